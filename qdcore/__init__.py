@@ -1,0 +1,1 @@
+"""Quadratic distances for asking whether a model fits, and if not, where."""

@@ -1,0 +1,24 @@
+"""The one exception that means "the input needs changing"."""
+
+from collections.abc import Iterable
+from itertools import islice
+
+
+class InputError(ValueError):
+    """Data or settings that cannot be used. The message names the cause and the cure."""
+
+
+def listed(items: Iterable[object], total: int | None = None, most: int = 5) -> str:
+    """Join items for a message: "3, 8 and 9", or "3, 8, 9, 12, 20 and 4 more"."""
+    if total is None:
+        items = list(items)
+        total = len(items)
+    words = [str(item) for item in islice(items, most)]
+    if total > len(words):
+        words.append(f"{total - len(words):,} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def quoted(names: Iterable[object], most: int = 5) -> str:
+    """Join names for a message, each in quotation marks."""
+    return listed((f'"{name}"' for name in names), most=most)
