@@ -1,0 +1,224 @@
+"""Cut the table out of a grid: name its columns, and set aside the rows that are not data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from qdcore.errors import InputError, quoted
+from qdcore.tables.footing import count_footnotes, count_totals
+from qdcore.tables.grid import HEAD_ROWS, Cells, Grid, as_numpy
+from qdcore.tables.heading import Pattern, Row, find_start, is_header, is_units
+from qdcore.tables.options import (
+    SET_HEADER,
+    SET_SEPARATOR,
+    SET_SKIP_ROWS,
+    SET_TOTAL_ROW,
+    ReadOptions,
+)
+from qdcore.tables.spelling import is_comment, is_value, is_word
+from qdcore.tables.wording import counted, excerpt, row_list
+
+CHOOSE_DATA = "Choose a file with one observation to a row."
+_FOOT_ROWS = 200
+_SAMPLE_CELLS = 100_000
+
+
+@dataclass(frozen=True)
+class Body:
+    """The data of a grid. A name is empty where the file gives none."""
+
+    names: Sequence[str]
+    columns: Sequence[Cells]
+    rows: np.ndarray  # Row numbers in the file, from 1.
+    options: ReadOptions
+    left_out: tuple[tuple[str, np.ndarray], ...]  # A reason, and the row numbers it applies to.
+    notes: tuple[str, ...]
+
+
+def find_body(grid: Grid, options: ReadOptions) -> Body:
+    return _Cutter(grid, options).cut()
+
+
+class _Cutter:
+    """Narrows `kept`, the positions of the rows still taken for data, and records why."""
+
+    def __init__(self, grid: Grid, options: ReadOptions) -> None:
+        self.grid, self.options, self.settled = grid, options, grid.options
+        self.notes: list[str] = []
+        self.left_out: list[tuple[str, np.ndarray]] = []
+        self.filled = np.zeros(grid.height, bool)
+        for cells in grid.columns:
+            self.filled |= cells.filled()
+        self.kept = np.flatnonzero(self.filled)
+        if not len(self.kept):
+            raise InputError(f"The file holds no data. {CHOOSE_DATA}")
+        self.sample_rows = max(20, min(HEAD_ROWS, _SAMPLE_CELLS // len(grid.columns)))
+
+    def cut(self) -> Body:
+        if self.grid.names is None:
+            names, pattern = self._cut_heading()
+            self._cut_remarks(names, pattern)
+        else:
+            names, pattern = self.grid.names, Pattern.of(self.grid.rows(self.kept[: self.sample_rows]))
+        self._cut_foot(pattern)
+        if not len(self.kept):
+            raise InputError(f"The file has a header but no data under it. {SET_HEADER} if that row is data.")
+        # A blank line at either end is only margin, but an empty record is an observation that is missing.
+        first, last = (self.kept[0], self.kept[-1]) if self.grid.names is None else (0, self.grid.height)
+        empty = first + np.flatnonzero(~self.filled[first:last])
+        if len(empty):
+            self.left_out.append(("empty row", empty + 1))
+            self.notes.append(f"Dropped {counted(len(empty), 'empty row')}: {row_list(empty + 1)}.")
+        columns = [cells.take(self.kept) for cells in self.grid.columns]
+        used = [position for position, cells in enumerate(columns) if cells.filled().any()]
+        if self.grid.widths is not None:
+            self._check_widths(columns, used[-1] + 1)
+        if unused := [
+            name for position, name in enumerate(names) if name and not columns[position].filled().any()
+        ]:
+            self.notes.append(f"Left out {counted(len(unused), 'empty column')}: {quoted(unused)}.")
+        return Body(
+            [names[position] for position in used],
+            [columns[position] for position in used],
+            self.kept + 1,
+            self.settled,
+            tuple(self.left_out),
+            tuple(self.notes),
+        )
+
+    def _cut_heading(self) -> tuple[Row, Pattern]:
+        skip = self.options.skip_rows
+        if skip is not None:
+            if skip > self.kept[-1]:
+                raise InputError(f"No data are left after {counted(skip, 'row')}. {SET_SKIP_ROWS} lower.")
+            self.kept = self.kept[self.kept >= skip]
+        top = int(self.kept[0])
+        rows = self.grid.rows(range(top, min(top + self.sample_rows, self.grid.height)))
+        if self.grid.options.separator == "spaces":
+            rows = [(f"# {row[1]}", *row[2:], "") if row[0] == "#" and row[1:] else row for row in rows]
+        pattern = Pattern.of(rows)
+        named_rows = self._find_row_names(rows, top, pattern)
+        start = 0 if skip is not None else find_start(rows, pattern, row_names=named_rows is not None)
+        first, below = rows[start], rows[start + 1 :]
+        header = self.options.header
+        if header is None:
+            header = start == named_rows or is_header(first, below, pattern)
+        if start:
+            titles = self.kept[self.kept < top + start] + 1
+            self.left_out.append(("above the table", titles))
+            self.notes.append(
+                f"Skipped {row_list(titles)} above the table, starting {_shown(rows[0])}. "
+                f"{SET_SKIP_ROWS} to change that."
+            )
+        self.settled = replace(self.settled, header=header, skip_rows=top + start if skip is None else skip)
+        self.kept = self.kept[self.kept >= top + start + header]
+        self.header_width = 0 if self.grid.widths is None else int(self.grid.widths[top + start])
+        if self.options.header is None and (not header or pattern.values(first)):
+            taken = "column names, though it holds numbers" if header else "data, so the columns are numbered"
+            self.notes.append(
+                f"Row {top + start + 1}, {_shown(first)}, was taken as {taken}. {SET_HEADER} to change that."
+            )
+        if not header:
+            return [""] * len(first), pattern
+        if pattern.numeric and below and is_units(below[0]) and pattern.words(below[0]):
+            self._drop(self.kept[:1], "units", "the units under the header")
+        if start == named_rows:
+            self.header_width += 1
+            self.notes.append("The header is one name short, so the first column was taken as row names.")
+            return ["", *first[:-1]], pattern
+        return first, pattern
+
+    def _find_row_names(self, rows: Sequence[Row], top: int, pattern: Pattern) -> int | None:
+        """Find a header that is one name short because, as R writes them, the rows start with their names."""
+        if self.grid.widths is None or len(rows) < 3:
+            return None
+        widths = self.grid.widths[top : top + len(rows)]
+        filled = [position for position, row in enumerate(rows) if any(row)]
+        width = widths[filled[len(filled) // 2]]
+        first = next(position for position in filled if widths[position] == width)
+        if not first or widths[first - 1] != width - 1 or is_comment(rows[first - 1][0]):
+            return None
+        header, data = rows[first - 1][: width - 1], [row for row in rows[first:] if any(row)]
+        labels = [row[0] for row in data]
+        if not header or not all(header) or pattern.words(["", *data[0][1:]]) or not data[0][width - 1]:
+            return None
+        if all(label.isdecimal() and len(label) < 16 for label in labels):
+            numbers = np.array(labels, float)
+            named = (np.diff(numbers) == 1).all() or (self.grid.quoted and len(set(labels)) == len(labels))
+        else:
+            named = len(set(labels)) == len(labels) and all(map(is_word, labels))
+            named = named and (self.grid.quoted or width > 2)
+        return first - 1 if named and any(map(is_word, header)) else None
+
+    def _cut_remarks(self, names: Row, pattern: Pattern) -> None:
+        """Drop comments among the data, and the repeated headers of files joined end to end."""
+        text = self.grid.columns[0].text
+        marked = self.kept[as_numpy(pc.starts_with(text, "#"))[self.kept]]
+        comments = [
+            position
+            for position, row in zip(marked, self.grid.rows(marked), strict=True)
+            if is_comment(row[0]) and (0 in pattern.numeric or _is_remark(row))
+        ]
+        self._drop(np.array(comments, int), "comment", "comments")
+        if pattern.numeric and is_word(name := names[pattern.numeric[0]]):
+            text = self.grid.columns[pattern.numeric[0]].text
+            alike = self.kept[as_numpy(pc.equal(text, name))[self.kept]]
+            repeats = [row == tuple(names) for row in self.grid.rows(alike)]
+            self._drop(alike[np.array(repeats, bool)], "repeated header", "the header repeated")
+
+    def _cut_foot(self, pattern: Pattern) -> None:
+        positions = self.kept[-min(_FOOT_ROWS, self.sample_rows) :]
+        rows = self.grid.rows(positions)
+        if self.grid.names is None and (count := count_footnotes(rows, positions, pattern)):
+            self._drop(
+                positions[-count:], "footnote", f"remarks under the table, starting {_shown(rows[-count])}"
+            )
+            rows = rows[:-count]
+        count = 0 if self.options.total_row is False else count_totals(rows, pattern)
+        if self.options.total_row and rows:
+            count = max(count, 1)
+        if count:
+            cure = f" {SET_TOTAL_ROW} to change that." if self.options.total_row is None else ""
+            self._drop(self.kept[-count:], "total", f"a total, {_shown(rows[-count])}", cure)
+        self.settled = replace(self.settled, total_row=count > 0)
+
+    def _drop(self, positions: np.ndarray, reason: str, what: str, cure: str = "") -> None:
+        if len(positions):
+            self.kept = self.kept[~np.isin(self.kept, positions)]
+            self.left_out.append((reason, positions + 1))
+            self.notes.append(f"Left out {row_list(positions + 1)}: {what}.{cure}")
+
+    def _check_widths(self, columns: Sequence[Cells], needed: int) -> None:
+        """Refuse rows whose cells may have slipped into the wrong columns."""
+        assert self.grid.widths is not None
+        widths = self.grid.widths[self.kept]
+        expected = self.header_width if self.settled.header else int(np.bincount(widths).argmax())
+        extra = np.zeros(len(widths), bool)
+        for cells in columns[expected:needed]:
+            extra |= cells.filled()
+        short = widths < min(expected, needed)
+        wrong = extra | short if self.settled.separator == "spaces" else extra
+        if wrong.any():
+            first = int(wrong.argmax())
+            standard = "the header has" if self.settled.header else "most rows have"
+            others = f" In all, {counted(int(wrong.sum()), 'row')} differ." if wrong.sum() > 1 else ""
+            raise InputError(
+                f"Row {self.kept[first] + 1} has {counted(int(widths[first]), 'cell')}, but {standard} "
+                f"{expected}.{others} Put quotation marks around cells that contain the separator, and write "
+                f"NA for a missing value. {SET_SEPARATOR} or the rows to skip (--skip-rows) "
+                "if they are wrong."
+            )
+        if short.any():
+            rows = row_list(self.kept[short] + 1)
+            self.notes.append(f"There are too few cells in {rows}; the last ones were taken as missing.")
+
+
+def _is_remark(row: Row) -> bool:
+    """Tell a comment from a label such as "#12" or "#ff0000"."""
+    return row[0].lstrip("#")[:1] in ("", " ") and not any(map(is_value, row[1:]))
+
+
+def _shown(row: Row) -> str:
+    return excerpt(", ".join(filter(None, row)))

@@ -1,0 +1,98 @@
+"""Bytes to text: find the encoding, and refuse what is not text."""
+
+import codecs
+import re
+
+from qdcore.errors import InputError
+from qdcore.tables.options import SET_ENCODING
+
+_MARKS = (  # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_FILES = (
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP|BM....\x00{4}", "a picture"),
+    (rb"%PDF-", "a PDF document"),
+    (rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", "a compressed archive"),
+    (rb"\{\\rtf", "a rich-text document"),
+    (rb"(?i)(?:\xef\xbb\xbf)?\s*<(?:!doctype|html|\?xml|table|svg)\b", "a web page or an XML document"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_SAMPLE = 65_536
+SAVE_AS = "Save the data as CSV, Excel, Parquet or JSON."
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[bytes, str, tuple[str, ...]]:
+    """Return the text as UTF-8 with plain line ends, the encoding it had, and notes."""
+    for signature, what in _OTHER_FILES:
+        if re.match(signature, content, re.DOTALL):
+            raise InputError(f"The file is {what}, not a table. {SAVE_AS}")
+    encoding = encoding or _marked_encoding(content)
+    notes: tuple[str, ...] = ()
+    if encoding in (None, "utf-8") and content.isascii():
+        encoding, data = "utf-8", content
+    else:
+        if encoding is None:
+            encoding = "utf-8" if _is_utf8(content) else "windows-1252"
+            if encoding != "utf-8":
+                notes = (
+                    "The file is not UTF-8, so it was read as Windows-1252. "
+                    f"{SET_ENCODING} if letters look wrong.",
+                )
+        _refuse_binary(_transcode(content[:_SAMPLE], encoding, "ignore"))
+        data = _transcode(content, encoding, "strict")
+    data = data.rstrip(b"\x00\x1a")  # Loggers pad with NULs, and DOS ends a file with Ctrl-Z.
+    _refuse_binary(data)
+    if b"\r" in data:
+        # The doubled form comes from writing CRLF through a file that translates line ends again.
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data, encoding, notes
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    """Read a byte-order mark, or the zero in every other byte of UTF-16 without one."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:2000:2], content[1:2000:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
+            return encoding
+    return None
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _transcode(content: bytes, encoding: str, errors: str) -> bytes:
+    try:
+        text = content.decode(encoding, errors).lstrip("\ufeff")
+        for line_end in "\x85\u2028\u2029":
+            text = text.replace(line_end, "\n")
+        return text.encode("utf-8")
+    except UnicodeDecodeError as error:
+        row = content[: error.start].decode(encoding, "ignore").count("\n") + 1
+        raise InputError(
+            f"Row {row} is not valid {encoding} text. {SET_ENCODING}, or save the file as UTF-8."
+        ) from error
+    except (LookupError, ValueError) as error:
+        raise InputError(
+            f'"{encoding}" is not a text encoding that can be used. {SET_ENCODING} to one such as "utf-8".'
+        ) from error
+
+
+def _refuse_binary(data: bytes) -> None:
+    sample = data[:_SAMPLE].rstrip(b"\x00\x1a").decode("utf-8", "ignore")
+    if b"\x00" in data.rstrip(b"\x00\x1a") or len(_CONTROL.findall(sample)) > len(sample) / 50:
+        raise InputError(
+            f"The file is not readable text, nor a workbook or Parquet file. {SAVE_AS} "
+            f"{SET_ENCODING} if it is text."
+        )

@@ -1,0 +1,100 @@
+"""What every format is read into: a rectangle of trimmed text cells."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from qdcore.tables import limits
+from qdcore.tables.options import ReadOptions
+
+HEAD_ROWS = 1_000  # The layout is guessed from this many rows.
+PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+
+
+class StoredNumber(str):
+    """A number that the format stores as a number, written out. The decimal mark does not apply to it."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column. `text` has no nulls; `stored` marks the cells that the format holds as numbers."""
+
+    text: pa.StringArray
+    stored: np.ndarray
+
+    @classmethod
+    def from_arrow(cls, text: pa.Array | pa.ChunkedArray, *, stored: bool = False) -> "Cells":
+        if isinstance(text, pa.ChunkedArray):
+            text = text.combine_chunks()
+        if text.null_count:
+            text = text.fill_null("")
+        if (utf8_bytes(text).view(np.int8) <= ord(" ")).any():  # Signed, so this finds non-ASCII too.
+            text = pc.utf8_trim(text, PADDING)
+        return cls(text, np.full(len(text), stored))
+
+    @classmethod
+    def from_list(cls, cells: Sequence[str]) -> "Cells":
+        stored = np.fromiter((type(cell) is StoredNumber for cell in cells), bool, len(cells))
+        return cls(cls.from_arrow(pa.array(cells, pa.string())).text, stored)
+
+    def filled(self) -> np.ndarray:
+        return as_numpy(pc.binary_length(self.text)) > 0
+
+    def take(self, positions: np.ndarray) -> "Cells":
+        """Keep the cells at ascending positions, without a copy when they are adjacent."""
+        if len(positions) and positions[-1] - positions[0] + 1 == len(positions):
+            span = slice(int(positions[0]), int(positions[-1]) + 1)
+            return Cells(self.text[span], self.stored[span])
+        return Cells(self.text.take(positions), self.stored[positions])
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A file's cells. Position i is row i + 1 as a spreadsheet would show it."""
+
+    format: str
+    columns: Sequence[Cells]
+    options: ReadOptions = field(default_factory=ReadOptions)  # What the format's reader settled.
+    names: Sequence[str] | None = None  # Given when the format names its columns outside the cells.
+    widths: np.ndarray | None = None  # Cells written in each row, for text files.
+    quoted: bool = False  # Whether a text file uses quotation marks below its first line.
+    sheets: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0].text) if self.columns else 0
+
+    def rows(self, positions: Sequence[int] | np.ndarray) -> list[tuple[str, ...]]:
+        wanted = pa.array(positions, pa.int64())
+        return list(zip(*(cells.text.take(wanted).to_pylist() for cells in self.columns), strict=True))
+
+
+def transposed(rows: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:
+    """Turn rows of any lengths into columns, padded with empty cells."""
+    limits.check_shape(len(rows), max(map(len, rows), default=0))
+    return list(zip_longest(*rows, fillvalue=""))
+
+
+def as_numpy(array: pa.Array) -> np.ndarray:
+    return array.to_numpy(zero_copy_only=False)
+
+
+def utf8_bytes(text: pa.StringArray) -> np.ndarray:
+    """View the characters of all cells end to end, for checks far quicker than a pass cell by cell."""
+    _, offsets, data = text.buffers()
+    if data is None or not len(text):
+        return np.empty(0, np.uint8)
+    bounds = np.frombuffer(offsets, np.int32, text.offset + len(text) + 1)
+    return np.frombuffer(data, np.uint8)[bounds[text.offset] : bounds[-1]]
+
+
+def matches(text: pa.StringArray, pattern: str) -> np.ndarray:
+    """Mark the cells that a regular expression matches from end to end."""
+    return as_numpy(pc.match_substring_regex(text, f"^(?:{pattern})$"))

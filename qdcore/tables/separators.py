@@ -1,0 +1,148 @@
+"""Split lines into cells, and guess what separates them."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from qdcore.tables.options import SET_SEPARATOR
+from qdcore.tables.spelling import is_comment, is_number, is_word
+from qdcore.tables.wording import excerpt
+
+# In order of preference: a tab or a semicolon is less likely than a comma to be part of a cell.
+# Text holds no NUL, so "none" never splits.
+CHARACTERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "spaces": " ", "none": "\0"}
+_WIDE_GAP = re.compile(r"[ \t]{2,}|\t")
+_SAMPLE_CHARACTERS = 100_000
+
+Rows = list[list[str]]
+
+
+def split(lines: Iterable[str], separator: str, *, aligned: bool = False) -> Iterator[list[str]]:
+    """Yield rows of cells. In `aligned` text, a single space belongs to its cell."""
+    if aligned:
+        lines, separator = (_WIDE_GAP.sub("\t", line.strip()) + "\n" for line in lines), "tab"
+    elif separator == "spaces":
+        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+    return csv.reader(lines, delimiter=CHARACTERS[separator], skipinitialspace=True)
+
+
+def is_aligned(lines: Sequence[str]) -> bool:
+    """Whether wide gaps, rather than single spaces, separate the columns."""
+    lines = _content(lines)
+    wide, narrow = (_widths(list(split(lines, "spaces", aligned=aligned))) for aligned in (True, False))
+    if not wide or wide[-1] < 2:
+        return False
+    numbers_joined = any(
+        sum(map(is_number, cell.split())) > 1 and not is_number(cell)
+        for cell in _WIDE_GAP.split(lines[-1].strip())
+    )
+    if len(set(narrow)) == 1 and wide != narrow and len(set(wide)) == 1:
+        return not numbers_joined
+    return wide.count(wide[-1]) > narrow.count(narrow[-1]) and not numbers_joined
+
+
+def guess_separator(lines: Sequence[str], decimal: str | None) -> tuple[str, tuple[str, ...]]:
+    """Choose the separator that splits most rows and leaves the most digits in cells that are numbers."""
+    lines = _content(lines)
+    # Lines are split one by one, so that a quotation mark misread under the wrong separator stays local.
+    tables = {
+        name: [[cell.strip() for cell in next(split([line], name), [])] for line in lines]
+        for name in CHARACTERS
+    }
+    digits = {
+        name: _digits([row for row in rows if len(row) > 1])
+        for name, rows in tables.items()
+        if _splits_most(rows)
+    }
+    if "spaces" in digits and not _spaces_separate(tables["spaces"]):
+        del digits["spaces"]
+    if not digits:
+        return "none", ()
+    best = max(digits, key=lambda name: digits[name])
+    rows = tables[best]
+    split_lines = [line for line, row in zip(tables["none"], rows, strict=True) if len(row) > 1]
+    if best in ("comma", "spaces"):
+        if digits[best] and _numbers_throughout(tables["none"], rows):
+            return _one_column_or_several(lines, rows, best, decimal)
+        if _digits(split_lines) > digits[best]:
+            return "none", ()
+        if not digits[best] and len(rows[0]) == 1 and all(", " in line[0] for line in split_lines):
+            return "none", ()  # Labels such as "Smith, Ann" under a one-word header.
+    return best, ()
+
+
+def _content(lines: Sequence[str]) -> list[str]:
+    """Leave out blank lines and comments, and bound the work on very long lines."""
+    kept, size = [], 0
+    for line in lines:
+        if line.strip() and size < _SAMPLE_CHARACTERS:
+            kept.append(line[:_SAMPLE_CHARACTERS])
+            size += len(line)
+    return [line for line in kept if not is_comment(line.strip()) or not _is_remark(line)] or kept
+
+
+def _is_remark(line: str) -> bool:
+    """Tell a comment from a row that starts with "#", "#1" or "#N/A"."""
+    return re.match(r"\s*#(?:N/A|\d*)[,;\t|]", line) is None
+
+
+def _widths(rows: Rows) -> list[int]:
+    return [len(row) for row in rows]
+
+
+def _digits(rows: Rows) -> int:
+    return sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if is_number(cell))
+
+
+def _splits_most(rows: Rows) -> bool:
+    """Titles come first and footnotes last, so it is enough to split most rows, or most of the later ones."""
+    return any(2 * sum(len(row) > 1 for row in part) > len(part) for part in (rows, rows[len(rows) // 2 :]))
+
+
+def _spaces_separate(rows: Rows) -> bool:
+    """Tell columns from one column of labels such as "round yellow" or "Type 2"."""
+    later = rows[len(rows) // 2 :]
+    if 2 * sum(any(map(is_number, row)) for row in later) <= len(later):
+        return False
+    first = next(position for position, row in enumerate(rows) if any(map(is_number, row)))
+    under_one_word = first > 0 and len(rows[first - 1]) == 1
+    return not under_one_word or 2 * sum(sum(map(is_number, row)) > 1 for row in later) > len(later)
+
+
+def _numbers_throughout(whole: Rows, rows: Rows) -> bool:
+    """Whether all lines of digits that the separator splits are also numbers when left whole."""
+    return all(
+        is_number(line[0])
+        for line, row in zip(whole, rows, strict=True)
+        if len(row) > 1 and all(map(is_number, row))
+    ) and any(is_number(line[0]) for line, row in zip(whole, rows, strict=True) if len(row) > 1)
+
+
+def _one_column_or_several(
+    lines: Sequence[str], rows: Rows, separator: str, decimal: str | None
+) -> tuple[str, tuple[str, ...]]:
+    """Settle lines such as "1,5" or "1 234", which are one number or two."""
+    data = [position for position, line in enumerate(lines) if is_number(line.strip())]
+    if not data:
+        return "none", ()
+    widths = {len(rows[position]) for position in data}
+    example = next((lines[position] for position in data if len(rows[position]) > 1), lines[data[0]])
+    parts = [cell for position in data for cell in rows[position][1:]]
+    only_whole = any(re.match(r"0\d", part) or not is_number(part) for part in parts)
+    above = data[0] - 1
+    header = rows[above] if above >= 0 and any(map(is_word, rows[above])) else None
+
+    if only_whole or (header is not None and len(header) != max(widths)):
+        return "none", ()
+    if header is not None and separator == "comma" and ", " not in lines[above]:
+        return "comma", ()
+    if separator == "comma" and decimal == "comma":
+        return "none", ()
+    if separator == "comma" and decimal == "point" and any(len(part) != 3 for part in parts):
+        return "comma", ()
+    if len(widths) > 1:
+        return "none", ()
+    doubt = f"A line such as {excerpt(example)} could be one number or several, and was read as"
+    if header is not None and not re.search(r"[(\[]|, (?:in |[a-zµ°%/]{1,3}\s*$)", lines[above]):
+        return separator, (f'{doubt} several. {SET_SEPARATOR} to "none" if it is one.',)
+    return "none", (f'{doubt} one. {SET_SEPARATOR} to "{separator}" if it is several.',)
