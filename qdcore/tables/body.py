@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 
 from qdcore.errors import InputError, quoted
 from qdcore.tables.footing import count_footnotes, count_totals
-from qdcore.tables.grid import HEAD_ROWS, Cells, Grid, as_numpy
-from qdcore.tables.heading import Pattern, Row, find_start, is_header, is_units
+from qdcore.tables.grid import HEAD_ROWS, Cells, Grid, as_numpy, utf8_bytes
+from qdcore.tables.heading import Pattern, Row, find_start, is_header, is_rule, is_units
 from qdcore.tables.options import (
     SET_HEADER,
     SET_SEPARATOR,
@@ -124,6 +124,8 @@ class _Cutter:
             return [""] * len(first), pattern
         if pattern.numeric and below and is_units(below[0]) and pattern.words(below[0]):
             self._drop(self.kept[:1], "units", "the units under the header")
+        elif below and is_rule(below[0]):
+            self._drop(self.kept[:1], "rule", "the line under the header")
         if start == named_rows:
             self.header_width += 1
             self.notes.append("The header is one name short, so the first column was taken as row names.")
@@ -155,7 +157,9 @@ class _Cutter:
     def _cut_remarks(self, names: Row, pattern: Pattern) -> None:
         """Drop comments among the data, and the repeated headers of files joined end to end."""
         text = self.grid.columns[0].text
-        marked = self.kept[as_numpy(pc.starts_with(text, "#"))[self.kept]]
+        marked = self.kept[:0]
+        if ord("#") in utf8_bytes(text):
+            marked = self.kept[as_numpy(pc.starts_with(text, "#"))[self.kept]]
         comments = [
             position
             for position, row in zip(marked, self.grid.rows(marked), strict=True)

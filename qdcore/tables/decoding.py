@@ -3,6 +3,8 @@
 import codecs
 import re
 
+import numpy as np
+
 from qdcore.errors import InputError
 from qdcore.tables.options import SET_ENCODING
 
@@ -21,12 +23,13 @@ _OTHER_FILES = (
     (rb"(?i)(?:\xef\xbb\xbf)?\s*<(?:!doctype|html|\?xml|table|svg)\b", "a web page or an XML document"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_FENCE = re.compile(rb"```\w*(?=\r?\n)")
 _SAMPLE = 65_536
 SAVE_AS = "Save the data as CSV, Excel, Parquet or JSON."
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[bytes, str, tuple[str, ...]]:
-    """Return the text as UTF-8 with plain line ends, the encoding it had, and notes."""
+    """Return the text as UTF-8 with lines that end in LF or CRLF, the encoding it had, and notes."""
     for signature, what in _OTHER_FILES:
         if re.match(signature, content, re.DOTALL):
             raise InputError(f"The file is {what}, not a table. {SAVE_AS}")
@@ -46,10 +49,22 @@ def decode(content: bytes, encoding: str | None) -> tuple[bytes, str, tuple[str,
         data = _transcode(content, encoding, "strict")
     data = data.rstrip(b"\x00\x1a")  # Loggers pad with NULs, and DOS ends a file with Ctrl-Z.
     _refuse_binary(data)
-    if b"\r" in data:
+    if (nul := data.find(b"\x00")) >= 0:
+        row = data.count(b"\n", 0, nul) + 1
+        raise InputError(f"Row {row} holds a NUL character, so the file may be damaged. Export it again.")
+    if _has_lone_return(data):
         # The doubled form comes from writing CRLF through a file that translates line ends again.
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if fenced := _FENCE.match(data):  # Pasted from Markdown. The line end stays, so rows keep their numbers.
+        data = data[fenced.end() :].rstrip().removesuffix(b"```")
     return data, encoding, notes
+
+
+def _has_lone_return(data: bytes) -> bool:
+    if b"\r" not in data:
+        return False
+    codes = np.frombuffer(data, np.uint8)
+    return data.endswith(b"\r") or bool(((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any())
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -65,11 +80,10 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _is_utf8(content: bytes) -> bool:
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return False
-    return True
+    """Whether most of the non-ASCII text is valid UTF-8, so that one damaged byte is reported as such."""
+    text = content.decode("utf-8", "replace")
+    invalid = text.count("\ufffd") - content.count("\ufffd".encode())
+    return not invalid or len(text) - len(text.encode("ascii", "ignore")) > 2 * invalid
 
 
 def _transcode(content: bytes, encoding: str, errors: str) -> bytes:
@@ -91,7 +105,7 @@ def _transcode(content: bytes, encoding: str, errors: str) -> bytes:
 
 def _refuse_binary(data: bytes) -> None:
     sample = data[:_SAMPLE].rstrip(b"\x00\x1a").decode("utf-8", "ignore")
-    if b"\x00" in data.rstrip(b"\x00\x1a") or len(_CONTROL.findall(sample)) > len(sample) / 50:
+    if len(_CONTROL.findall(sample)) > max(1, len(sample) / 50):
         raise InputError(
             f"The file is not readable text, nor a workbook or Parquet file. {SAVE_AS} "
             f"{SET_ENCODING} if it is text."

@@ -20,7 +20,7 @@ from qdcore.tables.grid import HEAD_ROWS, Cells, Grid, transposed
 from qdcore.tables.options import SET_SEPARATOR, ReadOptions
 from qdcore.tables.separators import CHARACTERS, guess_separator, is_aligned, split
 
-_DECLARATION = re.compile(rb'"?sep=([,;|\t ])"?[,;|\t ]*(?=\n|$)', re.IGNORECASE)
+_DECLARATION = re.compile(rb'"?sep=([,;|\t ])"?[,;|\t ]*(?=\r?\n|$)', re.IGNORECASE)
 _BATCH_ROWS = 20_000
 
 Block = tuple[Sequence[pa.Array | pa.ChunkedArray], np.ndarray]  # Columns, and the width of each row.
@@ -53,7 +53,7 @@ def read_delimited(data: bytes, options: ReadOptions) -> Grid:
         _check_quotes(data, separator)
     return Grid(
         "text",
-        [_column(blocks, position) for position in range(widths.max())],
+        [_column(blocks, position) for position in range(widths.max(initial=0))],
         ReadOptions(separator=separator),
         widths=widths,
         quoted=any('"' in line for line in sample[1:]),
@@ -97,7 +97,9 @@ def _regular_block(data: bytes, start: int, separator: str, head: Sequence[Seque
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(data).slice(start)),
             pyarrow.csv.ReadOptions(column_names=names or ["0"]),
-            pyarrow.csv.ParseOptions(character, newlines_in_values=has_quotes, ignore_empty_lines=False),
+            pyarrow.csv.ParseOptions(
+                delimiter=character, newlines_in_values=has_quotes, ignore_empty_lines=False
+            ),
             pyarrow.csv.ConvertOptions(
                 column_types=dict.fromkeys(["0", *names], pa.string()), check_utf8=False
             ),

@@ -87,7 +87,7 @@ def _adds_up(above: Sequence[Row], row: Row, pattern: Pattern) -> bool:
 def ends_in_sum(values: np.ndarray) -> bool:
     """Whether the last value is the sum of the others, and stands too far out for that to be chance."""
     last, others = values[-1], values[:-1]
-    if len(others) < 4 or not np.isfinite(last) or not abs(last) > 2 * np.fmax.reduce(np.abs(others)):
+    if len(others) < 4 or not np.isfinite(last) or not abs(last) / 2 > np.fmax.reduce(np.abs(others)):
         return False
     with np.errstate(over="ignore", invalid="ignore"):
         return bool(np.isclose(np.nansum(others), last, rtol=1e-6, atol=0))

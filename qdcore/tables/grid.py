@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from qdcore.tables import limits
 from qdcore.tables.options import ReadOptions
 
-HEAD_ROWS = 1_000  # The layout is guessed from this many rows.
+HEAD_ROWS = 300  # The layout is guessed from this many rows.
 PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
 
@@ -34,8 +34,11 @@ class Cells:
             text = text.combine_chunks()
         if text.null_count:
             text = text.fill_null("")
-        if (utf8_bytes(text).view(np.int8) <= ord(" ")).any():  # Signed, so this finds non-ASCII too.
+        lowest = utf8_bytes(text).view(np.int8).min(initial=127)  # Negative for anything beyond ASCII.
+        if lowest <= ord(" "):
             text = pc.utf8_trim(text, PADDING)
+        if lowest < 0:
+            text = _unified(text)
         return cls(text, np.full(len(text), stored))
 
     @classmethod
@@ -74,6 +77,13 @@ class Grid:
     def rows(self, positions: Sequence[int] | np.ndarray) -> list[tuple[str, ...]]:
         wanted = pa.array(positions, pa.int64())
         return list(zip(*(cells.text.take(wanted).to_pylist() for cells in self.columns), strict=True))
+
+
+def _unified(text: pa.StringArray) -> pa.StringArray:
+    """Give one form to what reads the same: a no-break space and a space, full-width and plain digits."""
+    text = pc.replace_substring(text, "\u00a0", " ")
+    wide = matches(text, "[\uff0b-\uff0e\uff10-\uff19]+")
+    return pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text) if wide.any() else text
 
 
 def transposed(rows: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:

@@ -13,19 +13,34 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|(?:[kcmµnd]?[mgls]|m?L|min|h|hr|sec|°[CF]?|deg|rad|%|k?Pa|k?Hz|m?V|ppm|lbs?|ft|USD|EUR|[$€£])"
     r"[²³23]?(?:/\w+)?"
 )
+# More like a column's name than a stray word: "speed_km_s", "mass (g)", "count".
+_NAME = re.compile(r"[^\W\d]_|\w\s*[(\[]|^(?:[xyn]|counts?|freq\w*|values?|data)$", re.IGNORECASE)
+_TITLE = re.compile(r"title|data|results|measurements|report|survey|table|export", re.IGNORECASE)
+
+
+def is_rule(row: Row) -> bool:
+    """Whether the row is a line under the header, as Markdown and SQL clients draw it."""
+    return any(row) and all(re.fullmatch(r":?[-=]{3,}[-=+: ]*", cell) for cell in row if cell)
 
 
 def is_units(row: Row) -> bool:
     """Whether a row under the header gives units, such as "cm" or "(years)"."""
-    return any(row) and all(_UNIT.fullmatch(cell) and not is_number(cell) for cell in row if cell)
+    cells = [cell for cell in row if cell not in ("", "-")]
+    return bool(cells) and all(_UNIT.fullmatch(cell) and not is_number(cell) for cell in cells)
+
+
+def _mostly_values(cells: Sequence[str]) -> bool:
+    present = [cell for cell in cells if cell not in MISSING]
+    return bool(present) and 2 * sum(map(is_value, present)) >= len(present)
 
 
 @dataclass(frozen=True)
 class Pattern:
-    """Which columns the data fill, and which of those hold numbers, judged by the later rows of a sample."""
+    """Which columns the data fill, and which of those hold numbers, judged by a sample of rows."""
 
     used: tuple[int, ...]
     numeric: tuple[int, ...]
+    full: tuple[int, ...]  # Filled in nearly every row, unlike remarks beside the table.
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> "Pattern":
@@ -33,14 +48,16 @@ class Pattern:
         with_values = [row for row in rows if any(map(is_value, row)) and not is_comment(row[0])]
         if 4 * len(with_values) >= len(rows) or (len(rows) < 30 and rows[-1] in with_values[1:]):
             rows = with_values
-        used, numeric = [], []
-        for position, column in enumerate(zip(*rows[len(rows) // 2 :][:100], strict=True)):
-            present = [cell for cell in column if cell not in MISSING]
-            if 4 * sum(map(bool, column)) >= len(column):
+        used, numeric, full = [], [], []
+        for position, column in enumerate(zip(*rows[:200], strict=True)):
+            later = column[len(column) // 2 :]
+            if 4 * sum(map(bool, later)) >= len(later) or 2 * sum(map(bool, column)) >= len(column):
                 used.append(position)
-                if present and 2 * sum(map(is_value, present)) >= len(present):
+                if _mostly_values(later) or _mostly_values(column):
                     numeric.append(position)
-        return cls(tuple(used), tuple(numeric))
+                if sum(map(bool, column)) >= 0.9 * len(column):
+                    full.append(position)
+        return cls(tuple(used), tuple(numeric), tuple(full))
 
     def words(self, row: Row) -> int:
         return sum(is_word(row[position]) for position in self.numeric)
@@ -49,12 +66,14 @@ class Pattern:
         return sum(is_value(row[position]) for position in self.numeric)
 
     def is_data(self, row: Row) -> bool:
-        return any(row[p] for p in self.numeric) and not self.words(row) and not is_comment(row[0])
+        return any(row[p] for p in self.numeric) and not (self.words(row) or is_rule(row))
 
     def is_wide(self, row: Row) -> bool:
         """Whether the row spans the table, as a header does and a title does not."""
         filled = [position for position in self.used if row[position]]
-        return 2 * len(filled) > len(self.used) or (bool(filled) and tuple(filled) == self.used[1:])
+        return 2 * len(filled) > len(self.used) or (
+            bool(filled) and tuple(filled) in (self.used[1:], self.full)
+        )
 
     def is_names(self, row: Row) -> bool:
         return self.is_wide(row) and self.words(row) > 0 and not self.values(row)
@@ -65,7 +84,7 @@ def find_start(rows: Sequence[Row], pattern: Pattern, *, row_names: bool) -> int
 
     With `row_names`, a lone name may head two columns, as in R's `write.table`.
     """
-    filled = [position for position, row in enumerate(rows) if any(row)]
+    filled = [position for position, row in enumerate(rows) if any(row) and not is_rule(row)] or [0]
     plain = [position for position in filled if not is_comment(rows[position][0])]
     if not pattern.numeric:
         return _start_of_text(rows, plain or filled, pattern)
@@ -77,6 +96,8 @@ def find_start(rows: Sequence[Row], pattern: Pattern, *, row_names: bool) -> int
     if not candidates:
         if above and (row_names or _is_commented_header(rows[above[-1]], pattern)):
             return above[-1]
+        if data - 1 in plain and _is_short_header(rows[data - 1]):
+            return data - 1
         labelled = [position for position in above if position in plain and pattern.values(rows[position])]
         return labelled[0] if labelled else data
     start = candidates.pop()
@@ -115,6 +136,24 @@ def _is_commented_header(row: Row, pattern: Pattern) -> bool:
     return is_comment(row[0]) and names == pattern.used and not prose
 
 
+def _is_short_header(row: Row) -> bool:
+    """Whether the row is several brief names, though too few for the rows under it."""
+    cells = [cell for cell in row if cell]
+    return len(cells) > 1 and all(is_word(cell) and len(cell.split()) <= 2 for cell in cells)
+
+
+def _is_title(above: Row, below: Row) -> bool:
+    """Whether a row reads as a title, rather than as the header of the row under it."""
+    cells = [cell for cell in above if cell]
+    text = " ".join(cells)
+    if ":" in text or _TITLE.fullmatch(text) or len(cells) < sum(map(bool, below)):
+        return True
+    if len(cells) == 1 and " " in text and text[0].isupper():
+        return True
+    longest = max(len(cell.split()) for cell in cells)
+    return longest > max(2, *(len(cell.split()) for cell in below))
+
+
 def _heads(rows: Sequence[Row], upper: int, lower: int, pattern: Pattern) -> bool:
     """Whether the upper row is the header, the lower one being units or data with a stray word."""
     above, below = rows[upper], rows[lower]
@@ -126,9 +165,8 @@ def _heads(rows: Sequence[Row], upper: int, lower: int, pattern: Pattern) -> boo
         return True
     if _recurs(below, rows[lower + 1 :], pattern):
         return True
-    wordier = len(" ".join(above).split()) > len(" ".join(below).split())
-    narrower = sum(map(bool, above)) < sum(map(bool, below))
-    return not (wordier or narrower or re.search(r"[_(\[]", "".join(below)) or ":" in "".join(above))
+    named = any(_NAME.search(below[position]) for position in pattern.numeric)
+    return not (named or _is_title(above, below))
 
 
 def _recurs(row: Row, below: Sequence[Row], pattern: Pattern) -> bool:
@@ -151,7 +189,9 @@ def is_header(first: Row, below: Sequence[Row], pattern: Pattern) -> bool:
 def _numbers_are_names(first: Row, below: Sequence[Row], pattern: Pattern) -> bool:
     """Recognise years as names, and the 0, 1, 2 that pandas writes for columns without names."""
     corner = pattern.used[0]
-    if not first[corner] and all(row[corner] == str(count) for count, row in enumerate(below[:5])):
+    index = [row[corner] for row in below[:5]]
+    counting = any(index == [str(start + step) for step in range(len(index))] for start in (0, 1))
+    if not first[corner] and counting and (index[0] == "0" or not pattern.values(first)):
         return True
     names = [first[position] for position in pattern.numeric if first[position]]
     cells = [row[position] for row in below[:50] for position in pattern.numeric if first[position]]

@@ -35,18 +35,27 @@ class Survey:
 
 def survey(cells: Cells) -> Survey:
     text = cells.text
-    missing = as_numpy(pc.is_in(text, _MISSING))
-    plain = _plain(pc.if_else(missing, _NULL, text) if missing.any() else text)
-    if plain is not None:
-        missing = np.isnan(plain)
-        return Survey(cells, missing, plain, {}, int(np.count_nonzero(~missing)))
-    characters = utf8_bytes(text)
-    if not ((characters >= ord("0")) & (characters <= ord("9"))).any():
-        return Survey(cells, missing, None, dict.fromkeys(NUMBER, np.zeros(len(text), bool)), 0)
-    fits = {mark: matches(text, pattern) & ~cells.stored for mark, pattern in NUMBER.items()}
-    numbers = (fits["point"] | fits["comma"] | cells.stored) & ~missing
-    near = matches(text.filter(~numbers & ~missing), NEAR_NUMBER)
-    return Survey(cells, missing, None, fits, int(numbers.sum() + near.sum()))
+    plain = _plain(text)
+    if plain is None:
+        missing = as_numpy(pc.is_in(text, _MISSING))
+        plain = _plain(pc.if_else(missing, _NULL, text)) if missing.any() else None
+        if plain is None:
+            return _survey_spellings(cells, missing)
+    missing = np.isnan(plain)
+    return Survey(cells, missing, plain, {}, len(plain) - int(np.count_nonzero(missing)))
+
+
+def _survey_spellings(cells: Cells, missing: np.ndarray) -> Survey:
+    text = cells.text
+    codes: np.ndarray | slice = slice(None)
+    if 2 * len(text[:_TRIAL].unique()) < _TRIAL < len(text):  # Labels repeat, so match each only once.
+        encoded = text.dictionary_encode()
+        text, codes = encoded.dictionary, as_numpy(encoded.indices)
+    fits = {mark: matches(text, pattern)[codes] & ~cells.stored for mark, pattern in NUMBER.items()}
+    values = (fits["point"] | fits["comma"] | cells.stored) & ~missing
+    if not (values | missing).all():
+        values |= matches(text, NEAR_NUMBER)[codes]
+    return Survey(cells, missing, None, fits, int(np.count_nonzero(values)))
 
 
 def _plain(text: pa.StringArray) -> np.ndarray | None:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from qdcore.tables.heading import is_units
 from qdcore.tables.options import SET_SEPARATOR
 from qdcore.tables.spelling import is_comment, is_number, is_word
 from qdcore.tables.wording import excerpt
@@ -82,8 +83,8 @@ def _content(lines: Sequence[str]) -> list[str]:
 
 
 def _is_remark(line: str) -> bool:
-    """Tell a comment from a row that starts with "#", "#1" or "#N/A"."""
-    return re.match(r"\s*#(?:N/A|\d*)[,;\t|]", line) is None
+    """Tell a comment from a row that starts with "#", "#1" or "#N/A", or a header such as "# x,y"."""
+    return re.match(r"\s*#(?:(?:N/A|\d*)[,;\t|]|[^,]*,[^\W\d])", line) is None
 
 
 def _widths(rows: Rows) -> list[int]:
@@ -114,7 +115,7 @@ def _numbers_throughout(whole: Rows, rows: Rows) -> bool:
     return all(
         is_number(line[0])
         for line, row in zip(whole, rows, strict=True)
-        if len(row) > 1 and all(map(is_number, row))
+        if len(row) > 1 and any(row) and all(is_number(cell) for cell in row if cell)
     ) and any(is_number(line[0]) for line, row in zip(whole, rows, strict=True) if len(row) > 1)
 
 
@@ -129,8 +130,8 @@ def _one_column_or_several(
     example = next((lines[position] for position in data if len(rows[position]) > 1), lines[data[0]])
     parts = [cell for position in data for cell in rows[position][1:]]
     only_whole = any(re.match(r"0\d", part) or not is_number(part) for part in parts)
-    above = data[0] - 1
-    header = rows[above] if above >= 0 and any(map(is_word, rows[above])) else None
+    above = max((position for position in range(data[0]) if any(map(is_word, rows[position]))), default=-1)
+    header = rows[above] if above >= 0 else None
 
     if only_whole or (header is not None and len(header) != max(widths)):
         return "none", ()
@@ -143,6 +144,6 @@ def _one_column_or_several(
     if len(widths) > 1:
         return "none", ()
     doubt = f"A line such as {excerpt(example)} could be one number or several, and was read as"
-    if header is not None and not re.search(r"[(\[]|, (?:in |[a-zµ°%/]{1,3}\s*$)", lines[above]):
+    if header is not None and not (is_units(header[1:]) or re.search(r"[(\[]|, in ", lines[above])):
         return separator, (f'{doubt} several. {SET_SEPARATOR} to "none" if it is one.',)
     return "none", (f'{doubt} one. {SET_SEPARATOR} to "{separator}" if it is several.',)

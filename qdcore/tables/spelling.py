@@ -15,13 +15,14 @@ INFINITY = rf"(?:{MINUS}|\+)?(?:(?i:inf|infinity)|∞)"
 
 
 def _number(mark: str, group: str) -> str:
+    fraction = ",[0-9]+" if mark == "," else r"\.[0-9]*"  # "5." is a number, but "5," ends in a separator.
     whole = (
         "[0-9]+"
         f"|[1-9][0-9]{{0,2}}(?:(?:{group}[0-9]{{3}})+|(?:{GAP}[0-9]{{3}})+)"
         f"|[1-9][0-9]?(?:{group}[0-9]{{2}})+{group}[0-9]{{3}}"  # Lakhs and crores: 12,34,567.
     )
     sign = rf"(?:{MINUS}|\+)"
-    digits = f"(?:(?:{whole})(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE]{sign}?[0-9]+)?"
+    digits = f"(?:(?:{whole})(?:{fraction})?|{mark}[0-9]+)(?:[eE]{sign}?[0-9]+)?"
     before, after = f"{SYMBOL}{SPACE}*", f"{SPACE}*{SYMBOL}"
     amount = f"(?:{before}{digits}|{digits}(?:{after})?)"
     return rf"{sign}?{amount}|{before}{sign}{digits}|\({amount}\)|{before}\({digits}\)"
@@ -34,7 +35,10 @@ NEAR_NUMBER = f"(?:[<>≤≥~≈]=?{SPACE}*{ANY_NUMBER}|{INFINITY})"
 
 _ANY_NUMBER = re.compile(ANY_NUMBER)
 _NEAR_NUMBER = re.compile(NEAR_NUMBER)
-_PLACEHOLDER = re.compile(r"[-–—?*]+|#[A-Z/0]+[!?]|n\.?d\.?|n\.a\.|none|missing|unknown|bdl", re.IGNORECASE)
+_PLACEHOLDER = re.compile(
+    r"[-–—?*]+|#[A-Z/0]+[!?]|n\.d\.?|n\.a\.|none|missing|unknown|invalid|bdl|no data|not measured",
+    re.IGNORECASE,
+)
 _COMMENT = re.compile(r"(?:#|//|%\s)")
 
 

@@ -65,7 +65,7 @@ def _run_worker(content: bytes, wanted: str | None) -> dict[str, Any]:
     # -P keeps this folder off the worker's import path.
     command = [sys.executable, "-P", str(_WORKER), json.dumps(wanted)]
     done = subprocess.run(command, input=content, capture_output=True, check=False)
-    if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
+    if any(sign in done.stderr for sign in (b"Cell limit", b"memory allocation", b"MemoryError")):
         raise InputError(
             "The workbook is damaged, or a sheet's cells lie too far apart to fit in memory. "
             "Copy the table to a new workbook, or save it as CSV."
