@@ -11,11 +11,14 @@ from qdcore.tables import limits
 from qdcore.tables.grid import Cells, Grid, StoredNumber, transposed
 
 _OPENING = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{"\]]|-?[0-9][0-9.eE+-]*\s*,[^\]]*\]\s*$))')
+_COMMENTS = re.compile(rb"(?:\s*+(?:#|//|/\*)[^\n]*+)++")
 _BLANK = re.compile(r"\s*")
 _EXPECTED = 'Save it as a list of records, such as [{"x": 1.5}, {"x": 2.5}].'
 
 
 def looks_like_json(data: bytes, name: str) -> bool:
+    if comments := _COMMENTS.match(data):  # JSON has none, and saying so beats reading its lines as labels.
+        data = data[comments.end() :]
     named = name.lower().endswith((".json", ".jsonl", ".ndjson"))
     return bool(_OPENING.match(data) or (named and re.match(rb"\s*[\[{]", data)))
 

@@ -32,6 +32,7 @@ from qdcore.tables import ReadOptions, limits, read_file, read_table
         (b"x\n" + b"a" * 200_000, "cell of more than"),
         (b'[{"x": 1}, {"x": ', "line 1, character 18"),
         (b'[{"x": 1, "x": 2}]', '"x" twice'),
+        (b'// exported\n[{"x": 1}]', "JSON is not valid at line 1"),
         (b'[{"x": 1}, 2]', "mixes"),
         (b'{"x": [1, 2], "y": [1]}', "differ in length"),
         (b'[{"x": "\\ud800"}]', "half of a Unicode"),
