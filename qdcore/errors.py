@@ -1,4 +1,4 @@
-"""The one exception that means "the input needs changing"."""
+"""Exceptions that mean "the input needs changing", and help in wording them."""
 
 from collections.abc import Iterable
 from itertools import islice
@@ -6,6 +6,10 @@ from itertools import islice
 
 class InputError(ValueError):
     """Data or settings that cannot be used. The message names the cause and the cure."""
+
+
+class FitError(InputError):
+    """The likelihood has no maximum that could be found."""
 
 
 def listed(items: Iterable[object], total: int | None = None, most: int = 5) -> str:

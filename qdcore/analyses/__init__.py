@@ -1,0 +1,1 @@
+"""The questions that users ask: does it fit, where not, what fits better, do groups differ."""

@@ -1,0 +1,37 @@
+"""Fit, then measure: the procedure that is applied to the data and repeated on every replicate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qdcore.distances import make_distance
+from qdcore.distances.base import Distance
+from qdcore.foundation.pairs import Effort
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array, Params
+from qdcore.kernels.base import Kernel
+from qdcore.models.base import Fit, Model
+
+
+@dataclass(frozen=True, eq=False)
+class Procedure:
+    """Small and picklable, so that it can be sent to other machines."""
+
+    model: Model
+    fixed: Params
+    kernel: Kernel
+    scale: str
+    exact: bool = False
+    seed: int = 0
+
+    def pair(self, sample: Sample, start: Fit | None = None) -> tuple[Distance, Sample]:
+        """The kernel paired with the fitted model, and the observations to measure."""
+        fit = self.model.fit(sample, self.fixed, start)
+        tested = self.model.tested(sample, fit)
+        return make_distance(fit, self.kernel, self.scale, tested.n), tested
+
+    def statistics(self, sample: Sample, bandwidths: Sequence[float], start: Fit) -> Array:
+        distance, tested = self.pair(sample, start)
+        measure = distance.measure(tested, Effort(self.exact, self.seed))
+        return np.array([measure.statistic(bandwidth) for bandwidth in bandwidths])

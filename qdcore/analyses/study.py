@@ -1,0 +1,303 @@
+"""One data set, model and kernel: fitted once, and then ready for any DOF."""
+
+import math
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qdcore.analyses import options
+from qdcore.analyses.bootstrap import Simulator, replicate_statistics
+from qdcore.analyses.procedure import Procedure
+from qdcore.analyses.results import Assessment, Scan
+from qdcore.analyses.rounding import Rounding, before_rounding
+from qdcore.analyses.stops import dof_range, small_sample_notes, stop_dofs
+from qdcore.analyses.validity import reason_to_simulate
+from qdcore.analyses.wording import number
+from qdcore.distances import choose_scale, law_source
+from qdcore.distances.base import UNTUNED, Measure
+from qdcore.errors import InputError, quoted
+from qdcore.foundation.memo import remembered
+from qdcore.foundation.pairs import EXACT_ROWS, Effort
+from qdcore.foundation.sample import Sample, as_sample
+from qdcore.foundation.types import Array, Progress
+from qdcore.foundation.work import part
+from qdcore.kernels import find_kernel
+from qdcore.models import find_model
+from qdcore.models.base import Model
+from qdcore.spectra.combining import cauchy_combination, simulated_p_values, smallest_p_value
+from qdcore.spectra.laws import NullLaw
+from qdcore.spectra.spectrum import Spectrum
+
+METHODS = ("spectral", "bootstrap")
+LISTED_EIGENVALUES = 100
+
+
+class Study:
+    """The working state behind `assess` and `scan`. Figures here are on the scale of `kernel.matrix`."""
+
+    def __init__(
+        self,
+        data: Any,
+        model: Any = "normal",
+        kernel: Any = None,
+        *,
+        params: Mapping[str, Any] | None = None,
+        counts: Any = None,
+        angle_unit: str | None = None,
+        scale: str | None = None,
+        method: str = "spectral",
+        replicates: int = options.DEFAULT_REPLICATES,
+        seed: int = options.DEFAULT_SEED,
+        exact: bool = False,
+        executor: Executor | None = None,
+        notes: Sequence[str] = (),
+    ) -> None:
+        self.method = options.one_of("method", method, METHODS)
+        self.replicates, self.executor = options.whole("number of replicates", replicates, 19), executor
+        if not isinstance(params, Mapping | None):
+            raise InputError('Give params as a dict from names to values, such as {"mean": 0}.')
+        family = find_model(model, angle_unit)
+        sample = (
+            data if isinstance(data, Sample) else as_sample(data, counts, as_labels=family.kind == "labels")
+        )
+        _check_shape(sample, family)
+        fixed = family.check(params or {}, sample.dimension)
+        self.sample = family.admit(sample, fixed)
+        chosen = find_kernel(kernel, family, sample.dimension)
+        scale, scale_notes = choose_scale(scale, family, chosen, sample.dimension)
+        self.procedure = Procedure(family, fixed, chosen, scale, exact, options.whole("seed", seed, 0))
+        self.distance, self.tested = self.procedure.pair(self.sample)
+        self.fit, self.law = self.distance.fit, law_source(self.distance)
+        self.rounding = Rounding(self.procedure, self.distance, self.sample)
+        self.notes = (*notes, *self.sample.notes, *scale_notes, *self.fit.notes, *self.distance.notes)
+        self._measure: Measure | None = None
+        self._scan: Scan | None = None
+
+    @cached_property
+    def _range(self) -> tuple[float, float, list[str]]:
+        if self.law.tuning is None:
+            return self.law.dof(UNTUNED), self.law.dof(UNTUNED), []
+        return dof_range(self.sample.n, self.sample.dimension, self.law.floor, self.law.reach())
+
+    @cached_property
+    def stops(self) -> tuple[float, ...]:
+        """The bandwidth at each stop of the slider."""
+        if self.law.tuning is None:
+            return (UNTUNED,)
+        low, high, _ = self._range
+        wanted = stop_dofs(low, high) if high > 1.01 * low else [high]
+        return tuple(dict.fromkeys(self.law.bandwidth_for(dof) for dof in wanted))
+
+    def bandwidth(self, dof: float | None = None, bandwidth: float | None = None) -> float:
+        """The bandwidth that the user asked for, or that of the range's geometric middle."""
+        if dof is not None and bandwidth is not None:
+            raise InputError("Give a DOF or a bandwidth, not both: each sets the other.")
+        if self.law.tuning is None:
+            own = self.law.dof(UNTUNED)
+            if bandwidth is not None or (
+                dof is not None and abs(options.positive("DOF", dof) / own - 1) > 0.005
+            ):
+                raise InputError(
+                    f"The {self.law.kernel.name} kernel has nothing to tune here: its DOF is {number(own)}. "
+                    "Leave out the DOF and the bandwidth, or choose another kernel."
+                )
+            return UNTUNED
+        if bandwidth is not None:
+            return self.law.check_bandwidth(options.positive("bandwidth", bandwidth))
+        if dof is not None:
+            return self.law.bandwidth_for(options.positive("DOF", dof))
+        low, high, _ = self._range
+        return self.law.bandwidth_for(min(math.sqrt(low * high), high))
+
+    def measure(self, progress: Progress | None = None) -> Measure:
+        if self._measure is None:
+            effort = Effort(self.procedure.exact, self.procedure.seed, self.executor, progress)
+            self._measure = self.distance.measure(self.tested, effort)
+        return self._measure
+
+    @remembered
+    def statistic(self, bandwidth: float) -> float:
+        return max(self.measure().statistic(bandwidth), 0.0)
+
+    @remembered
+    def distance_u(self, bandwidth: float) -> float:
+        """U_n (4.1); with several blocks, the incomplete U statistic over the pairs within them."""
+        blocks = self.measure().blocks
+        return (self.statistic(bandwidth) - blocks * self.measure().diagonal(bandwidth)) / (
+            self.tested.n - blocks
+        )
+
+    @remembered
+    def null_spectrum(self, bandwidth: float) -> Spectrum:
+        """Fitting affects the blocks' mean but not their contrasts, so each extra block adds a model-centred law."""
+        spectrum = self.law.spectrum(bandwidth, True)
+        if not spectrum.listed:
+            raise InputError(
+                f"Once fitted, the {self.fit.model.name} model matches everything that this kernel can see, so "
+                "there is nothing to test. Fix some parameters, or choose another model or kernel."
+            )
+        blocks = self.measure().blocks
+        return spectrum if blocks == 1 else spectrum.joined(self.law.spectrum(bandwidth, False), blocks - 1)
+
+    def assess(self, bandwidth: float, progress: Progress | None = None) -> Assessment:
+        self.measure(part(progress, 0, 0.3))
+        assessment = self._by_limit_law(bandwidth)
+        reason = reason_to_simulate(self.distance, self.law, [bandwidth])
+        if assessment.too_fine and all(self._by_limit_law(stop).too_fine for stop in self.stops):
+            reason = reason or self._too_coarse()
+        if self.method == "bootstrap" or reason:
+            assessment = self._bootstrap([bandwidth], reason, part(progress, 0.3, 1))[0][0]
+        if progress is not None:
+            progress(1.0)
+        return assessment
+
+    def scan(self, progress: Progress | None = None) -> Scan:
+        if self._scan is None:
+            self._scan = self._run_scan(progress)
+        return self._scan
+
+    def _run_scan(self, progress: Progress | None) -> Scan:
+        reason = reason_to_simulate(self.distance, self.law, self.stops)
+        share = 0.1 if self.method == "bootstrap" or reason else 0.9
+        self.measure(part(progress, 0, share / 2))
+        assessments = []
+        for index, stop in enumerate(self.stops):
+            assessments.append(self._by_limit_law(stop))
+            if progress is not None:
+                progress(share / 2 * (1 + (index + 1) / len(self.stops)))
+        counted = np.array([not each.too_fine for each in assessments])
+        notes = [*self._measure_notes(), *self._range[2]]
+        if not counted.any():
+            reason, counted = reason or self._too_coarse(), ~counted
+        elif not counted.all():
+            first = number(assessments[int(np.argmin(counted))].dof)
+            notes.append(
+                f"The data are rounded ({self.rounding.description()}). {np.count_nonzero(~counted)} of the "
+                f"{len(counted)} stops, from {first} DOF, are fine enough to see that, and are left out of the verdict."
+            )
+        if self.method == "bootstrap" or reason:
+            assessments, replicates, more = self._bootstrap(self.stops, reason, part(progress, share, 1))
+            observed = np.array([self.statistic(stop) for stop in self.stops])
+            p_value, notes = smallest_p_value(observed[counted], replicates[:, counted]), notes + more
+        else:
+            p_value = cauchy_combination(np.array([each.p_value for each in assessments])[counted])
+        if progress is not None:
+            progress(1.0)
+        ends = assessments[0].dof, assessments[-1].dof
+        return Scan(ends, tuple(assessments), p_value, assessments[0].method, (*self.notes, *notes))
+
+    def _too_coarse(self) -> str:
+        return f"the rounding ({self.rounding.description()}) is too coarse for any stop to ignore"
+
+    def _measure_notes(self) -> list[str]:
+        if self.measure().blocks == 1:
+            return []
+        return [
+            f"With over {EXACT_ROWS:,} distinct rows, pairs are taken within {self.measure().blocks:,} random blocks. "
+            "The null law allows for that, at some cost in power; ask for the exact calculation to use every pair."
+        ]
+
+    @remembered
+    def _by_limit_law(self, bandwidth: float) -> Assessment:
+        n, blocks, constant = self.tested.n, self.measure().blocks, self.law.constant(bandwidth)
+        spectrum, statistic, u = (
+            self.null_spectrum(bandwidth),
+            self.statistic(bandwidth),
+            self.distance_u(bandwidth),
+        )
+        law = NullLaw(spectrum)
+        p_value = law.tail(statistic)
+        too_fine = self.rounding.too_fine(bandwidth, law.sd)
+        notes = [
+            *self.notes,
+            *self._measure_notes(),
+            *small_sample_notes(self.sample.n, self.sample.dimension),
+        ]
+        if too_fine:
+            notes.append(
+                f"At this DOF the kernel sees how the data were rounded ({self.rounding.description()}), which "
+                "alone can make the spectral p-value small. Use a lower DOF, or the bootstrap."
+            )
+        return Assessment(
+            model=self.fit.model.name,
+            kernel=self.law.kernel.name,
+            columns=self.sample.columns,
+            n=self.sample.n,
+            dimension=self.sample.dimension,
+            params=self.fit.params,
+            dof=float(f"{self.law.dof(bandwidth):.9g}"),
+            null_dof=float(f"{spectrum.dof if self.fit.free or blocks > 1 else self.law.dof(bandwidth):.9g}"),
+            bandwidth=bandwidth or None,
+            statistic=constant * statistic,
+            distance_v=constant
+            * ((n - 1) * u + self.measure().diagonal(bandwidth) if blocks > 1 else statistic)
+            / n,
+            distance_u=constant * u,
+            pearson_scale=spectrum.pearson_scale / constant,
+            eigenvalues=constant * spectrum.leading(LISTED_EIGENVALUES),
+            cumulants={str(order): spectrum.cumulant(order) for order in range(3, 7)},
+            skewness_ratio=spectrum.cumulant_ratio(3),
+            p_values={
+                "spectral": p_value,
+                "satterthwaite": law.satterthwaite_tail(statistic),
+                "normal": law.normal_tail(statistic),
+            },
+            p_value=p_value,
+            method="spectral",
+            p_value_u=law.tail(math.sqrt(n * (n - blocks)) * u + blocks * self.law.traces(bandwidth)[0]),
+            too_fine=too_fine,
+            notes=tuple(notes),
+        )
+
+    def _bootstrap(
+        self, bandwidths: Sequence[float], reason: str | None, progress: Progress | None
+    ) -> tuple[list[Assessment], Array, list[str]]:
+        recordings = self.rounding.recordings
+        source = before_rounding(self.procedure, self.fit, self.sample, recordings)
+        template = self.sample.like(np.zeros((1, self.sample.dimension)))
+        simulator = Simulator(source, self.sample.n, template, recordings)
+        replicates, redrawn = replicate_statistics(
+            self.procedure, simulator, bandwidths, self.replicates, self.executor, progress
+        )
+        p_values = simulated_p_values(np.array([self.statistic(each) for each in bandwidths]), replicates)
+        notes = []
+        if reason and self.method != "bootstrap":
+            notes.append(
+                f"The limit law is unreliable here, because {reason}. So the p-value is from the bootstrap."
+            )
+        if redrawn:
+            notes.append(f"{redrawn:,} simulated samples could not be fitted, and were drawn again.")
+        if p_values.min() <= 1 / (1 + self.replicates):
+            notes.append(
+                f"With {self.replicates:,} replicates, no p-value can fall below 1/{self.replicates + 1:,}."
+            )
+        assessments = [
+            replace(
+                each,
+                p_values={**each.p_values, "bootstrap": float(p)},
+                p_value=float(p),
+                method="bootstrap",
+                notes=(*each.notes, *notes),
+            )
+            for each, p in zip(map(self._by_limit_law, bandwidths), p_values, strict=True)
+        ]
+        return assessments, replicates, notes
+
+
+def _check_shape(sample: Sample, model: Model) -> None:
+    if sample.dimension > 1 and not model.multivariate:
+        raise InputError(
+            f"The {model.name} model is for one column, but {quoted(sample.columns)} were given. "
+            'Choose one of them, or a model for several columns, such as "normal".'
+        )
+    fewest = max(5, sample.dimension + 3)
+    if sample.n < fewest:
+        fewer = ", or choose fewer columns" if sample.dimension > 2 else ""
+        raise InputError(
+            f"There are too few rows: {sample.n} for {quoted(sample.columns)}, where at least {fewest} are needed. "
+            f"Add more data{fewer}."
+        )

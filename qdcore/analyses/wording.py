@@ -1,0 +1,60 @@
+"""Numbers and verdicts as people read them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from qdcore.spectra.laws import SMALLEST_P
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Three significant digits, with thousands separators, and an exponent only for extremes."""
+    if not math.isfinite(value):
+        return "infinite"
+    if 10**digits <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    text = f"{value:.{digits}g}"
+    if 1000 <= abs(float(text)) < 1e15:
+        return f"{float(text):,.{digits}g}" if "e" not in text else f"{float(text):,.0f}"
+    return text.replace("e-0", "e-")
+
+
+def apart(*values: float) -> list[str]:
+    """Numbers with two significant digits, or as many more as it takes to tell them apart."""
+    gap = min((abs(b - a) for a, b in zip(values, values[1:], strict=False) if a != b), default=0)
+    size = max(abs(value) for value in values)
+    digits = 3 if not gap else max(2, math.ceil(math.log10(size / gap) + 0.5))
+    return [number(value, min(digits, 15)) for value in values]
+
+
+def p_number(p: float) -> str:
+    return "< 1e-300" if p <= SMALLEST_P else number(p)
+
+
+def p_text(p: float) -> str:
+    return "p < 1e-300" if p <= SMALLEST_P else f"p = {number(p)}"
+
+
+def parameter_text(value: Any) -> str:
+    """A parameter's value: a number, or a vector, matrix or mapping of them."""
+    if isinstance(value, dict):
+        return ", ".join(f"{name}: {parameter_text(each)}" for name, each in value.items())
+    if np.ndim(value):
+        return f"[{'; '.join(parameter_text(each) for each in value)}]"
+    return number(float(value), 4)
+
+
+def parameters_text(params: Any) -> str:
+    return ", ".join(f"{name} = {parameter_text(value)}" for name, value in params.items()) or "none"
+
+
+def verdict(model: str, p_value: float, level: float = 0.05) -> str:
+    """One sentence that a non-statistician can repeat."""
+    if p_value <= level:
+        return f"The {model} model does not fit these data"
+    return f"No evidence against the {model} model"
+
+
+def sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:]}."

@@ -1,0 +1,148 @@
+"""A kernel paired with one fitted model: the statistic, the traces and the spectrum."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+
+from qdcore.errors import InputError
+from qdcore.foundation.memo import remembered
+from qdcore.foundation.pairs import Effort
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array
+from qdcore.kernels.base import Kernel, Tuning
+from qdcore.models.base import Fit
+from qdcore.spectra.spectrum import Spectrum
+
+UNTUNED = 0.0
+"""The bandwidth passed around for a kernel that has none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Weighted points that stand for the model, with its scores there, scaled to unit information."""
+
+    points: Array  # (N, d), in the kernel's coordinates
+    weights: Array  # (N,)
+    scores: Array  # (N, p)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One sample's distance from the model, ready for any bandwidth."""
+
+    statistic: Callable[[float], float]
+    """n V_n; with several blocks, the sum of each block's own."""
+    diagonal: Callable[[float], float]
+    """The mean of K_cen(x_i, x_i), which separates V_n from U_n."""
+    blocks: int = 1
+
+
+class Distance(ABC):
+    """Everything is on the scale of `kernel.matrix`; `constant` converts to the paper's."""
+
+    floor = 1.0
+    """The DOF that the kernel approaches as it grows smooth."""
+    most_dof: float | None = None
+    """Where the calculation, rather than the kernel, sets a limit."""
+    notes: tuple[str, ...] = ()
+    irregularity: str | None = None
+    """Why the limit law cannot be trusted for this pairing, if it cannot."""
+
+    def __init__(self, fit: Fit, kernel: Kernel, scale: str, n: int) -> None:
+        self.fit, self.kernel, self.scale, self.n = fit, kernel, scale, n
+        self.tuning: Tuning | None = kernel.tuning
+
+    @abstractmethod
+    def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
+        """Rows of data as the kernel sees them. Only Pearson's cells depend on the bandwidth."""
+
+    @abstractmethod
+    def traces(self, bandwidth: float) -> tuple[float, float]:
+        """trace(K_cen) and trace(K_cen^2) under the model (section 3.2)."""
+
+    @abstractmethod
+    def spectrum(self, bandwidth: float, scored: bool) -> Spectrum:
+        """The spectrum once centred by the model (Definition 2), and if `scored` by the scores too (4.4)."""
+
+    @abstractmethod
+    def measure(self, sample: Sample, effort: Effort) -> Measure: ...
+
+    @abstractmethod
+    def nodes(self, bandwidth: float) -> Nodes: ...
+
+    def embedding(self, points: Array, bandwidth: float) -> Array:
+        """K(x, G)."""
+        nodes = self.nodes(bandwidth)
+        return self.kernel.apply(points, nodes.points, nodes.weights, bandwidth)
+
+    def energy(self, bandwidth: float) -> float:
+        """K(G, G): the squared norm of the smoothed model."""
+        nodes = self.nodes(bandwidth)
+        return float(nodes.weights @ self.embedding(nodes.points, bandwidth))
+
+    def smoothed_model(self, grid: Array, bandwidth: float) -> Array:
+        """g* of Proposition 1."""
+        nodes = self.nodes(bandwidth)
+        return self.kernel.root(grid, nodes.points, bandwidth) @ nodes.weights
+
+    def diagonal(self, points: Array, weights: Array, bandwidth: float) -> float:
+        own = self.kernel.diagonal(points, bandwidth) - 2 * self.embedding(points, bandwidth)
+        return float(weights @ own) + self.energy(bandwidth)
+
+    def constant(self, bandwidth: float) -> float:
+        return self.kernel.constant(bandwidth, self.fit.dimension)
+
+    def limits(self) -> tuple[float, float]:
+        return self.kernel.limits(self.fit.dimension)
+
+    def excess_variance(self, bandwidth: float) -> float:
+        """What n rows add to the limit law's variance, as a share of it, where that is known and can be large."""
+        return 0.0
+
+    @remembered
+    def dof(self, bandwidth: float) -> float:
+        """(5.3)"""
+        first, second = self.traces(bandwidth)
+        return first**2 / second
+
+    @remembered
+    def reach(self) -> tuple[float, float]:
+        """The lowest and the highest DOF that the kernel can be tuned to."""
+        smooth, rough = self.limits()
+        return self.dof(smooth), self.most_dof or self.dof(rough)
+
+    def unreachable(self, wanted: str) -> InputError:
+        low, high = self.reach()
+        return InputError(
+            f"The {self.kernel.name} kernel cannot reach {wanted} with this model. "
+            f"Choose a DOF between {math.ceil(low * 100) / 100:g} and {high * 0.9994:.4g}."
+        )
+
+    @remembered
+    def bandwidth_for(self, dof: float) -> float:
+        """The bandwidth with this DOF, searched for outwards from a middling one."""
+        tuning, (low, high) = self.tuning, self.reach()
+        if tuning is None or not low <= dof <= high:
+            raise self.unreachable(f"{dof:g} DOF")
+        ends = [tuning.to_roughness(limit) for limit in self.limits()]
+
+        def excess(roughness: float) -> float:
+            return math.log(self.dof(float(tuning.from_roughness(roughness))) / dof)
+
+        near = float(np.clip(0, *ends))
+        step = 1.0 if excess(near) < 0 else -1.0
+        while (far := float(np.clip(near + step, *ends))) != near:
+            if excess(far) * step >= 0:
+                return float(tuning.from_roughness(optimize.brentq(excess, near, far, xtol=1e-11)))
+            near = far
+        raise self.unreachable(f"{dof:g} DOF")
+
+    def check_bandwidth(self, bandwidth: float) -> float:
+        low, high = sorted(self.limits())
+        if not low <= bandwidth <= high or self.dof(bandwidth) > (self.most_dof or math.inf):
+            raise self.unreachable(f"a bandwidth of {bandwidth:g}")
+        return bandwidth

@@ -1,0 +1,137 @@
+"""Integrals of the unit-diagonal normal kernel against a blend of normals, all in closed form."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from scipy import special, stats
+
+from qdcore.distances.scores import normal_grid
+from qdcore.foundation.types import Array
+from qdcore.models.blends import Blend, upper_products
+
+
+class BlendIntegrals:
+    def __init__(self, blend: Blend) -> None:
+        self.blend, self.dimension = blend, blend.means.shape[1]
+        self.variances, self.axes = np.linalg.eigh(blend.covariances)  # (K, D), (K, D, D)
+        round_ = np.ptp(self.variances, axis=1) <= 1e-9 * self.variances[:, 0]
+        self.concentric = bool(round_.all() and np.abs(blend.means).max() < 1e-12)
+        """Spheres about 0, as for the t model, where everything depends on the radius alone."""
+
+    def embedder(self, points: Array) -> Callable[[float], Array]:
+        """h -> K(x, G)."""
+        squared = np.einsum("ij,ij->i", points, points) if self.concentric else None
+
+        def embedding(h: float) -> Array:
+            heights = self.blend.weights * np.exp(-np.log1p(self.variances / h**2).sum(axis=1) / 2)
+            total = np.zeros(len(points))
+            for k, height in enumerate(heights):
+                spread = self.variances[k] + h * h
+                if squared is None:
+                    exponent = ((points - self.blend.means[k]) @ self.axes[k]) ** 2 @ (-0.5 / spread)
+                else:
+                    exponent = squared * (-0.5 / spread[0])
+                total += height * np.exp(np.maximum(exponent, -200))
+            return total
+
+        return embedding
+
+    def energy(self, h: float) -> float:
+        """K(G, G)."""
+        weights, means, covariances = self.blend.weights, self.blend.means, self.blend.covariances
+        if self.concentric:
+            logs = (
+                -self.dimension
+                / 2
+                * np.log1p(np.add.outer(self.variances[:, 0], self.variances[:, 0]) / h**2)
+            )
+        else:
+            summed = (covariances[:, None] + covariances) / h**2 + np.eye(self.dimension)
+            logs = _log_bell((means[:, None] - means) / h, summed)
+        return float(weights @ np.exp(logs) @ weights)
+
+    def squared_embedding(self, h: float) -> float:
+        """The mean of K(x, G)^2 under G."""
+        weights, means, covariances = self.blend.weights, self.blend.means / h, self.blend.covariances / h**2
+        if self.concentric:
+            own = self.variances[:, 0] / h**2
+            products = np.outer(own + 1, own + 1)[..., None] + np.add.outer(own + 1, own + 1)[..., None] * own
+            logs = -self.dimension / 2 * np.log(products)
+        else:  # The product of two smoothed components is another bell, which the third then integrates.
+            smoothed = covariances + np.eye(self.dimension)
+            first, gaps = smoothed[:, None], means - means[:, None]
+            pull = first @ np.linalg.inv(first + smoothed)
+            centres = means[:, None] + (pull @ gaps[..., None])[..., 0]
+            logs = _log_bell(gaps, first + smoothed)[..., None] + _log_bell(
+                centres[:, :, None] - means, (pull @ smoothed)[:, :, None] + covariances
+            )
+        return float(np.exp(logs) @ weights @ weights @ weights)
+
+    def traces(self, h: float) -> tuple[float, float]:
+        energy = self.energy(h)
+        return 1 - energy, self.energy(h / math.sqrt(2)) - 2 * self.squared_embedding(h) + energy**2
+
+    def gradient(self, points: Array, h: float) -> Array:
+        """How K(x, G) moves with each free parameter: K applied to the scores. At h = 0, the scores themselves."""
+        blend, spreads = self.blend, self.variances + h * h
+        turned = (points - blend.means[:, None]) @ self.axes / spreads[:, None]  # (K, m, D)
+        logs = (
+            -(np.einsum("kmd,kmd,kd->km", turned, turned, spreads) + np.log(spreads).sum(axis=1)[:, None]) / 2
+        )
+        if h:
+            bells = np.exp(np.maximum(logs + self.dimension * math.log(h), -200))
+        else:
+            bells = np.exp(logs - special.logsumexp(logs, axis=0, b=blend.weights[:, None]))
+        slopes = turned @ self.axes.transpose(0, 2, 1)
+        precisions = (self.axes / spreads[:, None]) @ self.axes.transpose(0, 2, 1)
+        weighted, upper = blend.weights[:, None] * bells, np.triu_indices(self.dimension)
+        columns = [(blend.weight_moves @ bells).T]
+        for rates in blend.mean_moves:
+            columns.append(np.einsum("km,kmd->md", rates[:, None] * weighted, slopes))
+        for rates in blend.covariance_moves:
+            bends = (
+                rates[k] * weighted[k, :, None] * (upper_products(slopes[k]) - precisions[k][upper])
+                for k in np.flatnonzero(rates)
+            )
+            columns.append(sum(bends, np.zeros(())))
+        return np.hstack(columns)
+
+
+def blend_nodes(blend: Blend, size: int) -> tuple[Array, Array]:
+    """Weighted points for the blend: a grid for each component on a line, and quasi-random points otherwise."""
+    dimension = blend.means.shape[1]
+    if dimension == 1:
+        z, weights = normal_grid(size // len(blend.weights), 6.5)
+        points = blend.means + np.sqrt(blend.covariances[:, 0]) * z
+        return points.reshape(-1, 1), np.outer(blend.weights, weights).ravel()
+    stretch = 1 + 0.6 / dimension  # Reaching further out, with smaller weights, tames the tails.
+    points, labels, z = scattered(blend, size, stretch)
+    weights = np.exp((1 - stretch**2) / 2 * ((z**2).sum(axis=1) - dimension))
+    weights *= blend.weights[labels] / np.bincount(labels, weights)[labels]
+    return points, weights / weights.sum()
+
+
+def scattered(blend: Blend, size: int, stretch: float) -> tuple[Array, Array, Array]:
+    """Sobol points from the components, each `stretch` times as wide; their components; the normals behind them."""
+    choice, z = quasi_normal(blend.means.shape[1], size)
+    shares = np.cumsum(np.sqrt(blend.weights))
+    labels = np.searchsorted(shares, choice * shares[-1])
+    points = np.empty_like(z)
+    for k, root in enumerate(np.linalg.cholesky(blend.covariances)):
+        points[labels == k] = blend.means[k] + stretch * z[labels == k] @ root.T
+    return points, labels, z
+
+
+@lru_cache(maxsize=16)
+def quasi_normal(dimension: int, size: int) -> tuple[Array, Array]:
+    """Scrambled Sobol points: a uniform number, and a standard normal vector, for each."""
+    uniforms = stats.qmc.Sobol(dimension + 1, rng=np.random.default_rng(0)).random(size)
+    return uniforms[:, -1], special.ndtri(np.clip(uniforms[:, :-1], 1e-10, 1))
+
+
+def _log_bell(gaps: Array, covariances: Array) -> Array:
+    """The log normal density without its power of 2 pi, over stacks of vectors and matrices."""
+    solved = np.linalg.solve(covariances, gaps[..., None])[..., 0]
+    return -((gaps * solved).sum(axis=-1) + np.linalg.slogdet(covariances)[1]) / 2

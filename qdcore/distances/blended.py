@@ -1,0 +1,153 @@
+"""The normal kernel with a mixture of normals, or with the t model in several dimensions.
+
+The statistic and the model-centred traces are exact. For the spectrum, the kernel is approximated from
+below by its values at a few landmarks, which gives the leading eigenvalues; the traces give the rest.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+from scipy import linalg
+
+from qdcore.distances.base import UNTUNED, Nodes
+from qdcore.distances.blend_integrals import BlendIntegrals, blend_nodes, scattered
+from qdcore.distances.gaussian import ClosedForm
+from qdcore.foundation.memo import remembered
+from qdcore.foundation.types import Array
+from qdcore.kernels.base import Kernel
+from qdcore.models.base import Fit
+from qdcore.models.blends import Blended
+from qdcore.spectra.centring import orthonormal_scores, residual_root, score_basis
+from qdcore.spectra.spectrum import Spectrum
+
+MOST_PARAMETERS = 400
+
+
+class BlendDistance(ClosedForm):
+    def __init__(self, fit: Fit, kernel: Kernel, scale: str, n: int) -> None:
+        super().__init__(fit, kernel, scale, n)
+        model = cast(Blended, fit.model)
+        self.frame, self.floor = model.frame(fit.params), fit.dimension
+        self.blend = model.blend(fit).whitened(self.frame)
+        self.integrals = BlendIntegrals(self.blend)
+        if fit.dimension > 1:
+            self.notes = (
+                "For this model in several columns the spectrum comes from quasi-random integration: "
+                "its sum is precise, but single eigenvalues are approximate.",
+            )
+        if fit.parameter_count > MOST_PARAMETERS:
+            self.irregularity = (
+                f"{fit.parameter_count} fitted parameters are too many to integrate accurately"
+            )
+
+    def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
+        return self.frame.whiten(values)
+
+    def embedder(self, points: Array) -> Callable[[float], Array]:
+        return self.integrals.embedder(points)
+
+    def embedding(self, points: Array, bandwidth: float) -> Array:
+        return self.embedder(points)(bandwidth)
+
+    def energy(self, bandwidth: float) -> float:
+        return self.integrals.energy(bandwidth)
+
+    def traces(self, bandwidth: float) -> tuple[float, float]:
+        return self.integrals.traces(bandwidth)
+
+    def nodes(self, bandwidth: float) -> Nodes:
+        if self.fit.dimension > 1:
+            return self._scored_nodes[0]
+        return self._nodes_of(int(np.clip(24 * self.dof(bandwidth), 768, 4096)))[0]
+
+    @cached_property
+    def _scored_nodes(self) -> tuple[Nodes, Array]:
+        if self.fit.dimension == 1:
+            return self._nodes_of(400 * len(self.blend.weights))
+        return self._nodes_of(4096 if self.fit.parameter_count <= 24 else 16384)
+
+    def _nodes_of(self, size: int) -> tuple[Nodes, Array]:
+        """The nodes, and the matrix that makes the raw scores orthonormal."""
+        points, weights = blend_nodes(self.blend, size)
+        raw = self.integrals.gradient(points, 0)
+        basis = score_basis(raw, weights)
+        return Nodes(points, weights, (raw - weights @ raw) @ basis), basis
+
+    @remembered
+    def spectrum(self, bandwidth: float, scored: bool) -> Spectrum:
+        h, (first, second) = bandwidth, self.traces(bandwidth)
+        count = 128 if self.fit.dimension <= 2 else 256
+        # A narrow kernel's leading eigenfunctions live near the peaks, so the landmarks close in on them.
+        stretch = min(1.1, (0.5 * count / self.dof(h)) ** (1 / self.fit.dimension))
+        landmarks = scattered(self.blend, count, stretch)[0]
+        root = np.linalg.cholesky(self.kernel.matrix(landmarks, landmarks, h) + 1e-8 * np.eye(count))
+        whiten = linalg.solve_triangular(root, np.eye(count), lower=True)
+        removed = self.embedding(landmarks, h)[:, None]
+        if scored and self.fit.free:
+            nodes, basis = self._scored_nodes
+            # Regress K u on u. Integration error then enters only through the small residual.
+            smoothed = self.integrals.gradient(nodes.points, h) @ basis
+            smoothed -= nodes.weights @ smoothed
+            slopes = (nodes.scores.T * nodes.weights) @ smoothed
+            residual = float(nodes.weights @ ((smoothed - nodes.scores @ slopes) ** 2).sum(axis=1))
+            first, left = (
+                first - float(np.trace(slopes)),
+                second - float((slopes * slopes.T).sum()) - 2 * residual,
+            )
+            if left < 0.2 * second:
+                return self._broad_spectrum(
+                    h, self.kernel.matrix(nodes.points, landmarks, h) @ whiten.T, first
+                )
+            second = left
+            removed = np.hstack([removed, self.integrals.gradient(landmarks, h) @ basis])
+        covariance = whiten @ (self._landmark_products(landmarks, h) - removed @ removed.T) @ whiten.T
+        return _with_traces(np.linalg.eigvalsh(covariance), first, second)
+
+    def _landmark_products(self, landmarks: Array, h: float) -> Array:
+        """The mean of K(x, a) K(x, b) under G, for each pair of landmarks."""
+        first, second = np.triu_indices(len(landmarks))
+        middles = np.empty((len(landmarks), len(landmarks)))
+        middles[first, second] = middles[second, first] = self.embedding(
+            (landmarks[first] + landmarks[second]) / 2, h / math.sqrt(2)
+        )
+        return middles * self.kernel.matrix(landmarks, landmarks, h * math.sqrt(2))
+
+    def _broad_spectrum(self, h: float, features: Array, trace: float) -> Spectrum:
+        """When the scores take most of the kernel the closed forms cancel, so project on the nodes instead."""
+        nodes = self._scored_nodes[0]
+        projected = residual_root(nodes.weights, nodes.scores, np.sqrt(nodes.weights)[:, None] * features)
+        eigenvalues = np.linalg.eigvalsh(projected.T @ projected)
+        second = float(eigenvalues @ eigenvalues)
+        if (
+            eigenvalues.sum() < 0.97 * trace
+        ):  # Add what the landmarks miss, from pairs between two sets of nodes.
+            size = min(2048, len(features) // 2)
+            halves = (
+                (slice(0, None, 2), slice(1, None, 2))
+                if self.fit.dimension == 1
+                else (slice(size), slice(size, 2 * size))
+            )
+            whole = self.kernel.matrix(nodes.points[halves[0]], nodes.points[halves[1]], h)
+            second += _centred_square(whole, nodes, halves)
+            second -= _centred_square(features[halves[0]] @ features[halves[1]].T, nodes, halves)
+        return _with_traces(eigenvalues, trace, second)
+
+
+def _centred_square(block: Array, nodes: Nodes, halves: tuple[slice, slice]) -> float:
+    """The mean square of a kernel between two sets of nodes, once score-centred on each."""
+    for half in halves:
+        weights = nodes.weights[half] / nodes.weights[half].sum()
+        scores = orthonormal_scores(nodes.scores[half], weights)
+        block = residual_root(weights, scores, np.sqrt(weights)[:, None] * block).T
+    return float((block**2).sum())
+
+
+def _with_traces(eigenvalues: Array, first: float, second: float) -> Spectrum:
+    eigenvalues = eigenvalues[eigenvalues > 1e-7 * eigenvalues.max()]
+    eigenvalues *= min(1, first / eigenvalues.sum())
+    return Spectrum.of(
+        eigenvalues, power_sums=np.array([first, second]), noise=1e-9 * np.array([first, second])
+    )

@@ -1,0 +1,96 @@
+"""A smooth kernel on ordered counts."""
+
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+from scipy import special
+
+from qdcore.distances.base import Measure
+from qdcore.distances.cells import CellDistance, Cells
+from qdcore.foundation.memo import remembered
+from qdcore.foundation.pairs import Effort
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array
+from qdcore.kernels.base import StationaryKernel
+from qdcore.kernels.function import require_definite
+from qdcore.models.discrete import Counts
+from qdcore.spectra.centring import centred_matrix
+from qdcore.spectra.spectrum import Spectrum
+
+CELL_WIDTH, LAST_CELL = 0.04, 5.6  # in normal scores
+
+
+class CountsDistance(CellDistance):
+    """Each count sits at the normal score of the middle of its probability, or at its standardised value.
+
+    Counts whose scores nearly coincide share a cell. That is part of the kernel's definition, and so
+    costs the null law nothing.
+    """
+
+    @cached_property
+    def _layout(self) -> tuple[Cells, Array]:
+        values, single = self.support
+        bins = np.round(np.clip(_middle_scores(single.probabilities), -LAST_CELL, LAST_CELL) / CELL_WIDTH)
+        starts = np.flatnonzero(np.diff(bins, prepend=-np.inf))
+        cells = single.pooled(starts)
+        if self.scale == "model":
+            return cells, _middle_scores(cells.probabilities)[:, None]
+        means = np.add.reduceat(values * single.probabilities, starts) / cells.probabilities
+        return cells, cast(Counts, self.fit.model).frame(self.fit.params).whiten(means[:, None])
+
+    def cells(self, bandwidth: float) -> Cells:
+        return self._layout[0]
+
+    def cell_points(self, bandwidth: float) -> Array:
+        return self._layout[1]
+
+    def limits(self) -> tuple[float, float]:
+        """Past the roughest limit the kernel is the identity kernel."""
+        smooth = self.kernel.limits(1)[0]
+        return smooth, float(np.diff(self._layout[1][:, 0]).min(initial=1)) * smooth / 60
+
+    @remembered
+    def _matrix(self, bandwidth: float) -> Array:
+        matrix = self.kernel.matrix(self._layout[1], self._layout[1], bandwidth)
+        if not isinstance(self.kernel, StationaryKernel):
+            require_definite(self.kernel, matrix)
+        return matrix
+
+    def traces(self, bandwidth: float) -> tuple[float, float]:
+        points, weights = self._layout[1], self._layout[0].probabilities
+        centred = self.kernel.matrix(points, points, bandwidth)
+        centred -= weights @ centred
+        centred -= (centred @ weights)[:, None]
+        return float(weights @ np.diag(centred)), float(weights @ centred**2 @ weights)
+
+    @remembered
+    def _centred(self, bandwidth: float, scored: bool) -> Array:
+        cells = self._layout[0]
+        return centred_matrix(
+            self._matrix(bandwidth), cells.probabilities, cells.scores[:, : None if scored else 0]
+        )
+
+    @remembered
+    def spectrum(self, bandwidth: float, scored: bool) -> Spectrum:
+        eigenvalues = np.linalg.eigvalsh(self._centred(bandwidth, scored))
+        return Spectrum.of(eigenvalues[eigenvalues > 1e-15])
+
+    def excess_variance(self, bandwidth: float) -> float:
+        return self.diagonal_excess(
+            np.diag(self._centred(bandwidth, True)), self._layout[0].probabilities, bandwidth
+        )
+
+    def measure(self, sample: Sample, effort: Effort) -> Measure:
+        shares = self.shares(sample.values[:, 0], sample, 0)
+        gaps, n = shares - self._layout[0].probabilities, sample.counts.sum()
+        return Measure(
+            lambda bandwidth: float(n * gaps @ self._matrix(bandwidth) @ gaps),
+            lambda bandwidth: self.diagonal(self._layout[1], shares, bandwidth),
+        )
+
+
+def _middle_scores(probabilities: Array) -> Array:
+    below = np.cumsum(probabilities) - probabilities / 2
+    above = np.cumsum(probabilities[::-1])[::-1] - probabilities / 2
+    return np.where(below < above, 1, -1) * special.ndtri(np.minimum(below, above))

@@ -1,0 +1,54 @@
+"""Convolution on a line or a circle, by cubic binning and the FFT."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import fft, signal
+
+from qdcore.foundation.types import Array
+
+
+def cubic_stencil(places: Array) -> tuple[Array, Array]:
+    """The four lattice points around each place, and its Lagrange weights on them: both (4, m).
+
+    Spreading mass with these weights keeps its first three moments.
+    """
+    cell = np.floor(places)
+    t = places - cell
+    weights = np.array(
+        [
+            t * (t - 1) * (t - 2) / -6,
+            (t + 1) * (t - 1) * (t - 2) / 2,
+            (t + 1) * t * (t - 2) / -2,
+            (t + 1) * t * (t - 1) / 6,
+        ]
+    )
+    return cell.astype(np.int64) + np.arange(-1, 3)[:, None], weights
+
+
+def convolve_on_line(
+    points: Array, weights: Array, profile: Callable[[Array], Array], step: float, reach: float
+) -> Array:
+    """sum_j w_j profile(x_i - x_j) at each x_i, for a profile that vanishes beyond `reach`."""
+    order = np.argsort(points, kind="stable")
+    taps = int(reach / step) + 1
+    places = np.empty(len(points))
+    # Gaps wider than the reach are closed up, so outliers do not lengthen the lattice.
+    gaps = np.minimum(np.diff(points[order], prepend=points[order[0]]) / step, taps + 4)
+    places[order] = 1 + np.cumsum(gaps)
+    cells, shares = cubic_stencil(places)
+    mass = np.bincount(cells.ravel(), (shares * weights).ravel())
+    smoothed = signal.oaconvolve(mass, profile(step * np.arange(-taps, taps + 1)), mode="same")
+    return (smoothed[cells] * shares).sum(axis=0)
+
+
+def convolve_on_circle(
+    angles: Array, weights: Array, profile: Callable[[Array], Array], step: float
+) -> Array:
+    """sum_j w_j profile(a_i - a_j) at each a_i, for a profile of period 2 pi."""
+    size = fft.next_fast_len(int(2 * np.pi / step) + 1, real=True)
+    cells, shares = cubic_stencil(angles * (size / (2 * np.pi)))
+    cells %= size
+    mass = np.bincount(cells.ravel(), (shares * weights).ravel(), size)
+    transfer = fft.rfft(profile(np.arange(size) * (2 * np.pi / size)))
+    return (fft.irfft(fft.rfft(mass) * transfer, size)[cells] * shares).sum(axis=0)

@@ -1,0 +1,54 @@
+"""Run independent pieces of work here or on an executor, with the same result."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future
+from typing import Any, TypeVar
+
+import numpy as np
+
+from qdcore.foundation.types import Progress
+
+Result = TypeVar("Result")
+IN_FLIGHT = 64
+
+
+def run_tasks(
+    function: Callable[..., Result],
+    tasks: Sequence[tuple[Any, ...]],
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> list[Result]:
+    """`[function(*task) for task in tasks]`. If `progress` raises, the tasks not yet begun are cancelled."""
+    results: list[Result] = []
+    pending: deque[Future[Result]] = deque()
+    try:
+        for index, task in enumerate(tasks):
+            if executor is None:
+                results.append(function(*task))
+            else:
+                for ahead in tasks[index + len(pending) : index + IN_FLIGHT]:
+                    pending.append(executor.submit(function, *ahead))
+                results.append(pending.popleft().result())
+            if progress is not None:
+                progress((index + 1) / len(tasks))
+    finally:
+        for future in pending:
+            future.cancel()
+    return results
+
+
+def batches(total: int, size: int) -> list[range]:
+    return [range(start, min(start + size, total)) for start in range(0, total, size)]
+
+
+def stream(seed: int, index: int) -> np.random.Generator:
+    """Random numbers for one replicate, the same wherever and in whatever order it runs."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,)))
+
+
+def part(progress: Progress | None, start: float, stop: float) -> Progress | None:
+    """Report one step's progress as the stretch from `start` to `stop` of the whole."""
+    if progress is None:
+        return None
+    return lambda done: progress(start + done * (stop - start))

@@ -1,0 +1,83 @@
+"""The models, by name. To add one, write its file and add it to `MODELS`."""
+
+from typing import Any
+
+from scipy import stats
+
+from qdcore.errors import InputError, quoted
+from qdcore.models.base import Model
+from qdcore.models.beta import Beta
+from qdcore.models.binomial import Binomial
+from qdcore.models.categorical import Categorical
+from qdcore.models.circular import TURNS, Circular
+from qdcore.models.circular_uniform import CircularUniform
+from qdcore.models.exponential import Exponential
+from qdcore.models.gamma import Gamma
+from qdcore.models.geometric import Geometric
+from qdcore.models.gumbel import Gumbel
+from qdcore.models.laplace import Laplace
+from qdcore.models.logistic import Logistic
+from qdcore.models.lognormal import Lognormal
+from qdcore.models.negative_binomial import NegativeBinomial
+from qdcore.models.normal import Normal
+from qdcore.models.normal_mixture import NormalMixture
+from qdcore.models.poisson import Poisson
+from qdcore.models.scipy_family import ScipyFamily
+from qdcore.models.spherical_uniform import SphericalUniform
+from qdcore.models.student import StudentT
+from qdcore.models.uniform import Uniform
+from qdcore.models.von_mises import VonMises
+from qdcore.models.weibull import Weibull
+from qdcore.models.wrapped_cauchy import WrappedCauchy
+from qdcore.models.zero_inflated_poisson import ZeroInflatedPoisson
+
+MODELS: dict[str, Model] = {
+    model.name: model
+    for model in (
+        Normal(),
+        Lognormal(),
+        Gamma(),
+        Weibull(),
+        Exponential(),
+        StudentT(),
+        Logistic(),
+        Laplace(),
+        Gumbel(),
+        Beta(),
+        Uniform(),
+        NormalMixture(),
+        Poisson(),
+        Binomial(),
+        NegativeBinomial(),
+        Geometric(),
+        ZeroInflatedPoisson(),
+        Categorical(),
+        CircularUniform(),
+        VonMises(),
+        WrappedCauchy(),
+        SphericalUniform(),
+    )
+}
+
+
+def find_model(model: Any, angle_unit: str | None = None) -> Model:
+    """The model that a name, a `Model` or a continuous `scipy.stats` distribution stands for."""
+    if isinstance(getattr(model, "dist", model), stats.rv_continuous):
+        model = ScipyFamily(model)
+    elif isinstance(model, str) and model in MODELS:
+        model = MODELS[model]
+    if not isinstance(model, Model):
+        raise InputError(
+            f"There is no model {model!r}. Choose from {', '.join(MODELS)}; from Python, a continuous "
+            "scipy.stats family such as scipy.stats.skewnorm also serves."
+        )
+    if angle_unit is None:
+        return model
+    if angle_unit not in TURNS:
+        raise InputError(f"There is no angle unit {angle_unit!r}. Choose from {quoted(TURNS)}.")
+    if not isinstance(model, Circular):
+        raise InputError(
+            f"The {model.name} model is not for angles. Leave out the angle unit, or choose a model such as "
+            '"von-mises".'
+        )
+    return type(model)(angle_unit)

@@ -1,0 +1,50 @@
+"""Families on the whole numbers."""
+
+import numpy as np
+
+from qdcore.errors import InputError
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array, Params
+from qdcore.models.univariate import Univariate
+
+NEGLIGIBLE = 1e-13
+MOST_VALUES = 5_000_000
+
+
+class Counts(Univariate):
+    kind = "counts"
+    support = "whole numbers, 0 or more"
+
+    def outside(self, x: Array, fixed: Params) -> Array:
+        return (x < 0) | (x != np.floor(x))
+
+    def suggestion(self, x: Array) -> str:
+        return "gamma" if x.min() > 0 else "normal"
+
+    def log_density(self, values: Array, params: Params) -> Array:
+        return self.distribution.logpmf(values[:, 0], *self.arguments(params))
+
+    def mass_function(self, params: Params) -> tuple[Array, Array]:
+        """Consecutive values that hold all but a negligible share of the probability, and their probabilities."""
+        low, high = self.span(params)
+        if not high - low < MOST_VALUES:
+            raise InputError(
+                f"The fitted {self.name} model spreads over more than {MOST_VALUES:,} values. Counts this "
+                'large are as good as continuous: choose a model such as "gamma" or "normal".'
+            )
+        values = np.arange(low, high + 1)
+        probabilities = np.exp(self.log_density(values[:, None], params))
+        return values, probabilities / probabilities.sum()
+
+    def span(self, params: Params) -> tuple[float, float]:
+        arguments = self.arguments(params)
+        return self.distribution.ppf(NEGLIGIBLE, *arguments), self.distribution.isf(NEGLIGIBLE, *arguments)
+
+    def positive_mean(self, sample: Sample, least: float = 0) -> float:
+        """The mean excess over the least possible count."""
+        mean = float(sample.weights @ (sample.values[:, 0] - least))
+        if mean <= 0:
+            raise self.failure(
+                f'"{sample.columns[0]}" is constant at {least:g}', "Choose a column that varies"
+            )
+        return mean

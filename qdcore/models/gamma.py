@@ -1,0 +1,57 @@
+"""The gamma model."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import special, stats
+
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array, Params
+from qdcore.models.base import Fit
+from qdcore.models.parameters import POSITIVE
+from qdcore.models.solvers import positive_root
+from qdcore.models.univariate import Positive
+
+
+class Gamma(Positive):
+    """g(x) is proportional to x^(shape - 1) exp(-x / scale)."""
+
+    name = "gamma"
+    title = "Gamma"
+    summary = "Positive, right-skewed values: waiting times, rainfall, claim sizes."
+    distribution = stats.gamma
+    parameters = {"shape": POSITIVE, "scale": POSITIVE}
+
+    def arguments(self, params: Params) -> tuple[float, ...]:
+        return params["shape"], 0, params["scale"]
+
+    def estimate(self, sample: Sample, fixed: Params) -> Params:
+        x, weights = sample.values[:, 0], sample.weights
+        mean = float(weights @ x)
+        if "shape" in fixed:
+            return {"scale": mean / fixed["shape"]}
+        if "scale" in fixed:
+            target = weights @ np.log(x) - math.log(fixed["scale"])
+            return {"shape": positive_root(self, lambda shape: target - special.digamma(shape), 1.0)}
+        # log(mean) - mean(log x), written so that it survives data with a tiny relative spread.
+        ratio = x / mean
+        gap = float(weights @ (ratio - 1 - np.log(ratio)))
+        if gap < 1e-14:
+            raise self.failure("the values vary too little for their size", 'Choose "normal", its limit')
+        guess = (3 - gap + math.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
+        shape = positive_root(self, lambda shape: _log_less_digamma(shape) - gap, guess)
+        return {"shape": shape, "scale": mean / shape}
+
+    def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
+        ratio = values[:, 0] / (params["shape"] * params["scale"])
+        return {"shape": np.log(np.maximum(ratio, 1e-308)), "scale": ratio - 1}
+
+    def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
+        return np.maximum(rng.gamma(fit.params["shape"], fit.params["scale"], (n, 1)), 1e-308)
+
+
+def _log_less_digamma(shape: float) -> float:
+    if shape < 1000:
+        return math.log(shape) - float(special.digamma(shape))
+    return 1 / (2 * shape) + 1 / (12 * shape**2) - 1 / (120 * shape**4)

@@ -1,0 +1,42 @@
+"""The Laplace model."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import stats
+
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array, Params
+from qdcore.models.parameters import POSITIVE, REAL
+from qdcore.models.solvers import weighted_quantile
+from qdcore.models.univariate import Continuous
+
+
+class Laplace(Continuous):
+    """g(x) = exp(-|x - location| / scale) / (2 scale)."""
+
+    name = "laplace"
+    title = "Laplace"
+    summary = "A sharp peak with exponential tails: differences, errors, returns."
+    distribution = stats.laplace
+    parameters = {"location": REAL, "scale": POSITIVE}
+
+    def arguments(self, params: Params) -> tuple[float, ...]:
+        return params["location"], params["scale"]
+
+    def standard(self, dimension: int) -> Params:
+        return {"location": 0.0, "scale": 1.0}
+
+    def estimate(self, sample: Sample, fixed: Params) -> Params:
+        x = sample.values[:, 0]
+        location = fixed.get("location", weighted_quantile(x, sample.counts, 0.5))
+        return {"location": location, "scale": float(sample.weights @ np.abs(x - location))}
+
+    def log_density(self, values: Array, params: Params) -> Array:
+        # SciPy takes the log of the density, which underflows for outliers.
+        return -np.abs(values[:, 0] - params["location"]) / params["scale"] - math.log(2 * params["scale"])
+
+    def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
+        y = (values[:, 0] - params["location"]) / params["scale"]
+        return {"location": np.sign(y), "scale": np.abs(y)}

@@ -1,0 +1,40 @@
+"""The lognormal model."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import stats
+
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array, Params
+from qdcore.models.parameters import POSITIVE, REAL
+from qdcore.models.univariate import Positive
+
+
+class Lognormal(Positive):
+    """log x is N(meanlog, sdlog^2)."""
+
+    name = "lognormal"
+    title = "Lognormal"
+    summary = "Positive values whose logarithms are normal: sizes, incomes, concentrations."
+    distribution = stats.lognorm
+    parameters = {"meanlog": REAL, "sdlog": POSITIVE}
+
+    def arguments(self, params: Params) -> tuple[float, ...]:
+        return params["sdlog"], 0, math.exp(params["meanlog"])
+
+    def standard(self, dimension: int) -> Params:
+        return {"meanlog": 0.0, "sdlog": 1.0}
+
+    def estimate(self, sample: Sample, fixed: Params) -> Params:
+        logs = np.log(sample.values[:, 0])
+        mean = fixed.get("meanlog", float(sample.weights @ logs))
+        return {"meanlog": mean, "sdlog": math.sqrt(sample.weights @ (logs - mean) ** 2)}
+
+    def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
+        z = self.normal_scores(values[:, 0], params)
+        return {"meanlog": z, "sdlog": z**2}
+
+    def normal_scores(self, x: Array, params: Params) -> Array:
+        return (np.log(np.maximum(x, 1e-308)) - params["meanlog"]) / params["sdlog"]

@@ -1,0 +1,213 @@
+"""A finite mixture of normals, in any dimension."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from qdcore.errors import InputError
+from qdcore.foundation.frame import Frame, sample_frame
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array, Params
+from qdcore.models.base import Fit
+from qdcore.models.blends import Blend, Blended, moves, upper_products
+from qdcore.models.mixture_fitting import Components, Search
+from qdcore.models.parameters import COUNT, POSITIVE, REAL, Domain, covariance, vector
+from qdcore.models.univariate import LARGEST_SCORE
+
+MOST_COMPONENTS = 8
+SEARCH_ROWS = 4000  # Starts are compared on at most this many rows; the winner is then fitted to them all.
+
+
+class NormalMixture(Blended):
+    """g(x) = sum_k weights[k] N(x; means[k], sds[k]^2 or covs[k]). BIC picks `components` unless it is fixed."""
+
+    name = "normal-mixture"
+    title = "Normal mixture"
+    summary = "Two or more overlapping bell curves: data from several groups."
+
+    def domains(self, dimension: int) -> Mapping[str, Domain]:
+        weights = Domain("a list of positive numbers that add up to 1", _are_weights, (-1,))
+        if dimension == 1:
+            means, name, spreads = REAL, "sds", POSITIVE
+        else:
+            means, name, spreads = vector(dimension), "covs", covariance(dimension)
+        return {
+            "components": COUNT,
+            "weights": weights,
+            "means": means.each(f"a list with {means.description} for each component"),
+            name: spreads.each(f"a list with {spreads.description} for each component"),
+        }
+
+    def check(self, params: Params, dimension: int) -> Params:
+        fixed = super().check(params, dimension)
+        sizes = {value if name == "components" else len(value) for name, value in fixed.items()}
+        if len(sizes) > 1:
+            raise InputError(
+                "The fixed parameters disagree on the number of components. Give one entry for each."
+            )
+        return {**fixed, "components": sizes.pop()} if sizes else fixed
+
+    def fit(self, sample: Sample, fixed: Params, start: Fit | None = None) -> Fit:
+        free = tuple(name for name in self.domains(sample.dimension) if name not in {*fixed, "components"})
+        fit = Fit(self, fixed, free, tuple(fixed), sample.dimension)
+        if not free:
+            return fit
+        params, by_bic = self._search(sample, fixed, start)
+        size = params["components"]
+        fit = replace(fit, params=params, free=tuple(name for name in free if size > 1 or name != "weights"))
+        if "components" not in fixed:
+            return replace(fit, notes=(f"BIC chose {size} component{'s' * (size > 1)}.",))
+        if by_bic < size:
+            reason = f"the data support only {by_bic} of the {size} components (by BIC)"
+            return replace(fit, irregularity=reason)
+        return fit
+
+    def estimate(self, sample: Sample, fixed: Params) -> Params:
+        return self._search(sample, fixed, None)[0]
+
+    def _search(self, sample: Sample, fixed: Params, start: Fit | None) -> tuple[Params, int]:
+        """The best parameters, and the number of components that BIC prefers."""
+        frame = sample_frame(sample)
+        held = _whitened(fixed, frame)
+        search = Search(frame.whiten(sample.values), sample.counts, held)
+        if start is not None:
+            by_bic, starts = start.params["components"], [Components(**_whitened(start.params, frame))]
+        else:
+            part = sample.thinned(SEARCH_ROWS)
+            by_bic, starts = self._explore(
+                Search(frame.whiten(part.values), part.counts, held), search, fixed
+            )
+        found = next((run for first in starts if (run := search.climb(first, 1e-12))), None)
+        if found is None:
+            raise self.failure("a component collapses onto a few rows or tied values", "Try fewer components")
+        weights, means, covariances = found[1].parts()
+        means, covariances = frame.restore(means), frame.root @ covariances @ frame.root.T
+        order = np.arange(len(weights)) if held else np.argsort(means[:, 0])
+        params = {"components": len(weights), "weights": weights[order]}
+        if sample.dimension == 1:
+            params |= {"means": means[order, 0], "sds": np.sqrt(covariances[order, 0, 0])}
+        else:
+            params |= {"means": means[order], "covs": covariances[order]}
+        return {**params, **fixed}, by_bic
+
+    def _explore(self, part: Search, whole: Search, fixed: Params) -> tuple[int, list[Components]]:
+        """Grow the mixture one component at a time. Returns BIC's choice and starts, best first."""
+        wanted = fixed.get("components")
+        if part.fixed:  # Fixed arrays give the components an order, so every start is tried both ways round.
+            starts = Search(part.points, part.counts, {}).starts(fixed["components"], None)
+            starts += [Components(*(array[::-1] for array in start.parts())) for start in starts]
+            best = part.best(starts, 1e-7)
+            return fixed["components"], [] if best is None else [best[1]]
+        dimension, fits, criteria = part.points.shape[1], {}, {}
+        smaller = None
+        for size in range(1, (wanted or MOST_COMPONENTS) + 1):
+            best = part.best(part.starts(size, smaller)[: 1 if size == 1 else None], 1e-5)
+            best = best and whole.climb(best[1], 1e-7)
+            if best is None:
+                break
+            fits[size] = smaller = best[1]
+            count = size * (1 + dimension + dimension * (dimension + 1) // 2) - 1
+            criteria[size] = count * math.log(whole.counts.sum()) - 2 * best[0]
+            if wanted is None and size >= min(criteria, key=criteria.__getitem__) + 2:
+                break
+        ranked = sorted(criteria, key=criteria.__getitem__)
+        return (ranked or [1])[0], [fits[size] for size in ranked if wanted in (None, size)]
+
+    def parameter_count(self, fit: Fit) -> int:
+        domains, size = self.domains(fit.dimension), fit.params["components"]
+        return int(sum(size - 1 if name == "weights" else size * domains[name].size for name in fit.free))
+
+    def frame(self, params: Params) -> Frame:
+        weights, means, covariances = _components(params).parts()
+        centre = weights @ means
+        between = ((means - centre).T * weights) @ (means - centre)
+        return Frame(centre, np.tensordot(weights, covariances, 1) + between)
+
+    def log_density(self, values: Array, params: Params) -> Array:
+        frame = self.frame(params)
+        joint = Components(**_whitened(params, frame)).log_joint(frame.whiten(values))
+        return special.logsumexp(joint, axis=0) - frame.log_volume
+
+    def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
+        components = _components(params)
+        shares = special.softmax(components.log_joint(values), axis=0)[:, :, None]
+        z = [Frame(*pair).whiten(values) for pair in zip(*components.parts()[1:], strict=True)]
+        unit = np.eye(values.shape[1])[np.triu_indices(values.shape[1])]
+        return {
+            "weights": shares[1:, :, 0].T,
+            "means": np.hstack(list(shares * z)),
+            "sds" if "sds" in params else "covs": np.hstack(
+                list(shares * [upper_products(p) - unit for p in z])
+            ),
+        }
+
+    def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
+        weights, means, covariances = _components(fit.params).parts()
+        sizes = rng.multinomial(n, weights / weights.sum())
+        drawn = [
+            Frame(mean, spread).restore(rng.standard_normal((size, fit.dimension)))
+            for size, mean, spread in zip(sizes, means, covariances, strict=True)
+        ]
+        return rng.permutation(np.concatenate(drawn))
+
+    def arguments(self, params: Params) -> tuple[float, ...]:
+        return params["means"], params["sds"]
+
+    def interval(self, params: Params) -> tuple[float, float]:
+        return -math.inf, math.inf
+
+    def normal_scores(self, x: Array, params: Params) -> Array:
+        y = (x[:, None] - params["means"]) / params["sds"]
+        below, above = special.ndtr(y) @ params["weights"], special.ndtr(-y) @ params["weights"]
+        z = np.where(below < above, 1, -1) * special.ndtri(np.minimum(below, above))
+        return np.clip(z, -LARGEST_SCORE, LARGEST_SCORE)
+
+    def from_normal_scores(self, z: Array, params: Params) -> Array:
+        ends = params["means"] + params["sds"] * z[:, None]  # The quantile lies among the components' own.
+        low, high = ends.min(axis=1), ends.max(axis=1)
+        for _ in range(48):
+            middle = (low + high) / 2
+            short = self.normal_scores(middle, params) < z
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return (low + high) / 2
+
+    def blend(self, fit: Fit) -> Blend:
+        each = np.eye(fit.params["components"])
+        return Blend(
+            *_components(fit.params).parts(),
+            moves(fit, ("weights",), each[1:] - each[0]),
+            moves(fit, ("means",), each),
+            moves(fit, ("sds", "covs"), each),
+        )
+
+
+def _are_weights(values: Array) -> bool:
+    return bool((values > 0).all() and abs(values.sum() - 1) < 1e-9)
+
+
+def _arrays(params: Params) -> dict[str, Array]:
+    """Whichever of the three arrays `params` holds, in the shapes of `Components`."""
+    arrays = {}
+    if "weights" in params:
+        arrays["weights"] = params["weights"]
+    if "means" in params:
+        arrays["means"] = params["means"].reshape(len(params["means"]), -1)
+    if "sds" in params or "covs" in params:
+        arrays["covariances"] = params["covs"] if "covs" in params else params["sds"][:, None, None] ** 2
+    return arrays
+
+
+def _components(params: Params) -> Components:
+    return Components(**_arrays(params))
+
+
+def _whitened(params: Params, frame: Frame) -> dict[str, Array]:
+    arrays = _arrays(params)
+    if "means" in arrays:
+        arrays["means"] = frame.whiten(arrays["means"])
+    if "covariances" in arrays:
+        arrays["covariances"] = frame.inverse_root @ arrays["covariances"] @ frame.inverse_root.T
+    return arrays

@@ -1,0 +1,72 @@
+"""The values that a parameter may take, and the check on those that a user fixes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from qdcore.errors import InputError
+from qdcore.foundation.types import Array
+
+
+@dataclass(frozen=True)
+class Domain:
+    description: str
+    allows: Callable[[Array], Any]
+    shape: tuple[int, ...] = ()
+    """-1 stands for any length."""
+    size: int = 1
+    """How many free numbers a value holds."""
+    whole: bool = False
+
+    def read(self, name: str, value: Any) -> Any:
+        array = np.array(value, dtype=object)
+        numeric = all(isinstance(v, int | float | np.number) and not isinstance(v, bool) for v in array.flat)
+        shaped = array.ndim == len(self.shape) and all(
+            wanted in (-1, found) for wanted, found in zip(self.shape, array.shape, strict=True)
+        )
+        if not (numeric and shaped and array.size and self.holds(array.astype(float))):
+            shown = np.asarray(value).tolist() if isinstance(value, np.ndarray | np.number) else value
+            raise InputError(f'The parameter "{name}" must be {self.description}, not {shown!r}.')
+        if self.shape:
+            return array.astype(float)
+        return int(value) if self.whole else float(value)
+
+    def holds(self, value: Array) -> bool:
+        finite = np.isfinite(value).all() and not (self.whole and np.any(value != np.floor(value)))
+        return bool(finite and np.all(self.allows(value)))
+
+    def each(self, description: str) -> "Domain":
+        """A list of any number of such values."""
+        return replace(self, description=description, shape=(-1, *self.shape))
+
+
+REAL = Domain("a number", np.isfinite)
+POSITIVE = Domain("a number above 0", lambda value: value > 0)
+PROBABILITY = Domain("a number strictly between 0 and 1", lambda value: (value > 0) & (value < 1))
+FRACTION = Domain("a number from 0 up to, but not including, 1", lambda value: (value >= 0) & (value < 1))
+COUNT = Domain("a whole number, 1 or more", lambda value: value >= 1, whole=True)
+
+
+def vector(dimension: int) -> Domain:
+    return Domain(f"a list of {dimension} numbers, one for each column", np.isfinite, (dimension,), dimension)
+
+
+def covariance(dimension: int) -> Domain:
+    return Domain(
+        f"a symmetric, positive definite {dimension} x {dimension} matrix, as a list of rows",
+        _positive_definite,
+        (dimension, dimension),
+        dimension * (dimension + 1) // 2,
+    )
+
+
+def _positive_definite(matrices: Array) -> bool:
+    variances = np.diagonal(matrices, axis1=-2, axis2=-1)
+    if (variances <= 0).any():
+        return False
+    spread = np.sqrt(variances)
+    correlation = matrices / spread[..., :, None] / spread[..., None, :]
+    symmetric = np.abs(correlation - np.swapaxes(correlation, -1, -2)).max() < 1e-8
+    return bool(symmetric and np.linalg.eigvalsh(correlation).min() > 1e-12)

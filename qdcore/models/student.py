@@ -1,0 +1,172 @@
+"""Student's t model, in any dimension."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from scipy import special, stats
+
+from qdcore.foundation.frame import Frame, sample_frame
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array, Params
+from qdcore.models.base import Fit
+from qdcore.models.blends import Blend, Blended, matrix_frame, moves, upper_products
+from qdcore.models.normal import normal_log_density
+from qdcore.models.parameters import POSITIVE, REAL, Domain, covariance, vector
+from qdcore.models.solvers import maximise, robust_spread, weighted_quantile
+
+FEWEST_DF, MOST_DF = 0.25, 1e4
+
+
+class StudentT(Blended):
+    """location + scale Z / sqrt(chi-square(df) / df); in several dimensions `scatter` stands for scale^2."""
+
+    name = "t"
+    title = "Student's t"
+    summary = "Bell-shaped with heavy tails, for one column or several."
+    distribution = stats.t
+
+    def domains(self, dimension: int) -> Mapping[str, Domain]:
+        df = Domain(f"a number, {FEWEST_DF} or more", lambda value: value >= FEWEST_DF)
+        if dimension == 1:
+            return {"df": df, "location": REAL, "scale": POSITIVE}
+        return {"df": df, "location": vector(dimension), "scatter": covariance(dimension)}
+
+    def arguments(self, params: Params) -> tuple[float, ...]:
+        return params["df"], params["location"], params["scale"]
+
+    def frame(self, params: Params) -> Frame:
+        """Location and scatter, since the covariance may be infinite."""
+        return matrix_frame(params, "location", "scale", "scatter")
+
+    def estimate(self, sample: Sample, fixed: Params) -> Params:
+        dimension, weights = sample.dimension, sample.weights
+        spread_name = "scale" if dimension == 1 else "scatter"
+        frame = self._starting_frame(sample, fixed)
+        points = frame.whiten(sample.values)
+        lower, diagonal = np.tril_indices(dimension), np.diag_indices(dimension)
+
+        def unpack(point: Array) -> tuple[float, Array, Array]:
+            """1 / df, the location, and the inverse root of the scatter with its diagonal on logs."""
+            root = np.zeros((dimension, dimension))
+            root[lower] = point[1 + dimension :]
+            root[diagonal] = np.exp(root[diagonal])
+            return 1 / point[0], point[1 : 1 + dimension], root
+
+        def objective(point: Array) -> tuple[float, Array]:
+            df, location, root = unpack(point)
+            deviations = points - location
+            z = deviations @ root.T
+            squared = np.einsum("ij,ij->i", z, z)
+            pulled = z.T * (weights * (df + dimension) / (df + squared))
+            root_slope = -pulled @ deviations
+            root_slope[diagonal] = root_slope[diagonal] * root[diagonal] + 1
+            value = weights @ _log_density(squared, df, dimension) + np.log(root[diagonal]).sum()
+            df_slope = -(df**2) * (weights @ _df_score(squared, df, dimension))
+            return value, np.concatenate([[df_slope], pulled.sum(axis=1) @ root, root_slope[lower]])
+
+        sizes = [1, dimension, len(lower[0])]
+        free = np.repeat([name not in fixed for name in ("df", "location", spread_name)], sizes)
+        start = np.append(1 / fixed.get("df", 5), np.zeros(sum(sizes) - 1))
+        root_bounds = [(-25.0, 12.0) if a == b else (None, None) for a, b in zip(*lower, strict=True)]
+        bounds = [(1 / MOST_DF, 1 / FEWEST_DF), *[(None, None)] * dimension, *root_bounds]
+        df, location, root = unpack(maximise(self, objective, start, free, bounds))
+        if root[diagonal].max() > 1e5 or ("df" not in fixed and df <= FEWEST_DF):
+            raise self.failure("it collapses onto tied values, or the tails are too heavy for it")
+
+        if "df" not in fixed and df >= MOST_DF * (1 - 1e-9):
+            df = math.inf
+            centre = np.atleast_1d(fixed.get("location", weights @ sample.values))
+            best = Frame(centre, frame.covariance) if spread_name in fixed else sample_frame(sample, centre)
+        else:
+            factor = frame.root @ np.linalg.inv(root)
+            best = Frame(frame.restore(location), factor @ factor.T)
+        if dimension == 1:
+            return {"df": float(df), "location": float(best.centre[0]), "scale": float(best.root[0, 0])}
+        return {"df": float(df), "location": best.centre, "scatter": best.covariance}
+
+    def _starting_frame(self, sample: Sample, fixed: Params) -> Frame:
+        """Medians, and a scatter that outliers cannot swamp."""
+        orders = np.argsort(sample.values, axis=0).T
+        columns = [(sample.values[order, j], sample.counts[order]) for j, order in enumerate(orders)]
+        centre = np.atleast_1d(fixed.get("location", [weighted_quantile(*column, 0.5) for column in columns]))
+        if "scale" in fixed or "scatter" in fixed:
+            return self.frame({**fixed, "location": centre})
+        sample_frame(sample)  # names collinear columns
+        deviations, dimension = sample.values - centre, sample.dimension
+        frame = Frame(centre, np.diag([robust_spread(*column) ** 2 for column in columns]))
+        for _ in range(8):  # EM steps at df = 4
+            pull = sample.weights * (4 + dimension) / (4 + (frame.whiten(sample.values) ** 2).sum(axis=1))
+            frame = Frame(centre, (deviations.T * pull) @ deviations / pull.sum())
+        return frame
+
+    def review(self, fit: Fit) -> Fit:
+        if fit.params["df"] < math.inf:
+            return fit
+        note = "The tails are no heavier than a normal's, so the best t is its limit, the normal, and is tested as that."
+        return replace(fit, free=tuple(name for name in fit.free if name != "df"), notes=(note,))
+
+    def log_density(self, values: Array, params: Params) -> Array:
+        frame = self.frame(params)
+        if params["df"] == math.inf:
+            return normal_log_density(values, frame)
+        squared = (frame.whiten(values) ** 2).sum(axis=1)
+        return _log_density(squared, params["df"], values.shape[1]) - frame.log_volume
+
+    def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
+        z = self.frame(params).whiten(values)
+        df, squared = min(params["df"], 1e12), (z**2).sum(axis=1)
+        pull = ((df + z.shape[1]) / (df + squared))[:, None]
+        return {
+            "df": _df_score(squared, df, z.shape[1]),
+            "location": pull * z,
+            "scale" if "scale" in params else "scatter": pull * upper_products(z),
+        }
+
+    def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
+        z, df = rng.standard_normal((n, fit.dimension)), fit.params["df"]
+        if df < math.inf:
+            z /= np.sqrt(rng.chisquare(df, (n, 1)) / df)
+        return self.frame(fit.params).restore(z)
+
+    def blend(self, fit: Fit) -> Blend:
+        """Normals with covariance scatter / tau, by the trapezoid rule in log tau, where tau is gamma."""
+        frame, half = self.frame(fit.params), fit.params["df"] / 2
+        if half == math.inf:
+            logs, weights, df_rates = np.zeros(1), np.ones(1), np.zeros(1)
+        else:
+            power = half + fit.dimension / 2
+            step = min(0.4, 0.7 / math.sqrt(power))
+            top = math.log(stats.gamma.isf(1e-12, power) / half)
+            logs = np.arange(top, math.log(stats.gamma.ppf(1e-9, half) / half), -step)
+            weights = special.softmax(half * (logs - np.expm1(logs)))
+            df_rates = weights * (logs - np.expm1(logs) - weights @ (logs - np.expm1(logs)))
+            # No kernel can tell the widest components apart, so the last one kept stands for them all.
+            visible = weights * np.minimum(1, 4 * fit.dimension * np.exp(logs)) ** (fit.dimension / 2)
+            kept = np.arange(np.flatnonzero(visible > 1e-9)[-1] + 1)
+            logs, weights, df_rates = (
+                logs[kept],
+                np.add.reduceat(weights, kept),
+                np.add.reduceat(df_rates, kept),
+            )
+        stretch = np.exp(-logs)
+        return Blend(
+            weights,
+            np.tile(frame.centre, (len(logs), 1)),
+            stretch[:, None, None] * frame.covariance,
+            moves(fit, ("df",), df_rates),
+            moves(fit, ("location",), np.ones(len(logs))),
+            moves(fit, ("scale", "scatter"), stretch),
+        )
+
+
+def _log_density(squared: Array, df: float, dimension: int) -> Array:
+    """At squared radius `squared`, with unit scatter."""
+    constant = special.gammaln(dimension / 2) - special.betaln(df / 2, dimension / 2)
+    return constant - dimension / 2 * math.log(df * math.pi) - (df + dimension) / 2 * np.log1p(squared / df)
+
+
+def _df_score(squared: Array, df: float, dimension: int) -> Array:
+    constant = special.digamma((df + dimension) / 2) - special.digamma(df / 2)
+    return (constant - np.log1p(squared / df) + (squared - dimension) / (df + squared)) / 2

@@ -1,0 +1,115 @@
+"""One-variable families, backed by `scipy.stats` distributions."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from qdcore.errors import InputError
+from qdcore.foundation.frame import Frame, require_spread
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array, Params
+from qdcore.models.base import Fit, Model
+from qdcore.models.parameters import Domain
+
+LARGEST_SCORE = 38.0  # The normal score of the smallest double.
+
+
+class Univariate(Model):
+    """A family of one variable. Subclasses name a SciPy distribution and say how to fit it."""
+
+    parameters: ClassVar[Mapping[str, Domain]]
+    distribution: Any
+    support: str = "any value"
+    """The values that can occur, in words."""
+    alternative: str = "normal"
+    """A model to suggest for data outside the support."""
+
+    @abstractmethod
+    def arguments(self, params: Params) -> tuple[float, ...]:
+        """The SciPy distribution's positional arguments."""
+
+    def domains(self, dimension: int) -> Mapping[str, Domain]:
+        return self.parameters
+
+    def outside(self, x: Array, fixed: Params) -> Array:
+        """Which values no member of the family could produce."""
+        return np.zeros(len(x), bool)
+
+    def suggestion(self, x: Array) -> str:
+        """The name of a model that would take these values."""
+        return self.alternative
+
+    def admit(self, sample: Sample, fixed: Params) -> Sample:
+        x = sample.values[:, 0]
+        if sample.dimension == 1 and (outside := self.outside(x, fixed)).any():
+            raise InputError(
+                f'The {self.name} model takes only {self.support}, but "{sample.columns[0]}" has other values, '
+                f"such as {x[outside][0]:.10g}, in {sample.name_rows(outside)}. Correct those rows, or choose a "
+                f'model that takes them, such as "{self.suggestion(x)}".'
+            )
+        return sample
+
+    def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
+        drawn = self.distribution.rvs(*self.arguments(fit.params), size=n, random_state=rng)
+        return np.asarray(drawn, float)[:, None]
+
+    def frame(self, params: Params) -> Frame:
+        """The model's mean and variance; if those are infinite, the normal ones with the same quartiles."""
+        mean, variance = self.distribution.stats(*self.arguments(params))
+        if not 0 < variance < math.inf:
+            low, mean, high = self.distribution.ppf([0.25, 0.5, 0.75], *self.arguments(params))
+            variance = ((high - low) / 1.349) ** 2
+        return Frame(np.array([float(mean)]), np.array([[float(variance)]]))
+
+
+class Continuous(Univariate):
+    """A family with a density on the line. Here `x` and `z` are flat arrays."""
+
+    kind = "continuous"
+
+    def fit(self, sample: Sample, fixed: Params, start: Fit | None = None) -> Fit:
+        if self.domains(sample.dimension).keys() - fixed.keys():
+            require_spread(sample)
+        return super().fit(sample, fixed, start)
+
+    def log_density(self, values: Array, params: Params) -> Array:
+        with np.errstate(over="ignore", divide="ignore"):
+            return self.distribution.logpdf(values[:, 0], *self.arguments(params))
+
+    def interval(self, params: Params) -> tuple[float, float]:
+        """The ends of the support."""
+        low, high = self.distribution.support(*self.arguments(params))
+        return float(low), float(high)
+
+    def normal_scores(self, x: Array, params: Params) -> Array:
+        """z = Phi^-1(G(x)), taken from the survival function where G is close to 1."""
+        with np.errstate(over="ignore", divide="ignore"):
+            z = special.ndtri(self.distribution.cdf(x, *self.arguments(params)))
+            high = z > 3.5
+            if high.any():
+                z[high] = -special.ndtri(self.distribution.sf(x[high], *self.arguments(params)))
+        return np.clip(z, -LARGEST_SCORE, LARGEST_SCORE)
+
+    def from_normal_scores(self, z: Array, params: Params) -> Array:
+        x = np.empty(len(z))
+        x[z <= 0] = self.distribution.ppf(special.ndtr(z[z <= 0]), *self.arguments(params))
+        x[z > 0] = self.distribution.isf(special.ndtr(-z[z > 0]), *self.arguments(params))
+        return x
+
+
+class Positive(Continuous):
+    """A family on the values above 0."""
+
+    support = "values above 0"
+
+    def outside(self, x: Array, fixed: Params) -> Array:
+        return x <= 0
+
+    def suggestion(self, x: Array) -> str:
+        if x.min() < 0:
+            return "normal"
+        return "negative-binomial" if (x == np.round(x)).all() else "exponential"

@@ -1,0 +1,43 @@
+"""The Weibull model."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import stats
+
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array, Params
+from qdcore.models.gumbel import fit_extreme_value
+from qdcore.models.parameters import POSITIVE
+from qdcore.models.univariate import Positive
+
+
+class Weibull(Positive):
+    """G(x) = 1 - exp(-(x / scale)^shape). Then -log x is Gumbel, which is how it is fitted."""
+
+    name = "weibull"
+    title = "Weibull"
+    summary = "Lifetimes and strengths, with a failure rate that rises or falls."
+    distribution = stats.weibull_min
+    parameters = {"shape": POSITIVE, "scale": POSITIVE}
+
+    def arguments(self, params: Params) -> tuple[float, ...]:
+        return params["shape"], 0, params["scale"]
+
+    def standard(self, dimension: int) -> Params:
+        return {"shape": 1.0, "scale": 1.0}
+
+    def estimate(self, sample: Sample, fixed: Params) -> Params:
+        location, spread = fit_extreme_value(
+            self,
+            -np.log(sample.values[:, 0]),
+            sample.weights,
+            -math.log(fixed["scale"]) if "scale" in fixed else None,
+            1 / fixed["shape"] if "shape" in fixed else None,
+        )
+        return {"shape": 1 / spread, "scale": math.exp(-location)}
+
+    def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
+        y = params["shape"] * np.log(np.maximum(values[:, 0] / params["scale"], 1e-308))
+        return {"shape": -y * np.expm1(y), "scale": np.expm1(y)}

@@ -1,0 +1,1 @@
+"""Eigenvalues of centred kernels, and the null laws that they define."""
