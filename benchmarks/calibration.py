@@ -22,8 +22,7 @@ LEVEL, BAND = 0.05, (0.035, 0.065)
 def outside_band(rate, samples):
     """Whether a rate is more than two standard errors beyond the band."""
     low, high = (
-        edge + sign * 2 * math.sqrt(edge * (1 - edge) / samples)
-        for edge, sign in zip(BAND, (-1, 1), strict=True)
+        edge + sign * 2 * math.sqrt(edge * (1 - edge) / samples) for edge, sign in zip(BAND, (-1, 1), strict=True)
     )
     return not low <= rate <= high
 
@@ -51,9 +50,7 @@ def main():
         for n in cell.sizes
         if any(text in f"{cell.label} | {n} |" for text in options.only or [""])
     ]
-    print(
-        "| model | n | samples | lowest | middle | highest | verdict | bootstrap |\n|---" + "|--:" * 7 + "|"
-    )
+    print("| model | n | samples | lowest | middle | highest | verdict | bootstrap |\n|---" + "|--:" * 7 + "|")
     missed = False
     with process_pool() as pool:
         for (cell, n, samples), (found, fell_back, refused) in zip(
@@ -63,9 +60,7 @@ def main():
             # Under rounding, only the verdict claims a level: the fine stops are flagged and left out of it.
             shown = [(rate, outside_band(rate, tested)) for rate in found[3 if cell.step else 0 :]]
             missed |= any(out for _, out in shown)
-            cells = [""] * (4 - len(shown)) + [
-                f"**{rate:.1%}**" if out else f"{rate:.1%}" for rate, out in shown
-            ]
+            cells = [""] * (4 - len(shown)) + [f"**{rate:.1%}**" if out else f"{rate:.1%}" for rate, out in shown]
             print(f"| {cell.label} | {n} | {tested:,} | {' | '.join(cells)} | {fell_back:.0%} |", flush=True)
     return int(missed)
 

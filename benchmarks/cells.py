@@ -73,9 +73,7 @@ class Cell:
 
 
 def _normal(dimension, **more):
-    return Cell(
-        "normal", dimension=dimension, truth={"mean": np.zeros(dimension), "cov": np.eye(dimension)}, **more
-    )
+    return Cell("normal", dimension=dimension, truth={"mean": np.zeros(dimension), "cov": np.eye(dimension)}, **more)
 
 
 TWO_CLOUDS = {"weights": [0.4, 0.6], "means": [[0, 0], [3, 3]], "covs": [np.eye(2), [[1, 0.5], [0.5, 1]]]}
@@ -110,10 +108,7 @@ CELLS = [
     Cell("poisson", kernel="identity"),
     Cell("categorical", kernel="identity"),
     *(Cell("normal", f"rounded to {share} sd", step=2 * share, sizes=(500,)) for share in (0.1, 0.5)),
-    *(
-        Cell("gamma", f"rounded to {share} sd", truth=SHAPE_9, step=3 * share, sizes=(500,))
-        for share in (0.1, 0.5)
-    ),
+    *(Cell("gamma", f"rounded to {share} sd", truth=SHAPE_9, step=3 * share, sizes=(500,)) for share in (0.1, 0.5)),
     Cell("normal", "rounded to 1.5 sd", step=3, sizes=(500,), slow=True),
     Cell("normal", "rounded to 0.5 sd", "anderson-darling", step=1, sizes=(500,), slow=True),
 ]

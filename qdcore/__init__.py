@@ -3,9 +3,26 @@
 The names here are the public interface. Every submodule is internal.
 """
 
+from qdcore.analyses.comparison import Comparison, compare_models
+from qdcore.analyses.diagnosis.diagnose import Diagnosis, diagnose
 from qdcore.analyses.fit import assess, scan
 from qdcore.analyses.results import Assessment, Scan
 from qdcore.errors import InputError
+from qdcore.examples import load_example
 from qdcore.kernels.convolution import ConvolutionKernel
+from qdcore.settings import read_columns
 
-__all__ = ["Assessment", "ConvolutionKernel", "InputError", "Scan", "assess", "scan"]
+__all__ = [
+    "Assessment",
+    "Comparison",
+    "ConvolutionKernel",
+    "Diagnosis",
+    "InputError",
+    "Scan",
+    "assess",
+    "compare_models",
+    "diagnose",
+    "load_example",
+    "read_columns",
+    "scan",
+]

@@ -47,9 +47,7 @@ class Simulator:
         if self._table is not None:
             values, probabilities = self._table
             return self.template.like(values, rng.multinomial(self.n, probabilities / probabilities.sum()))
-        return self.template.like(
-            record(self.fit.model.draw(self.n, self.fit, rng), self.fit, self.recordings)
-        )
+        return self.template.like(record(self.fit.model.draw(self.n, self.fit, rng), self.fit, self.recordings))
 
 
 def replicate_statistics(

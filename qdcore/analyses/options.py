@@ -24,9 +24,7 @@ def whole(name: str, value: Any, least: int) -> int:
 
 def significance(level: Any) -> float:
     if positive("significance level", level) > 0.5:
-        raise InputError(
-            f"The significance level must be a share of at most 0.5, such as 0.05, not {level!r}."
-        )
+        raise InputError(f"The significance level must be a share of at most 0.5, such as 0.05, not {level!r}.")
     return float(level)
 
 

@@ -56,9 +56,7 @@ class Rounding:
         for column, recording in enumerate(self.recordings):
             if recording is not None:
                 half = np.outer(recording.step_at(rows[:, column]) / 2, np.eye(rows.shape[1])[column])
-                strides.append(
-                    self.distance.coordinates(rows + half) - self.distance.coordinates(rows - half)
-                )
+                strides.append(self.distance.coordinates(rows + half) - self.distance.coordinates(rows - half))
         lengths = np.linalg.norm(np.stack(strides, axis=-1), ord=2, axis=(1, 2))
         return float(np.median(np.repeat(lengths, self._typical.counts.astype(int))))
 
@@ -85,9 +83,7 @@ class Rounding:
         atoms = int(np.clip(8 * self._cell_count, 2048, 2e6))
         values, probabilities = rounded_law(self.fit, cast(Recording, self.recordings[0]), atoms)
         try:
-            distance, tested = self.procedure.pair(
-                self.sample.like(values, self.sample.n * probabilities), self.fit
-            )
+            distance, tested = self.procedure.pair(self.sample.like(values, self.sample.n * probabilities), self.fit)
         except FitError:
             return None
         return distance.measure(tested, Effort())

@@ -19,9 +19,7 @@ def small_sample_notes(n: int, dimension: int) -> list[str]:
     ]
 
 
-def dof_range(
-    n: int, dimension: int, floor: float, reach: tuple[float, float]
-) -> tuple[float, float, list[str]]:
+def dof_range(n: int, dimension: int, floor: float, reach: tuple[float, float]) -> tuple[float, float, list[str]]:
     """C(D + 1, 2) to n / 5, widened for a small sample and clipped to the kernel's reach, with notes."""
     low, high = float(math.comb(dimension + 1, 2)), n / 5
     if notes := small_sample_notes(n, dimension):

@@ -14,10 +14,10 @@ from qdcore.analyses.bootstrap import Simulator, replicate_statistics
 from qdcore.analyses.procedure import Procedure
 from qdcore.analyses.results import Assessment, Scan
 from qdcore.analyses.rounding import Rounding, before_rounding
-from qdcore.analyses.stops import dof_range, small_sample_notes, stop_dofs
+from qdcore.analyses.stops import STOPS, dof_range, small_sample_notes, stop_dofs
 from qdcore.analyses.validity import reason_to_simulate
 from qdcore.analyses.wording import number
-from qdcore.distances import choose_scale, law_source
+from qdcore.distances import choose_scale, law_source, scales_for
 from qdcore.distances.base import UNTUNED, Measure
 from qdcore.errors import InputError, quoted
 from qdcore.foundation.memo import remembered
@@ -61,9 +61,7 @@ class Study:
         if not isinstance(params, Mapping | None):
             raise InputError('Give params as a dict from names to values, such as {"mean": 0}.')
         family = find_model(model, angle_unit)
-        sample = (
-            data if isinstance(data, Sample) else as_sample(data, counts, as_labels=family.kind == "labels")
-        )
+        sample = data if isinstance(data, Sample) else as_sample(data, counts, as_labels=family.kind == "labels")
         _check_shape(sample, family)
         fixed = family.check(params or {}, sample.dimension)
         self.sample = family.admit(sample, fixed)
@@ -76,6 +74,32 @@ class Study:
         self.notes = (*notes, *self.sample.notes, *scale_notes, *self.fit.notes, *self.distance.notes)
         self._measure: Measure | None = None
         self._scan: Scan | None = None
+
+    @cached_property
+    def natural(self) -> "Study":
+        """The same data and model, with the model's natural kernel on its default scale."""
+        own = self.procedure
+        kernel = find_kernel(None, own.model, self.fit.dimension)
+        if own.kernel is kernel and own.scale == scales_for(own.model, kernel, self.fit.dimension)[0]:
+            return self
+        return Study(self.sample, own.model, params=own.fixed, seed=own.seed, exact=own.exact, executor=self.executor)
+
+    def capped(self, bandwidth: float, most_dof: float) -> float:
+        """This bandwidth, or a smoother one if its DOF is above `most_dof`."""
+        if self.law.tuning is None or self.law.dof(bandwidth) <= most_dof:
+            return bandwidth
+        return self.law.bandwidth_for(max(most_dof, self.law.reach()[0]))
+
+    def nearest(self, dof: float) -> float:
+        """The bandwidth whose DOF comes closest to this."""
+        return UNTUNED if self.law.tuning is None else self.law.bandwidth_for(float(np.clip(dof, *self.law.reach())))
+
+    def stop_near(self, bandwidth: float) -> float:
+        """The stop that this bandwidth is, but for roundoff; otherwise the bandwidth itself."""
+        return next((stop for stop in self.stops if math.isclose(stop, bandwidth, rel_tol=1e-7)), bandwidth)
+
+    def too_fine(self, bandwidth: float) -> bool:
+        return self.limit_assessment(bandwidth).too_fine
 
     @cached_property
     def _range(self) -> tuple[float, float, list[str]]:
@@ -98,9 +122,7 @@ class Study:
             raise InputError("Give a DOF or a bandwidth, not both: each sets the other.")
         if self.law.tuning is None:
             own = self.law.dof(UNTUNED)
-            if bandwidth is not None or (
-                dof is not None and abs(options.positive("DOF", dof) / own - 1) > 0.005
-            ):
+            if bandwidth is not None or (dof is not None and abs(options.positive("DOF", dof) / own - 1) > 0.005):
                 raise InputError(
                     f"The {self.law.kernel.name} kernel has nothing to tune here: its DOF is {number(own)}. "
                     "Leave out the DOF and the bandwidth, or choose another kernel."
@@ -111,7 +133,7 @@ class Study:
         if dof is not None:
             return self.law.bandwidth_for(options.positive("DOF", dof))
         low, high, _ = self._range
-        return self.law.bandwidth_for(min(math.sqrt(low * high), high))
+        return self.law.bandwidth_for(stop_dofs(low, high)[STOPS // 2] if high > 1.01 * low else high)
 
     def measure(self, progress: Progress | None = None) -> Measure:
         if self._measure is None:
@@ -127,9 +149,7 @@ class Study:
     def distance_u(self, bandwidth: float) -> float:
         """U_n (4.1); with several blocks, the incomplete U statistic over the pairs within them."""
         blocks = self.measure().blocks
-        return (self.statistic(bandwidth) - blocks * self.measure().diagonal(bandwidth)) / (
-            self.tested.n - blocks
-        )
+        return (self.statistic(bandwidth) - blocks * self.measure().diagonal(bandwidth)) / (self.tested.n - blocks)
 
     @remembered
     def null_spectrum(self, bandwidth: float) -> Spectrum:
@@ -143,11 +163,17 @@ class Study:
         blocks = self.measure().blocks
         return spectrum if blocks == 1 else spectrum.joined(self.law.spectrum(bandwidth, False), blocks - 1)
 
+    def at(self, bandwidth: float, progress: Progress | None = None) -> Assessment:
+        """The scan's own result if this is one of its stops, and otherwise a fresh one."""
+        if bandwidth in self.stops:
+            return self.scan(progress).assessments[self.stops.index(bandwidth)]
+        return self.assess(bandwidth, progress)
+
     def assess(self, bandwidth: float, progress: Progress | None = None) -> Assessment:
         self.measure(part(progress, 0, 0.3))
-        assessment = self._by_limit_law(bandwidth)
-        reason = reason_to_simulate(self.distance, self.law, [bandwidth])
-        if assessment.too_fine and all(self._by_limit_law(stop).too_fine for stop in self.stops):
+        assessment = self.limit_assessment(bandwidth)
+        reason = reason_to_simulate(self.distance, self.sample.n, [bandwidth])
+        if assessment.too_fine and all(self.too_fine(stop) for stop in self.stops):
             reason = reason or self._too_coarse()
         if self.method == "bootstrap" or reason:
             assessment = self._bootstrap([bandwidth], reason, part(progress, 0.3, 1))[0][0]
@@ -161,12 +187,12 @@ class Study:
         return self._scan
 
     def _run_scan(self, progress: Progress | None) -> Scan:
-        reason = reason_to_simulate(self.distance, self.law, self.stops)
+        reason = reason_to_simulate(self.distance, self.sample.n, self.stops)
         share = 0.1 if self.method == "bootstrap" or reason else 0.9
         self.measure(part(progress, 0, share / 2))
         assessments = []
         for index, stop in enumerate(self.stops):
-            assessments.append(self._by_limit_law(stop))
+            assessments.append(self.limit_assessment(stop))
             if progress is not None:
                 progress(share / 2 * (1 + (index + 1) / len(self.stops)))
         counted = np.array([not each.too_fine for each in assessments])
@@ -202,7 +228,7 @@ class Study:
         ]
 
     @remembered
-    def _by_limit_law(self, bandwidth: float) -> Assessment:
+    def limit_assessment(self, bandwidth: float) -> Assessment:
         n, blocks, constant = self.tested.n, self.measure().blocks, self.law.constant(bandwidth)
         spectrum, statistic, u = (
             self.null_spectrum(bandwidth),
@@ -233,9 +259,7 @@ class Study:
             null_dof=float(f"{spectrum.dof if self.fit.free or blocks > 1 else self.law.dof(bandwidth):.9g}"),
             bandwidth=bandwidth or None,
             statistic=constant * statistic,
-            distance_v=constant
-            * ((n - 1) * u + self.measure().diagonal(bandwidth) if blocks > 1 else statistic)
-            / n,
+            distance_v=constant * ((n - 1) * u + self.measure().diagonal(bandwidth) if blocks > 1 else statistic) / n,
             distance_u=constant * u,
             pearson_scale=spectrum.pearson_scale / constant,
             eigenvalues=constant * spectrum.leading(LISTED_EIGENVALUES),
@@ -266,15 +290,11 @@ class Study:
         p_values = simulated_p_values(np.array([self.statistic(each) for each in bandwidths]), replicates)
         notes = []
         if reason and self.method != "bootstrap":
-            notes.append(
-                f"The limit law is unreliable here, because {reason}. So the p-value is from the bootstrap."
-            )
+            notes.append(f"The limit law is unreliable here, because {reason}. So the p-value is from the bootstrap.")
         if redrawn:
             notes.append(f"{redrawn:,} simulated samples could not be fitted, and were drawn again.")
         if p_values.min() <= 1 / (1 + self.replicates):
-            notes.append(
-                f"With {self.replicates:,} replicates, no p-value can fall below 1/{self.replicates + 1:,}."
-            )
+            notes.append(f"With {self.replicates:,} replicates, no p-value can fall below 1/{self.replicates + 1:,}.")
         assessments = [
             replace(
                 each,
@@ -283,7 +303,7 @@ class Study:
                 method="bootstrap",
                 notes=(*each.notes, *notes),
             )
-            for each, p in zip(map(self._by_limit_law, bandwidths), p_values, strict=True)
+            for each, p in zip(map(self.limit_assessment, bandwidths), p_values, strict=True)
         ]
         return assessments, replicates, notes
 

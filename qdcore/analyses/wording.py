@@ -1,6 +1,7 @@
 """Numbers and verdicts as people read them."""
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,17 +13,14 @@ def number(value: float, digits: int = 3) -> str:
     """Three significant digits, with thousands separators, and an exponent only for extremes."""
     if not math.isfinite(value):
         return "infinite"
-    if 10**digits <= abs(value) < 1e15:
+    if 10**digits - 0.5 <= abs(value) < 1e15:
         return f"{value:,.0f}"
-    text = f"{value:.{digits}g}"
-    if 1000 <= abs(float(text)) < 1e15:
-        return f"{float(text):,.{digits}g}" if "e" not in text else f"{float(text):,.0f}"
-    return text.replace("e-0", "e-")
+    return f"{value:,.{digits}g}".replace("e-0", "e-")
 
 
 def apart(*values: float) -> list[str]:
     """Numbers with two significant digits, or as many more as it takes to tell them apart."""
-    gap = min((abs(b - a) for a, b in zip(values, values[1:], strict=False) if a != b), default=0)
+    gap = min((abs(b - a) for a, b in pairwise(values) if a != b), default=0)
     size = max(abs(value) for value in values)
     digits = 3 if not gap else max(2, math.ceil(math.log10(size / gap) + 0.5))
     return [number(value, min(digits, 15)) for value in values]
@@ -36,13 +34,13 @@ def p_text(p: float) -> str:
     return "p < 1e-300" if p <= SMALLEST_P else f"p = {number(p)}"
 
 
-def parameter_text(value: Any) -> str:
+def parameter_text(value: Any, digits: int = 4) -> str:
     """A parameter's value: a number, or a vector, matrix or mapping of them."""
     if isinstance(value, dict):
-        return ", ".join(f"{name}: {parameter_text(each)}" for name, each in value.items())
+        return ", ".join(f"{name}: {parameter_text(each, digits)}" for name, each in value.items())
     if np.ndim(value):
-        return f"[{'; '.join(parameter_text(each) for each in value)}]"
-    return number(float(value), 4)
+        return f"[{'; '.join(parameter_text(each, digits) for each in value)}]"
+    return number(float(value), digits)
 
 
 def parameters_text(params: Any) -> str:

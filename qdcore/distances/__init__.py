@@ -35,9 +35,7 @@ def scales_for(model: Model, kernel: Kernel, dimension: int) -> tuple[str, ...]:
     return SCALES
 
 
-def choose_scale(
-    scale: str | None, model: Model, kernel: Kernel, dimension: int
-) -> tuple[str, tuple[str, ...]]:
+def choose_scale(scale: str | None, model: Model, kernel: Kernel, dimension: int) -> tuple[str, tuple[str, ...]]:
     """The scale to use, with a note if it is not the one asked for."""
     if scale not in (None, *SCALES):
         raise InputError(f'There is no scale {scale!r}. Choose "model" or "data".')
@@ -73,15 +71,11 @@ def _calculation(model: Model, kernel: Kernel, scale: str, dimension: int) -> ty
 def law_source(distance: Distance) -> Distance:
     """Where to get traces and spectra. A location-scale family's are computed once, and hold no user's data."""
     fit = distance.fit
-    if fit.model.standard(fit.dimension) is None or not (
-        distance.scale == "model" or isinstance(fit.model, Normal)
-    ):
+    if fit.model.standard(fit.dimension) is None or not (distance.scale == "model" or isinstance(fit.model, Normal)):
         return distance
     return _standard_distance(fit.model, fit.free, fit.dimension, distance.kernel, distance.scale)
 
 
 @lru_cache(maxsize=32)
-def _standard_distance(
-    model: Model, free: tuple[str, ...], dimension: int, kernel: Kernel, scale: str
-) -> Distance:
+def _standard_distance(model: Model, free: tuple[str, ...], dimension: int, kernel: Kernel, scale: str) -> Distance:
     return make_distance(Fit(model, model.standard(dimension) or {}, free, (), dimension), kernel, scale, 1)

@@ -60,6 +60,10 @@ class Distance(ABC):
     def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
         """Rows of data as the kernel sees them. Only Pearson's cells depend on the bandwidth."""
 
+    def restore(self, points: Array) -> Array:
+        """The inverse of `coordinates`."""
+        return points
+
     @abstractmethod
     def traces(self, bandwidth: float) -> tuple[float, float]:
         """trace(K_cen) and trace(K_cen^2) under the model (section 3.2)."""

@@ -9,7 +9,7 @@ from scipy import special, stats
 
 from qdcore.distances.scores import normal_grid
 from qdcore.foundation.types import Array
-from qdcore.models.blends import Blend, upper_products
+from qdcore.models.blends import Blend
 
 
 class BlendIntegrals:
@@ -42,11 +42,7 @@ class BlendIntegrals:
         """K(G, G)."""
         weights, means, covariances = self.blend.weights, self.blend.means, self.blend.covariances
         if self.concentric:
-            logs = (
-                -self.dimension
-                / 2
-                * np.log1p(np.add.outer(self.variances[:, 0], self.variances[:, 0]) / h**2)
-            )
+            logs = -self.dimension / 2 * np.log1p(np.add.outer(self.variances[:, 0], self.variances[:, 0]) / h**2)
         else:
             summed = (covariances[:, None] + covariances) / h**2 + np.eye(self.dimension)
             logs = _log_bell((means[:, None] - means) / h, summed)
@@ -77,9 +73,7 @@ class BlendIntegrals:
         """How K(x, G) moves with each free parameter: K applied to the scores. At h = 0, the scores themselves."""
         blend, spreads = self.blend, self.variances + h * h
         turned = (points - blend.means[:, None]) @ self.axes / spreads[:, None]  # (K, m, D)
-        logs = (
-            -(np.einsum("kmd,kmd,kd->km", turned, turned, spreads) + np.log(spreads).sum(axis=1)[:, None]) / 2
-        )
+        logs = -(np.einsum("kmd,kmd,kd->km", turned, turned, spreads) + np.log(spreads).sum(axis=1)[:, None]) / 2
         if h:
             bells = np.exp(np.maximum(logs + self.dimension * math.log(h), -200))
         else:
@@ -91,11 +85,10 @@ class BlendIntegrals:
         for rates in blend.mean_moves:
             columns.append(np.einsum("km,kmd->md", rates[:, None] * weighted, slopes))
         for rates in blend.covariance_moves:
-            bends = (
-                rates[k] * weighted[k, :, None] * (upper_products(slopes[k]) - precisions[k][upper])
-                for k in np.flatnonzero(rates)
-            )
-            columns.append(sum(bends, np.zeros(())))
+            moving = np.flatnonzero(rates)
+            pulls = rates[moving, None] * weighted[moving]
+            outer = (slopes[moving] * pulls[..., None]).transpose(1, 2, 0) @ slopes[moving].transpose(1, 0, 2)
+            columns.append(outer[:, *upper] - pulls.T @ precisions[moving][:, *upper])
         return np.hstack(columns)
 
 

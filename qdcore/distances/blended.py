@@ -20,7 +20,7 @@ from qdcore.foundation.types import Array
 from qdcore.kernels.base import Kernel
 from qdcore.models.base import Fit
 from qdcore.models.blends import Blended
-from qdcore.spectra.centring import orthonormal_scores, residual_root, score_basis
+from qdcore.spectra.centring import residual_root, score_basis
 from qdcore.spectra.spectrum import Spectrum
 
 MOST_PARAMETERS = 400
@@ -39,12 +39,13 @@ class BlendDistance(ClosedForm):
                 "its sum is precise, but single eigenvalues are approximate.",
             )
         if fit.parameter_count > MOST_PARAMETERS:
-            self.irregularity = (
-                f"{fit.parameter_count} fitted parameters are too many to integrate accurately"
-            )
+            self.irregularity = f"{fit.parameter_count} fitted parameters are too many to integrate accurately"
 
     def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
         return self.frame.whiten(values)
+
+    def restore(self, points: Array) -> Array:
+        return self.frame.restore(points)
 
     def embedder(self, points: Array) -> Callable[[float], Array]:
         return self.integrals.embedder(points)
@@ -98,9 +99,7 @@ class BlendDistance(ClosedForm):
                 second - float((slopes * slopes.T).sum()) - 2 * residual,
             )
             if left < 0.2 * second:
-                return self._broad_spectrum(
-                    h, self.kernel.matrix(nodes.points, landmarks, h) @ whiten.T, first
-                )
+                return self._broad_spectrum(h, self.kernel.matrix(nodes.points, landmarks, h) @ whiten.T, first)
             second = left
             removed = np.hstack([removed, self.integrals.gradient(landmarks, h) @ basis])
         covariance = whiten @ (self._landmark_products(landmarks, h) - removed @ removed.T) @ whiten.T
@@ -121,33 +120,39 @@ class BlendDistance(ClosedForm):
         projected = residual_root(nodes.weights, nodes.scores, np.sqrt(nodes.weights)[:, None] * features)
         eigenvalues = np.linalg.eigvalsh(projected.T @ projected)
         second = float(eigenvalues @ eigenvalues)
-        if (
-            eigenvalues.sum() < 0.97 * trace
-        ):  # Add what the landmarks miss, from pairs between two sets of nodes.
-            size = min(2048, len(features) // 2)
-            halves = (
-                (slice(0, None, 2), slice(1, None, 2))
-                if self.fit.dimension == 1
-                else (slice(size), slice(size, 2 * size))
-            )
-            whole = self.kernel.matrix(nodes.points[halves[0]], nodes.points[halves[1]], h)
-            second += _centred_square(whole, nodes, halves)
-            second -= _centred_square(features[halves[0]] @ features[halves[1]].T, nodes, halves)
+        if eigenvalues.sum() < 0.97 * trace:
+            second += self._missed_square(h, features)
         return _with_traces(eigenvalues, trace, second)
 
+    @cached_property
+    def _two_sets(self) -> list[tuple[Array, Array, Array]]:
+        """Two sets of nodes with none in common: their indices, root weights, and orthonormal (1, scores)."""
+        nodes, sets = self._scored_nodes[0], []
+        size = 1024 if self.fit.parameter_count <= 24 else 2048
+        every = np.arange(len(nodes.weights))
+        for chosen in (every[::2], every[1::2]) if self.fit.dimension == 1 else (every[:size], every[size : 2 * size]):
+            roots = np.sqrt(nodes.weights[chosen] / nodes.weights[chosen].sum())[:, None]
+            sets.append((chosen, roots, np.linalg.qr(np.hstack([roots, roots * nodes.scores[chosen]]))[0]))
+        return sets
 
-def _centred_square(block: Array, nodes: Nodes, halves: tuple[slice, slice]) -> float:
-    """The mean square of a kernel between two sets of nodes, once score-centred on each."""
-    for half in halves:
-        weights = nodes.weights[half] / nodes.weights[half].sum()
-        scores = orthonormal_scores(nodes.scores[half], weights)
-        block = residual_root(weights, scores, np.sqrt(weights)[:, None] * block).T
-    return float((block**2).sum())
+    def _missed_square(self, h: float, features: Array) -> float:
+        """What the landmarks miss of trace(K_scen^2), from the pairs between two sets of nodes."""
+        (first, first_roots, left), (second, second_roots, right) = self._two_sets
+        points = self._scored_nodes[0].points
+        block = self.kernel.matrix(points[first], points[second], h)
+        block *= first_roots
+        block *= second_roots.T
+        near = left.T @ block
+        whole = np.vdot(block, block) - (near**2).sum() - ((block @ right) ** 2).sum() + ((near @ right) ** 2).sum()
+        grams = []
+        for chosen, roots, basis in self._two_sets:
+            weighted = roots * features[chosen]
+            weighted -= basis @ (basis.T @ weighted)
+            grams.append(weighted.T @ weighted)
+        return float(whole - np.vdot(*grams))
 
 
 def _with_traces(eigenvalues: Array, first: float, second: float) -> Spectrum:
     eigenvalues = eigenvalues[eigenvalues > 1e-7 * eigenvalues.max()]
     eigenvalues *= min(1, first / eigenvalues.sum())
-    return Spectrum.of(
-        eigenvalues, power_sums=np.array([first, second]), noise=1e-9 * np.array([first, second])
-    )
+    return Spectrum.of(eigenvalues, power_sums=np.array([first, second]), noise=1e-9 * np.array([first, second]))

@@ -70,6 +70,8 @@ class CellDistance(Distance):
         `centred_diagonal` is that of the score-centred matrix: g(x) K_scen(x, x).
         """
         spectrum = self.spectrum(bandwidth, True)
+        if not spectrum.listed:
+            return 0.0
         variance = 2 * spectrum.trace**2 / spectrum.dof
         spread = float((centred_diagonal**2 / probabilities).sum() - centred_diagonal.sum() ** 2)
         return (spread / variance - 1) / self.n

@@ -45,6 +45,11 @@ class CountsDistance(CellDistance):
     def cell_points(self, bandwidth: float) -> Array:
         return self._layout[1]
 
+    def restore(self, points: Array) -> Array:
+        """The first count in each cell, for the cells' own points."""
+        firsts = np.append(self.support[0][0], self._layout[0].edges)
+        return np.interp(points, self._layout[1][:, 0], firsts)
+
     def limits(self) -> tuple[float, float]:
         """Past the roughest limit the kernel is the identity kernel."""
         smooth = self.kernel.limits(1)[0]
@@ -67,9 +72,7 @@ class CountsDistance(CellDistance):
     @remembered
     def _centred(self, bandwidth: float, scored: bool) -> Array:
         cells = self._layout[0]
-        return centred_matrix(
-            self._matrix(bandwidth), cells.probabilities, cells.scores[:, : None if scored else 0]
-        )
+        return centred_matrix(self._matrix(bandwidth), cells.probabilities, cells.scores[:, : None if scored else 0])
 
     @remembered
     def spectrum(self, bandwidth: float, scored: bool) -> Spectrum:
@@ -77,9 +80,7 @@ class CountsDistance(CellDistance):
         return Spectrum.of(eigenvalues[eigenvalues > 1e-15])
 
     def excess_variance(self, bandwidth: float) -> float:
-        return self.diagonal_excess(
-            np.diag(self._centred(bandwidth, True)), self._layout[0].probabilities, bandwidth
-        )
+        return self.diagonal_excess(np.diag(self._centred(bandwidth, True)), self._layout[0].probabilities, bandwidth)
 
     def measure(self, sample: Sample, effort: Effort) -> Measure:
         shares = self.shares(sample.values[:, 0], sample, 0)

@@ -81,12 +81,13 @@ class NormalModelDistance(StandardNormal, OnScores):
     def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
         return self.frame.whiten(values)
 
+    def restore(self, points: Array) -> Array:
+        return self.frame.restore(points)
+
     @remembered
     def spectrum(self, bandwidth: float, scored: bool) -> Spectrum:
         free = set(self.fit.free if scored else ())
-        return normal_spectrum(
-            bandwidth, self.fit.dimension, mean="mean" in free, covariance=bool(free - {"mean"})
-        )
+        return normal_spectrum(bandwidth, self.fit.dimension, mean="mean" in free, covariance=bool(free - {"mean"}))
 
     def nodes(self, bandwidth: float) -> Nodes:
         return super().nodes(bandwidth) if self.fit.dimension == 1 else self._scattered_nodes()
@@ -94,9 +95,7 @@ class NormalModelDistance(StandardNormal, OnScores):
     @remembered
     def _scattered_nodes(self) -> Nodes:
         points, weights = blend_nodes(cast(Normal, self.fit.model).blend(self.fit).whitened(self.frame), 4096)
-        return Nodes(
-            points, weights, orthonormal_scores(self.fit.scores(self.frame.restore(points)), weights)
-        )
+        return Nodes(points, weights, orthonormal_scores(self.fit.scores(self.frame.restore(points)), weights))
 
 
 class NormalScoresDistance(StandardNormal, OnScores):
@@ -116,9 +115,7 @@ class NormalScoresDistance(StandardNormal, OnScores):
     def _moments(self, h: float) -> Array:
         """U'K^rU for r = 1 to 6. Convolving in the frequency domain is exact however narrow the kernel."""
         step = GRID[1] - GRID[0]
-        transfer = (
-            math.sqrt(2 * math.pi) * h / step * np.exp(-2 * (np.pi * h * fft.rfftfreq(len(GRID), step)) ** 2)
-        )
+        transfer = math.sqrt(2 * math.pi) * h / step * np.exp(-2 * (np.pi * h * fft.rfftfreq(len(GRID), step)) ** 2)
         powers = [np.vstack([np.ones(len(GRID)), self.table.scores.T])]
         for _ in range(3):
             powers.append(fft.irfft(fft.rfft(powers[-1] * GRID_WEIGHTS) * transfer))

@@ -36,9 +36,7 @@ class IdentityDistance(CellDistance):
 
     def _coordinates(self, scored: bool) -> Array:
         cells = self.support[1]
-        functions = np.column_stack(
-            [np.ones(len(cells.probabilities)), cells.scores[:, : None if scored else 0]]
-        )
+        functions = np.column_stack([np.ones(len(cells.probabilities)), cells.scores[:, : None if scored else 0]])
         return np.sqrt(cells.probabilities)[:, None] * functions
 
     @remembered
@@ -61,9 +59,7 @@ class IdentityDistance(CellDistance):
     def measure(self, sample: Sample, effort: Effort) -> Measure:
         expected = self.embedding(sample.values, UNTUNED)
         unseen = ~np.isin(self.support[0], sample.values)
-        squares = ((sample.weights - expected) ** 2).sum() + (
-            self.support[1].probabilities[unseen] ** 2
-        ).sum()
+        squares = ((sample.weights - expected) ** 2).sum() + (self.support[1].probabilities[unseen] ** 2).sum()
         return Measure(
             lambda _: float(sample.counts.sum() * squares),
             lambda _: self.diagonal(sample.values, sample.weights, UNTUNED),

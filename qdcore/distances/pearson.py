@@ -64,9 +64,7 @@ class PearsonDistance(CellDistance):
             return float(n * ((self.shares(line, sample, bandwidth) - expected) ** 2 / expected).sum())
 
         def diagonal(bandwidth: float) -> float:
-            return float(
-                (self.shares(line, sample, bandwidth) / self.cells(bandwidth).probabilities).sum() - 1
-            )
+            return float((self.shares(line, sample, bandwidth) / self.cells(bandwidth).probabilities).sum() - 1)
 
         return Measure(statistic, diagonal)
 
@@ -123,6 +121,9 @@ class EquiprobablePearson(PearsonDistance):
     def limits(self) -> tuple[float, float]:
         return 2, 2_000_000
 
+    def excess_variance(self, bandwidth: float) -> float:
+        return 0.0
+
     def line(self, values: Array) -> Array:
         return self.table.normal_scores(values)
 
@@ -136,8 +137,5 @@ class EquiprobablePearson(PearsonDistance):
         edges = special.ndtri(np.arange(1, bandwidth) / bandwidth)
         scores = np.empty((int(bandwidth), 0))
         if self.fit.free:
-            scores = (
-                np.diff(self._score_integral(np.concatenate([GRID[:1], edges, GRID[-1:]])), axis=0)
-                * bandwidth
-            )
+            scores = np.diff(self._score_integral(np.concatenate([GRID[:1], edges, GRID[-1:]])), axis=0) * bandwidth
         return Cells(edges, np.full(int(bandwidth), 1 / bandwidth), scores)

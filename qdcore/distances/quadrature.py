@@ -59,9 +59,10 @@ class QuadratureDistance(Distance):
         return Frame(np.array([low]), np.array([[((high - low) / (2 * math.pi)) ** 2]]))
 
     def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
-        return (
-            self.table.normal_scores(values)[:, None] if self.scale == "model" else self.frame.whiten(values)
-        )
+        return self.table.normal_scores(values)[:, None] if self.scale == "model" else self.frame.whiten(values)
+
+    def restore(self, points: Array) -> Array:
+        return self.table.quantiles(points[:, 0]) if self.scale == "model" else self.frame.restore(points)
 
     def _place(self, z: Array) -> Array:
         return z[:, None] if self.scale == "model" else self.frame.whiten(self.table.quantiles(z))
@@ -89,9 +90,7 @@ class QuadratureDistance(Distance):
     def _coarse_nodes(self) -> Nodes:
         if self.fit.dimension > 1:
             points, weights = self._atoms(0)
-            return Nodes(
-                points, weights, orthonormal_scores(self.fit.scores(self.frame.restore(points)), weights)
-            )
+            return Nodes(points, weights, orthonormal_scores(self.fit.scores(self.frame.restore(points)), weights))
         z, weights = normal_grid(SPECTRUM_NODES, 5.5)
         return self.table.nodes(self._place(z), z, weights)
 
@@ -133,12 +132,10 @@ class QuadratureDistance(Distance):
         centred = centred_matrix(matrix, nodes.weights, nodes.scores[:, :0])
         traces = np.array(self.traces(bandwidth))
         unresolved = traces - [np.trace(centred), (centred**2).sum()]
-        eigenvalues = np.linalg.eigvalsh(
-            centred_matrix(matrix, nodes.weights, nodes.scores) if scored else centred
-        )
+        eigenvalues = np.linalg.eigvalsh(centred_matrix(matrix, nodes.weights, nodes.scores) if scored else centred)
         if eigenvalues[-1] < 1e-9 * traces[0]:
             return Spectrum.of(eigenvalues[:0])
-        power_sums = unresolved + [eigenvalues.sum(), eigenvalues @ eigenvalues]
+        power_sums = unresolved + np.array([eigenvalues.sum(), eigenvalues @ eigenvalues])
         # Only the upper part of the spectrum is resolved; the rest is left to the traces.
         leading = eigenvalues[-SPECTRUM_NODES // 4 :]
         return Spectrum.of(leading[leading > 1e-8 * traces[0]], power_sums=power_sums, noise=1e-7 * traces)

@@ -72,6 +72,9 @@ class OnScores(Distance):
     def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
         return self.position(self.table.normal_scores(values))[:, None]
 
+    def restore(self, points: Array) -> Array:
+        return self.table.quantiles(points[:, 0])
+
     def nodes(self, bandwidth: float) -> Nodes:
         z, weights = resolving_grid(self.dof(bandwidth))
         return self.table.nodes(self.position(z)[:, None], z, weights)

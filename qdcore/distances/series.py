@@ -29,6 +29,9 @@ class SeriesDistance(OnScores):
     def position(self, z: Array) -> Array:
         return self.series.position(z)
 
+    def restore(self, points: Array) -> Array:
+        return super().restore(self.series.score_at(points))
+
     def traces(self, bandwidth: float) -> tuple[float, float]:
         first, second = self.series.power_sums(bandwidth)[:2]
         return float(first), float(second)

@@ -34,9 +34,7 @@ class SphereDistance(Distance):
     def spectrum(self, bandwidth: float, scored: bool) -> Spectrum:
         """rho^k, once for each spherical harmonic of degree k."""
         degrees, dimension = np.arange(1, min(400, int(-100 / np.log(bandwidth)))), self.fit.dimension
-        harmonics = special.comb(degrees + dimension - 2, degrees) + special.comb(
-            degrees + dimension - 3, degrees - 1
-        )
+        harmonics = special.comb(degrees + dimension - 2, degrees) + special.comb(degrees + dimension - 3, degrees - 1)
         power_sums = self.poisson.power_sums(bandwidth, dimension)
         return Spectrum.of(bandwidth**degrees, np.round(harmonics), power_sums, 1e-11 * power_sums)
 

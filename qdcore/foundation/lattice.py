@@ -1,5 +1,7 @@
 """Convolution on a line or a circle, by cubic binning and the FFT."""
 
+import itertools
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -42,9 +44,7 @@ def convolve_on_line(
     return (smoothed[cells] * shares).sum(axis=0)
 
 
-def convolve_on_circle(
-    angles: Array, weights: Array, profile: Callable[[Array], Array], step: float
-) -> Array:
+def convolve_on_circle(angles: Array, weights: Array, profile: Callable[[Array], Array], step: float) -> Array:
     """sum_j w_j profile(a_i - a_j) at each a_i, for a profile of period 2 pi."""
     size = fft.next_fast_len(int(2 * np.pi / step) + 1, real=True)
     cells, shares = cubic_stencil(angles * (size / (2 * np.pi)))
@@ -52,3 +52,19 @@ def convolve_on_circle(
     mass = np.bincount(cells.ravel(), (shares * weights).ravel(), size)
     transfer = fft.rfft(profile(np.arange(size) * (2 * np.pi / size)))
     return (fft.irfft(fft.rfft(mass) * transfer, size)[cells] * shares).sum(axis=0)
+
+
+def condensed(points: Array, weights: Array, most: int) -> tuple[Array, Array]:
+    """At most about `most` weighted points that a smooth kernel cannot tell from these (m, 1) or (m, 2)."""
+    if len(points) <= most:
+        return points, weights
+    dimension = points.shape[1]
+    side, low = int(most ** (1 / dimension)), points.min(axis=0)
+    step = np.maximum(np.ptp(points, axis=0), 1e-9) / (side - 5)
+    stencils = [cubic_stencil(1.5 + column) for column in ((points - low) / step).T]
+    mass = np.zeros(side**dimension)
+    for corner in itertools.product(range(4), repeat=dimension):
+        cells, shares = zip(*((each[0][k], each[1][k]) for each, k in zip(stencils, corner, strict=True)), strict=True)
+        mass += np.bincount(np.ravel_multi_index(cells, (side,) * dimension), weights * math.prod(shares), len(mass))
+    used = np.flatnonzero(mass)
+    return low + (np.column_stack(np.unravel_index(used, (side,) * dimension)) - 1.5) * step, mass[used]

@@ -53,9 +53,7 @@ def pair_distances(points: Array, counts: Array, effort: Effort) -> PairDistance
     if len(points) <= FEW_ROWS:
         first, second = np.triu_indices(len(points), 1)
         products = 2 * counts[first] * counts[second]
-        return PairDistances(
-            np.append(pdist(points, "sqeuclidean"), 0.0), np.append(products, counts @ counts) / n
-        )
+        return PairDistances(np.append(pdist(points, "sqeuclidean"), 0.0), np.append(products, counts @ counts) / n)
     if effort.exact or len(points) <= EXACT_ROWS:
         parts = [(points, counts)]
     else:

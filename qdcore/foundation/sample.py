@@ -70,9 +70,7 @@ def as_sample(data: Any, counts: Any = None, *, as_labels: bool = False) -> Samp
     frame = as_frame(data)
     if isinstance(counts, str):
         if counts not in frame.columns:
-            raise InputError(
-                f'There is no column "{counts}" to take counts from. Choose from {quoted(frame)}.'
-            )
+            raise InputError(f'There is no column "{counts}" to take counts from. Choose from {quoted(frame)}.')
         frame, counts = frame.drop(columns=counts), frame[counts]
     if frame.shape[1] == 0 or len(frame) == 0:
         raise InputError("The data are empty. Pass at least one column of values.")
@@ -98,9 +96,7 @@ def as_sample(data: Any, counts: Any = None, *, as_labels: bool = False) -> Samp
         values = np.column_stack([_numbers(frame.iloc[:, j]) for j in range(frame.shape[1])])
     seen = frequencies > 0
     distinct, totals, positions = _collapse(values[seen], frequencies[seen])
-    return Sample(
-        distinct, totals, tuple(frame.columns), labels, frame.index.to_numpy()[seen], positions, notes
-    )
+    return Sample(distinct, totals, tuple(frame.columns), labels, frame.index.to_numpy()[seen], positions, notes)
 
 
 def as_frame(data: Any) -> pd.DataFrame:
@@ -137,9 +133,7 @@ def _frequencies(counts: Any, index: pd.Index) -> Array:
     if counts is None:
         return np.ones(len(index))
     if np.ndim(counts) != 1 or len(counts) != len(index):
-        raise InputError(
-            f"There are {len(index):,} rows but {np.size(counts):,} counts. Give one count a row."
-        )
+        raise InputError(f"There are {len(index):,} rows but {np.size(counts):,} counts. Give one count a row.")
     column = pd.Series(np.asarray(counts), index=index, name="counts")
     known = column.notna().to_numpy()
     frequencies = np.full(len(index), np.nan)

@@ -30,9 +30,7 @@ class AndersonDarling(SeriesKernel):
         return 1 / (degrees * (degrees + 1))
 
     def eigenfunctions(self, u: Array, terms: int) -> Array:
-        return (np.polynomial.legendre.legvander(2 * u - 1, terms) * np.sqrt(2 * np.arange(terms + 1) + 1))[
-            :, 1:
-        ]
+        return (np.polynomial.legendre.legvander(2 * u - 1, terms) * np.sqrt(2 * np.arange(terms + 1) + 1))[:, 1:]
 
     def power_sums(self, bandwidth: float) -> Array:
         return np.append(1, (self.eigenvalues(20_000, bandwidth) ** ORDERS[1:, None]).sum(axis=1))

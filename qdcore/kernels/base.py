@@ -114,9 +114,7 @@ class StationaryKernel(Kernel):
             return super().apply(at, points, weights, bandwidth, power)
         line, mass = with_probes(at, points, weights)
         step = min(self.reach / 300, 0.02 / bandwidth)
-        smoothed = convolve_on_line(
-            line / bandwidth, mass, lambda u: self.profile(u) ** power, step, self.reach
-        )
+        smoothed = convolve_on_line(line / bandwidth, mass, lambda u: self.profile(u) ** power, step, self.reach)
         return smoothed[: len(at)]
 
 

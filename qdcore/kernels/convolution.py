@@ -18,16 +18,12 @@ class ConvolutionKernel(StationaryKernel):
     `smoother` is k: a vectorised density that is 0, or negligible, beyond `support` either side of 0.
     """
 
-    def __init__(
-        self, smoother: Callable[[Array], Array], support: float = 1.0, name: str = "convolution"
-    ) -> None:
+    def __init__(self, smoother: Callable[[Array], Array], support: float = 1.0, name: str = "convolution") -> None:
         self.name, self.title = name, name.capitalize()
         self.summary = f"Smooths with the {self.title} kernel of density estimation."
         self.smoother, self.reach = smoother, 2 * support
         if not 0 < support < math.inf:
-            raise InputError(
-                "The support must be a number above 0. For unbounded k, give where it fades out."
-            )
+            raise InputError("The support must be a number above 0. For unbounded k, give where it fades out.")
         nodes, weights = np.polynomial.legendre.leggauss(200)
         heights = np.asarray(smoother(support * nodes), float)
         if heights.shape != nodes.shape or not abs(support * weights @ heights - 1) < 1e-3:

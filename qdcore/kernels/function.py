@@ -24,9 +24,7 @@ class FunctionKernel(Kernel):
         parameters = inspect.signature(function).parameters.values()
         required = sum(parameter.default is parameter.empty for parameter in parameters)
         if required not in (2, 3):
-            raise InputError(
-                "A kernel function must take (x, y), or (x, y, h) with a bandwidth. Change its arguments."
-            )
+            raise InputError("A kernel function must take (x, y), or (x, y, h) with a bandwidth. Change its arguments.")
         self.tuning = WIDTH if required == 3 else None
 
     def matrix(self, first: Array, second: Array, bandwidth: float) -> Array:

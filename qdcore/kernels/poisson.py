@@ -38,6 +38,9 @@ class PoissonKernel(SeriesKernel):
     def position(self, z: Array) -> Array:
         return 2 * np.pi * special.ndtr(z)
 
+    def score_at(self, position: Array) -> Array:
+        return np.clip(special.ndtri(position / (2 * np.pi)), -8, 8)
+
     def profile(self, squared_chords: Array, rho: float, dimension: int = 2) -> Array:
         return (1 - rho**2) * ((1 - rho) ** 2 + rho * squared_chords) ** (-dimension / 2)
 

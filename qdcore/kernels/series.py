@@ -22,6 +22,10 @@ class SeriesKernel(Kernel):
     def position(self, z: Array) -> Array:
         return z
 
+    def score_at(self, position: Array) -> Array:
+        """The inverse of `position`."""
+        return position
+
     @abstractmethod
     def eigenvalues(self, terms: int, bandwidth: float) -> Array: ...
 

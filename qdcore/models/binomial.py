@@ -36,13 +36,9 @@ class Binomial(Counts):
 
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         mean = self.positive_mean(sample)
-        trials = (
-            fixed["trials"] if "trials" in fixed else self._trials(sample, mean, fixed.get("probability"))
-        )
+        trials = fixed["trials"] if "trials" in fixed else self._trials(sample, mean, fixed.get("probability"))
         if "probability" not in fixed and mean >= trials:
-            raise self.failure(
-                f'"{sample.columns[0]}" is constant at {trials}', "Choose a column that varies"
-            )
+            raise self.failure(f'"{sample.columns[0]}" is constant at {trials}', "Choose a column that varies")
         return {"trials": trials, "probability": mean / trials}
 
     def _trials(self, sample: Sample, mean: float, probability: float | None) -> int:

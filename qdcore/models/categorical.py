@@ -50,9 +50,7 @@ class Categorical(Model):
         if "probabilities" not in params:
             return {}
         if not isinstance(params["probabilities"], Mapping):
-            raise InputError(
-                'The parameter "probabilities" must name each category, as in {"red": 3, "blue": 1}.'
-            )
+            raise InputError('The parameter "probabilities" must name each category, as in {"red": 3, "blue": 1}.')
         given = {
             label_text(label): None if value is None else POSITIVE.read(f"probabilities: {label}", value)
             for label, value in params["probabilities"].items()
@@ -100,11 +98,7 @@ class Categorical(Model):
         params = self.estimate(sample, fixed)
         given = fixed.get("probabilities", {})
         fitted = [label for label, p in params["probabilities"].items() if p and given.get(label, 0) is None]
-        notes = (
-            ()
-            if fixed
-            else ("No probabilities were given, so the categories seen are taken as equally likely.",)
-        )
+        notes = () if fixed else ("No probabilities were given, so the categories seen are taken as equally likely.",)
         codes = tuple(code for code, label in enumerate(params["probabilities"]) if label in fitted)
         free, held = ((), ("probabilities",)) if len(codes) < 2 else (("probabilities",), ())
         return PartlyFitted(self, params, free, held, notes=notes, fitted=codes)

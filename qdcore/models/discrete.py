@@ -44,7 +44,5 @@ class Counts(Univariate):
         """The mean excess over the least possible count."""
         mean = float(sample.weights @ (sample.values[:, 0] - least))
         if mean <= 0:
-            raise self.failure(
-                f'"{sample.columns[0]}" is constant at {least:g}', "Choose a column that varies"
-            )
+            raise self.failure(f'"{sample.columns[0]}" is constant at {least:g}', "Choose a column that varies")
         return mean

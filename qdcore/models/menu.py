@@ -30,14 +30,8 @@ def data_kind(sample: Sample, angle_unit: str | None = None) -> Kind:
     return "counts" if _whole(sample) and (x[0] <= 2 or x[-1] <= 30) else "continuous"
 
 
-def suggested_model(sample: Sample, angle_unit: str | None = None) -> str:
-    """The simplest model for data of this kind: the first one registered."""
-    kind = data_kind(sample, angle_unit)
-    return next(name for name, model in MODELS.items() if model.kind == kind)
-
-
 def possible_models(sample: Sample, angle_unit: str | None = None) -> list[str]:
-    """The models that could describe these values, those of the data's own kind first."""
+    """The models that could describe these values, those of the data's own kind first, the plainest leading."""
     kind = data_kind(sample, angle_unit)
     kinds: list[Kind] = [kind]
     if kind in ("continuous", "counts") and _whole(sample):
@@ -47,16 +41,12 @@ def possible_models(sample: Sample, angle_unit: str | None = None) -> list[str]:
     if kind == "spherical":
         kinds.append("continuous")
     return [
-        name for each in dict.fromkeys(kinds) for name in models_of_kind(sample, each) if _takes(name, sample)
+        name for each in dict.fromkeys(kinds) for name in models_of_kind(sample.dimension, each) if _takes(name, sample)
     ]
 
 
-def models_of_kind(sample: Sample, kind: Kind) -> list[str]:
-    return [
-        name
-        for name, model in MODELS.items()
-        if model.kind == kind and (model.multivariate or sample.dimension == 1)
-    ]
+def models_of_kind(dimension: int, kind: Kind) -> list[str]:
+    return [name for name, model in MODELS.items() if model.kind == kind and (model.multivariate or dimension == 1)]
 
 
 def _whole(sample: Sample) -> bool:

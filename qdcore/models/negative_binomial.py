@@ -72,7 +72,5 @@ def _size_score(x: Array, mean: float, size: float) -> Array:
         rise = special.digamma(x + size) - special.digamma(size) - math.log1p(mean / size)
     else:  # The same, by Stirling's series, which does not cancel.
         end = x + size
-        rise = np.log1p((x - mean) / (size + mean)) + x / (2 * size * end) * (
-            1 + (size + end) / (6 * size * end)
-        )
+        rise = np.log1p((x - mean) / (size + mean)) + x / (2 * size * end) * (1 + (size + end) / (6 * size * end))
     return rise + (mean - x) / (size + mean)

@@ -45,9 +45,7 @@ class NormalMixture(Blended):
         fixed = super().check(params, dimension)
         sizes = {value if name == "components" else len(value) for name, value in fixed.items()}
         if len(sizes) > 1:
-            raise InputError(
-                "The fixed parameters disagree on the number of components. Give one entry for each."
-            )
+            raise InputError("The fixed parameters disagree on the number of components. Give one entry for each.")
         return {**fixed, "components": sizes.pop()} if sizes else fixed
 
     def fit(self, sample: Sample, fixed: Params, start: Fit | None = None) -> Fit:
@@ -77,9 +75,7 @@ class NormalMixture(Blended):
             by_bic, starts = start.params["components"], [Components(**_whitened(start.params, frame))]
         else:
             part = sample.thinned(SEARCH_ROWS)
-            by_bic, starts = self._explore(
-                Search(frame.whiten(part.values), part.counts, held), search, fixed
-            )
+            by_bic, starts = self._explore(Search(frame.whiten(part.values), part.counts, held), search, fixed)
         found = next((run for first in starts if (run := search.climb(first, 1e-12))), None)
         if found is None:
             raise self.failure("a component collapses onto a few rows or tied values", "Try fewer components")
@@ -139,9 +135,7 @@ class NormalMixture(Blended):
         return {
             "weights": shares[1:, :, 0].T,
             "means": np.hstack(list(shares * z)),
-            "sds" if "sds" in params else "covs": np.hstack(
-                list(shares * [upper_products(p) - unit for p in z])
-            ),
+            "sds" if "sds" in params else "covs": np.hstack(list(shares * [upper_products(p) - unit for p in z])),
         }
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:

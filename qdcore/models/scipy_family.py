@@ -45,9 +45,7 @@ class ScipyFamily(Continuous):
     def check(self, params: Params, dimension: int) -> Params:
         fixed = super().check({**self.frozen, **params}, dimension)
         if fixed.keys() >= set(self.shapes) and np.isnan(self._ends({"loc": 0, "scale": 1, **fixed})).any():
-            raise InputError(
-                f"{self.name} does not allow these shape parameters. See SciPy's page for their range."
-            )
+            raise InputError(f"{self.name} does not allow these shape parameters. See SciPy's page for their range.")
         return fixed
 
     def outside(self, x: Array, fixed: Params) -> Array:
@@ -123,9 +121,7 @@ class ScipyFamily(Continuous):
                 if loss(previous) - loss(best) < 1e-9:
                     break
             else:
-                raise self.failure(
-                    "its likelihood keeps rising without a maximum", 'Fix a parameter, such as "loc"'
-                )
+                raise self.failure("its likelihood keeps rising without a maximum", 'Fix a parameter, such as "loc"')
             edge = np.abs(sample.values[[0, -1], 0] - self._ends(best)) < 1e-9 * best["scale"]
             peak = self.log_density(sample.values[[0, -1]], best) + math.log(best["scale"])
         if "loc" in free and (edge & (peak > 5)).any():
@@ -134,9 +130,7 @@ class ScipyFamily(Continuous):
 
     def review(self, fit: Fit) -> Fit:
         ends = self._ends(fit.params)
-        nudged = [
-            self._ends(_moved(fit.params, [name], [step])) for name in fit.free for step in (STEP, -STEP)
-        ]
+        nudged = [self._ends(_moved(fit.params, [name], [step])) for name in fit.free for step in (STEP, -STEP)]
         if any(np.isnan(other).any() for other in nudged):
             return replace(fit, irregularity="a fitted parameter is on the edge of its range")
         if any((other != ends).any() for other in nudged):
@@ -148,9 +142,7 @@ class ScipyFamily(Continuous):
         scores = {}
         with np.errstate(all="ignore"):
             for name in self.names:
-                up, down = (
-                    self.log_density(values, _moved(params, [name], [step])) for step in (STEP, -STEP)
-                )
+                up, down = (self.log_density(values, _moved(params, [name], [step])) for step in (STEP, -STEP))
                 scores[name] = np.nan_to_num((up - down) / (2 * STEP), posinf=0, neginf=0)
         return scores
 

@@ -104,7 +104,9 @@ class StudentT(Blended):
     def review(self, fit: Fit) -> Fit:
         if fit.params["df"] < math.inf:
             return fit
-        note = "The tails are no heavier than a normal's, so the best t is its limit, the normal, and is tested as that."
+        note = (
+            "The tails are no heavier than a normal's, so the best t is its limit, the normal, and is tested as that."
+        )
         return replace(fit, free=tuple(name for name in fit.free if name != "df"), notes=(note,))
 
     def log_density(self, values: Array, params: Params) -> Array:

@@ -48,9 +48,7 @@ class Uniform(Continuous):
         return {"low": float(sample.values[0, 0]), "high": float(sample.values[-1, 0])}
 
     def review(self, fit: Fit) -> Fit:
-        note = (
-            "Each fitted end point uses up one extreme value, so the distance is taken over the other rows."
-        )
+        note = "Each fitted end point uses up one extreme value, so the distance is taken over the other rows."
         return replace(fit, free=(), notes=(note,)) if fit.free else fit
 
     def tested(self, sample: Sample, fit: Fit) -> Sample:

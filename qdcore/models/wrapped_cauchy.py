@@ -48,9 +48,7 @@ class WrappedCauchy(Circular):
         """With rho fixed the likelihood may have many peaks, so start from the best of many directions."""
         part = sample.thinned(2000)
         candidates = np.append(sample.thinned(200).values, np.linspace(0, self.turn, 64))
-        heights = [
-            part.counts @ self.log_density(part.values, {**fixed, "mean": mean}) for mean in candidates
-        ]
+        heights = [part.counts @ self.log_density(part.values, {**fixed, "mean": mean}) for mean in candidates]
         start, unit = candidates[np.argmax(heights)], 1 - fixed["concentration"]
 
         def at(shift: float) -> Params:

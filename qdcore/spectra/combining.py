@@ -33,9 +33,7 @@ def smallest_p_value(observed: Array, replicates: Array) -> float:
     smallest = _tail_ranks(pooled).min(axis=1)
     spread = pooled.std(axis=0)
     largest = ((pooled - pooled.mean(axis=0)) / np.where(spread > 0, spread, 1)).max(axis=1)
-    return float(
-        np.mean((smallest < smallest[0]) | ((smallest == smallest[0]) & (largest >= largest[0] - 1e-7)))
-    )
+    return float(np.mean((smallest < smallest[0]) | ((smallest == smallest[0]) & (largest >= largest[0] - 1e-7))))
 
 
 def _tail_ranks(pooled: Array) -> Array:

@@ -74,9 +74,7 @@ class NullLaw:
     def critical_value(self, level: float) -> float:
         """The statistic whose tail probability is `level`."""
         low, high = max(0.0, self.mean - 10 * self.sd), self.mean + (10 - 3 * math.log(level)) * self.sd
-        return float(
-            optimize.brentq(lambda x: math.log(self.tail(x) / level), low, high, xtol=1e-9 * self.sd)
-        )
+        return float(optimize.brentq(lambda x: math.log(self.tail(x) / level), low, high, xtol=1e-9 * self.sd))
 
     def density(self, statistics: Array) -> Array:
         """The density within the law's bulk, for drawing."""

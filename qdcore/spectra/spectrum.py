@@ -51,9 +51,7 @@ class Spectrum:
     def normed_sum(self, order: int) -> float:
         """sum gamma^r, where gamma = lambda / sqrt(sum lambda^2) (Lemma 6)."""
         relative = self.values / self.values[0]
-        return float(
-            relative**order @ self.multiplicities / (relative**2 @ self.multiplicities) ** (order / 2)
-        )
+        return float(relative**order @ self.multiplicities / (relative**2 @ self.multiplicities) ** (order / 2))
 
     @property
     def dof(self) -> float:

@@ -75,9 +75,7 @@ class _Cutter:
         used = [position for position, cells in enumerate(columns) if cells.filled().any()]
         if self.grid.widths is not None:
             self._check_widths(columns, used[-1] + 1)
-        if unused := [
-            name for position, name in enumerate(names) if name and not columns[position].filled().any()
-        ]:
+        if unused := [name for position, name in enumerate(names) if name and not columns[position].filled().any()]:
             self.notes.append(f"Left out {counted(len(unused), 'empty column')}: {quoted(unused)}.")
         return Body(
             [names[position] for position in used],
@@ -176,9 +174,7 @@ class _Cutter:
         positions = self.kept[-min(_FOOT_ROWS, self.sample_rows) :]
         rows = self.grid.rows(positions)
         if self.grid.names is None and (count := count_footnotes(rows, positions, pattern)):
-            self._drop(
-                positions[-count:], "footnote", f"remarks under the table, starting {_shown(rows[-count])}"
-            )
+            self._drop(positions[-count:], "footnote", f"remarks under the table, starting {_shown(rows[-count])}")
             rows = rows[:-count]
         count = 0 if self.options.total_row is False else count_totals(rows, pattern)
         if self.options.total_row and rows:

@@ -65,27 +65,19 @@ def read_column(name: str, column: Survey, decimal: str | None) -> Column:
     if decimal is None and (two_way := matches(text, TWO_WAY)).any():
         cell = text[int(two_way.argmax())].as_py()
         whole = int(re.sub(r"\D", "", cell))
-        refusal = (
-            f'In column "{name}", {excerpt(cell)} is ambiguous: it could be {whole} or {whole / 1000:g}.'
-        )
+        refusal = f'In column "{name}", {excerpt(cell)} is ambiguous: it could be {whole} or {whole / 1000:g}.'
         return replace(result, refusal=f"{refusal} {SET_DECIMAL}.")
     symbols = _symbols(text)
     if len(symbols) > 1:
-        return replace(
-            result, refusal=f'Column "{name}" mixes units: {quoted(symbols)}. Convert them to one.'
-        )
+        return replace(result, refusal=f'Column "{name}" mixes units: {quoted(symbols)}. Convert them to one.')
     # One example shows what was done to symbols, thousands separators and an accountant's brackets.
     notes = []
     for pattern in filter(None, [symbols and SYMBOL, r"\(", "," if decimal != "comma" else r"\."]):
         found = as_numpy(pc.match_substring_regex(text, pattern))
         if found.any():
             first = int(found.argmax())
-            share = (
-                "" if found.all() else f" ({found.sum():,} of {counted(len(typed), 'cell')} are written so)"
-            )
-            notes.append(
-                f'In column "{name}", {excerpt(text[first].as_py())} was read as {values[first]:.15g}{share}.'
-            )
+            share = "" if found.all() else f" ({found.sum():,} of {counted(len(typed), 'cell')} are written so)"
+            notes.append(f'In column "{name}", {excerpt(text[first].as_py())} was read as {values[first]:.15g}{share}.')
     return replace(result, notes=tuple(dict.fromkeys(notes)))
 
 

@@ -38,11 +38,7 @@ def guess_decimal(
     if with_comma and with_point:
         return None, ()
     if with_comma:
-        if (
-            any(thousands for _, thousands in with_comma)
-            or separator == "comma"
-            or (separator == "none" and quoted)
-        ):
+        if any(thousands for _, thousands in with_comma) or separator == "comma" or (separator == "none" and quoted):
             return _stated("point", with_comma[0][0], "thousands separator")
         return _stated("comma", with_comma[0][0], "decimal mark") if separator == "semicolon" else (None, ())
     if with_point and separator != "comma":

@@ -42,8 +42,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[bytes, str, tuple[str,
             encoding = "utf-8" if _is_utf8(content) else "windows-1252"
             if encoding != "utf-8":
                 notes = (
-                    "The file is not UTF-8, so it was read as Windows-1252. "
-                    f"{SET_ENCODING} if letters look wrong.",
+                    f"The file is not UTF-8, so it was read as Windows-1252. {SET_ENCODING} if letters look wrong.",
                 )
         _refuse_binary(_transcode(content[:_SAMPLE], encoding, "ignore"))
         data = _transcode(content, encoding, "strict")
@@ -107,6 +106,5 @@ def _refuse_binary(data: bytes) -> None:
     sample = data[:_SAMPLE].rstrip(b"\x00\x1a").decode("utf-8", "ignore")
     if len(_CONTROL.findall(sample)) > max(1, len(sample) / 50):
         raise InputError(
-            f"The file is not readable text, nor a workbook or Parquet file. {SAVE_AS} "
-            f"{SET_ENCODING} if it is text."
+            f"The file is not readable text, nor a workbook or Parquet file. {SAVE_AS} {SET_ENCODING} if it is text."
         )

@@ -97,12 +97,8 @@ def _regular_block(data: bytes, start: int, separator: str, head: Sequence[Seque
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(data).slice(start)),
             pyarrow.csv.ReadOptions(column_names=names or ["0"]),
-            pyarrow.csv.ParseOptions(
-                delimiter=character, newlines_in_values=has_quotes, ignore_empty_lines=False
-            ),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(["0", *names], pa.string()), check_utf8=False
-            ),
+            pyarrow.csv.ParseOptions(delimiter=character, newlines_in_values=has_quotes, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(["0", *names], pa.string()), check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
@@ -119,9 +115,7 @@ def _column(blocks: Sequence[Block], position: int) -> Cells:
 
 def _check_quotes(data: bytes, separator: str) -> None:
     """Refuse a quotation mark that is never closed: it would swallow the rows below into one cell."""
-    reader = csv.reader(
-        _lines(io.BytesIO(data)), delimiter=CHARACTERS[separator], skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(_lines(io.BytesIO(data)), delimiter=CHARACTERS[separator], skipinitialspace=True, strict=True)
     row = 1
     while True:
         first_line = reader.line_num + 1

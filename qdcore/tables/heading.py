@@ -71,9 +71,7 @@ class Pattern:
     def is_wide(self, row: Row) -> bool:
         """Whether the row spans the table, as a header does and a title does not."""
         filled = [position for position in self.used if row[position]]
-        return 2 * len(filled) > len(self.used) or (
-            bool(filled) and tuple(filled) in (self.used[1:], self.full)
-        )
+        return 2 * len(filled) > len(self.used) or (bool(filled) and tuple(filled) in (self.used[1:], self.full))
 
     def is_names(self, row: Row) -> bool:
         return self.is_wide(row) and self.words(row) > 0 and not self.values(row)
@@ -200,8 +198,4 @@ def _numbers_are_names(first: Row, below: Sequence[Row], pattern: Pattern) -> bo
     if names == [str(count) for count in range(len(names))]:
         return 2 * sum(cell.isdigit() for cell in cells) < len(cells)
     year = re.compile(r"(?:19|20)\d\d")
-    return (
-        all(map(year.fullmatch, names))
-        and names == sorted(set(names))
-        and not any(map(year.fullmatch, cells))
-    )
+    return all(map(year.fullmatch, names)) and names == sorted(set(names)) and not any(map(year.fullmatch, cells))

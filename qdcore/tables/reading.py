@@ -40,9 +40,7 @@ def read_file(path: str | os.PathLike[str], options: ReadOptions = _GUESS_ALL) -
     except FileNotFoundError as error:
         raise InputError(f'There is no file "{path}". Check the name and the folder.') from error
     except OSError as error:
-        raise InputError(
-            f'"{path}" cannot be read: {error.strerror}. Check the path and its permissions.'
-        ) from error
+        raise InputError(f'"{path}" cannot be read: {error.strerror}. Check the path and its permissions.') from error
     return read_table(content, path.name, options)
 
 
@@ -122,6 +120,4 @@ def _unused(given: ReadOptions, settled: ReadOptions) -> list[str]:
         for name, value in asdict(given).items()
         if value is not None and getattr(settled, name) is None
     ]
-    return (
-        [f"Settings that do not apply to this kind of file were ignored: {listed(flags)}."] if flags else []
-    )
+    return [f"Settings that do not apply to this kind of file were ignored: {listed(flags)}."] if flags else []

@@ -105,8 +105,7 @@ def _numbers(column: Column, rows: np.ndarray) -> np.ndarray:
         elif first == 0:
             cure += f" {SET_SKIP_ROWS} if the table starts lower down."
         raise InputError(
-            f'Column "{column.name}" holds what cannot be read as a number: '
-            f"{_cells(column, rows, stray)}. {cure}"
+            f'Column "{column.name}" holds what cannot be read as a number: {_cells(column, rows, stray)}. {cure}'
         )
     if (infinite := np.isinf(column.values)).any():
         raise InputError(
@@ -131,6 +130,4 @@ def _counts(column: Column, rows: np.ndarray) -> np.ndarray:
 
 def _dropped(left_out: Sequence[tuple[str, np.ndarray]]) -> pd.DataFrame:
     entries = sorted((int(row), reason) for reason, rows in left_out for row in rows[:MAX_LISTED])
-    return pd.DataFrame(entries[:MAX_LISTED], columns=["row", "reason"]).astype(
-        {"row": "int64", "reason": "str"}
-    )
+    return pd.DataFrame(entries[:MAX_LISTED], columns=["row", "reason"]).astype({"row": "int64", "reason": "str"})

@@ -34,8 +34,7 @@ def is_aligned(lines: Sequence[str]) -> bool:
     if not wide or wide[-1] < 2:
         return False
     numbers_joined = any(
-        sum(map(is_number, cell.split())) > 1 and not is_number(cell)
-        for cell in _WIDE_GAP.split(lines[-1].strip())
+        sum(map(is_number, cell.split())) > 1 and not is_number(cell) for cell in _WIDE_GAP.split(lines[-1].strip())
     )
     if len(set(narrow)) == 1 and wide != narrow and len(set(wide)) == 1:
         return not numbers_joined
@@ -46,14 +45,9 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> tuple[str, tup
     """Choose the separator that splits most rows and leaves the most digits in cells that are numbers."""
     lines = _content(lines)
     # Lines are split one by one, so that a quotation mark misread under the wrong separator stays local.
-    tables = {
-        name: [[cell.strip() for cell in next(split([line], name), [])] for line in lines]
-        for name in CHARACTERS
-    }
+    tables = {name: [[cell.strip() for cell in next(split([line], name), [])] for line in lines] for name in CHARACTERS}
     digits = {
-        name: _digits([row for row in rows if len(row) > 1])
-        for name, rows in tables.items()
-        if _splits_most(rows)
+        name: _digits([row for row in rows if len(row) > 1]) for name, rows in tables.items() if _splits_most(rows)
     }
     if "spaces" in digits and not _spaces_separate(tables["spaces"]):
         del digits["spaces"]

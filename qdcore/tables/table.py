@@ -122,8 +122,7 @@ class Table:
             raise InputError(f"{cause}. Choose (--columns) from {quoted(self._columns, most=30)}.")
         if len(names) > limits.MAX_CHOSEN:
             raise InputError(
-                f"{len(names):,} columns are chosen, and the limit is {limits.MAX_CHOSEN}. "
-                "Choose fewer (--columns)."
+                f"{len(names):,} columns are chosen, and the limit is {limits.MAX_CHOSEN}. Choose fewer (--columns)."
             )
         used = [*names, *roles]
         for name in used:

@@ -12,9 +12,7 @@ from qdcore.tables import ReadOptions, read_table
 
 QUICK = settings(max_examples=150, derandomize=True, deadline=None, database=None)
 NAMES = ["height", "größe", "mass_kg", "Price €", "=cost", "<b>y</b>"]
-VALUES = st.floats(allow_nan=False, allow_infinity=False) | st.integers(-(10**9), 10**9).map(
-    lambda k: k / 100
-)
+VALUES = st.floats(allow_nan=False, allow_infinity=False) | st.integers(-(10**9), 10**9).map(lambda k: k / 100)
 
 
 @st.composite
@@ -23,9 +21,7 @@ def written_tables(draw):
     names = draw(st.lists(st.sampled_from(NAMES), min_size=1, max_size=4, unique=True))
     rows = draw(st.lists(st.lists(VALUES, min_size=len(names), max_size=len(names)), min_size=2, max_size=8))
     rows.append([0.25] * len(names))  # Shows the decimal mark, so that the file has one right reading.
-    mark, group = draw(
-        st.sampled_from([(".", ""), (".", ","), (".", "'"), (",", ""), (",", "."), (",", " ")])
-    )
+    mark, group = draw(st.sampled_from([(".", ""), (".", ","), (".", "'"), (",", ""), (",", "."), (",", " ")]))
     spelling = str.maketrans({".": mark, ",": group, "-": draw(st.sampled_from("-−"))})
     symbol = draw(st.sampled_from(["{}", "{}", "${}", "{} €", "{}%"]))
     cells = [[symbol.format(f"{value:,}".translate(spelling)) for value in row] for row in rows]

@@ -49,9 +49,7 @@ def test_a_mostly_censored_column_stays_a_number_column():
     assert read("x,y\n<0.5,1\n<0.5,2\n<0.5,4\n0.7,3\n").default_columns == ("x", "y")
 
 
-@pytest.mark.parametrize(
-    "cells", [("low", "high", "low", "3"), ("5 kg", "6 kg", "7 kg", "8 kg"), ("NA",) * 4]
-)
+@pytest.mark.parametrize("cells", [("low", "high", "low", "3"), ("5 kg", "6 kg", "7 kg", "8 kg"), ("NA",) * 4])
 def test_a_column_that_might_be_numbers_is_not_left_out_quietly(cells):
     selection = read("x,y\n" + "".join(f"{cell},2.5\n" for cell in cells)).select()
     assert list(selection.data) == ["y"]

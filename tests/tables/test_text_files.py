@@ -176,11 +176,7 @@ def test_pairs_without_a_header_are_stated_to_be_ambiguous():
     text = "1,5\n2,7\n4,1\n"
     assert numbers(read(text)) == [[1.5, 2.7, 4.1]]
     assert "--separator" in read(text).select().notes[0]
-    assert (
-        numbers(read(text, separator="comma"))
-        == numbers(read(text, decimal="point"))
-        == [[1, 2, 4], [5, 7, 1]]
-    )
+    assert numbers(read(text, separator="comma")) == numbers(read(text, decimal="point")) == [[1, 2, 4], [5, 7, 1]]
 
 
 @pytest.mark.parametrize("text", ["x\n1,234\n2,345\n", "x\tg\n1,234\ta\n2,345\tb\n"])

@@ -1,0 +1,107 @@
+"""What fits better: every model that suits the data, side by side."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from qdcore.analyses.comparison import Candidate, Contest
+from qdcore.analyses.wording import p_number, parameters_text
+from qdcore.figures.comparison import evidence_map, models_chart
+from qdcore.models import MODELS
+from qdcore.models.menu import models_of_kind
+from qdcore.settings import Settings
+from qdcore.ui import charts, shell, source, text
+from qdcore.ui.state import executor, kept, working
+from qdcore.ui.workspace import Workspace, workspace
+
+COLUMNS = {
+    "Model": ("Ranked by BIC.", None),
+    "Verdict": ("Across the whole range of DOF. No evidence against a model is not proof of it.", None),
+    "P-value": ("Of that verdict.", None),
+    "Effect, %": ("The gap between data and model, on one scale for all. 0 is within sampling noise.", "%.3g"),
+    "Log-likelihood": ("Higher is better.", "%.1f"),
+    "AIC": ("Lower is better. It charges 2 for each fitted parameter.", "%.1f"),
+    "BIC": ("Lower is better. It charges log n for each fitted parameter.", "%.1f"),
+    "Parameters": ("At the maximum of the likelihood.", None),
+}
+
+
+def row(each: Candidate, level: float) -> list[object]:
+    verdict = "does not fit" if each.p_value <= level else "no evidence against"
+    scores = each.effect_percent, each.log_likelihood, each.aic, each.bic
+    return [MODELS[each.model].title, verdict, each.p_value, *scores, parameters_text(each.params)]
+
+
+def run(work: Workspace) -> tuple[Contest, Settings]:
+    """Every model of the chosen one's kind, freely fitted. Categories keep their probabilities."""
+    kind = MODELS[str(work.settings.model)].kind
+    params = work.settings.params if kind == "labels" else {}
+    settings = replace(
+        work.settings, model=work.settings.model if kind == "labels" else None, params=params, kernel=None, scale=None
+    )
+    models = models_of_kind(len(work.selection.data.columns), kind)
+    with working("Fitting and testing each model") as progress:
+        return kept(
+            "contests",
+            (work.key(settings), kind),
+            lambda: settings.contest(work.table, models, executor(), progress),
+            2,
+        ), settings
+
+
+def show(work: Workspace) -> None:
+    (contest, settings), level = run(work), work.view.level
+    comparison, best = contest.comparison, contest.comparison.candidates[0]
+    for name, study in contest.studies.items():
+        work.log(replace(settings, model=name), study)
+    detail = "Ranked by BIC, with every parameter fitted. A model picked from many has a p-value that flatters it."
+    text.banner(comparison.headline(level), detail, "good" if best.p_value > level else "bad")
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown("Open:", width="content")
+        for each in comparison.candidates:
+            if st.button(MODELS[each.model].title, help="Look at this model on the main page."):
+                source.open_with(replace(settings, model=each.model), replace(work.view, dof=None))
+                shell.go_to("fit")
+    frame = pd.DataFrame([row(each, level) for each in comparison.candidates], columns=list(COLUMNS))
+    formats = {
+        name: st.column_config.NumberColumn(help=about, format=form)
+        if form
+        else st.column_config.TextColumn(help=about)
+        for name, (about, form) in COLUMNS.items()
+    }
+    st.dataframe(
+        frame.assign(**{"P-value": frame["P-value"].map(p_number)}),
+        hide_index=True,
+        column_config=formats,
+        height="content",
+    )
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        charts.show(evidence_map(comparison.candidates, level), "map", 340)
+    if contest.yardstick is not None:
+        with right:
+            place, names = st.container(), list(work.selection.data.columns)
+            column = names[0] if len(names) == 1 else st.selectbox("Column to draw", names, help="The tests use all.")
+            fits = [contest.studies[each.model].fit for each in comparison.candidates]
+            x, data, curves = contest.yardstick.curves(fits, names.index(column))
+            with place:
+                charts.show(
+                    models_chart(
+                        column, x, data, {fit.model.name: each for fit, each in zip(fits, curves, strict=True)}
+                    ),
+                    "models",
+                    340,
+                )
+    if comparison.unfitted:
+        text.heading("Could not be fitted")
+        text.bullets(comparison.unfitted.values())
+    text.bullets(comparison.notes, small=True)
+    charts.download("Download the table", frame, "comparison.csv")
+
+
+with shell.page(__file__):
+    if (chosen := workspace()) is not None:
+        show(chosen)

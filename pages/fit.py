@@ -1,0 +1,53 @@
+"""The main page: the verdict, the slider, and the charts that follow it."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from qdcore.ui import fit_details, shell, source, text
+from qdcore.ui.fit_charts import FitCharts
+from qdcore.ui.reproduce import fit_code
+from qdcore.ui.slider import dof_slider
+from qdcore.ui.state import kept, working
+from qdcore.ui.verdict import fit_verdict
+from qdcore.ui.workspace import Workspace, workspace
+
+TABS = ["Where it fails", "All the figures", "Theory", "Python", "How the file was read"]
+
+
+def show(work: Workspace) -> None:
+    inquiry = work.inquiry()
+    study, key, level = inquiry.study, work.key(work.settings), work.view.level
+    scan = study.scan()
+    fit_verdict(inquiry, work.view)
+
+    choice = dof_slider([each.dof for each in scan.assessments])
+    bandwidth = study.stops[choice] if isinstance(choice, int) else study.bandwidth(choice)
+    with working("Testing at this DOF") as progress:
+        assessment = kept("assessments", (key, bandwidth), lambda: study.at(bandwidth, progress), 40)
+    board = FitCharts(inquiry, key, level)
+    drawing_notes = board.show(bandwidth, assessment)
+    text.bullets([*scan.notes, *assessment.notes, *drawing_notes], small=True)
+
+    misfit, figures, theory, python, reading = st.tabs(TABS, key="details", on_change="rerun", default=TABS[1])
+    if misfit.open:
+        with misfit, st.spinner("Taking the statistic apart"):
+            fit_details.misfit(inquiry, bandwidth)
+    if figures.open:
+        with figures:
+            fit_details.figures(inquiry, assessment, level)
+    if theory.open:
+        with theory, st.spinner("Estimating the spectrum from the data"):
+            fit_details.theory(inquiry, bandwidth, assessment)
+    if python.open:
+        dof = assessment.dof if assessment.bandwidth else None
+        python.code(fit_code(work.source, work.settings, replace(work.view, dof=dof)), wrap_lines=True)
+    if reading.open:
+        with reading:
+            source.reading_panel(work.source, work.table, work.selection)
+    board.prepare(bandwidth)
+
+
+with shell.page(__file__):
+    if (chosen := workspace()) is not None:
+        show(chosen)

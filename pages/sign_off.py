@@ -1,0 +1,91 @@
+"""Record a decision in a report, and check a report against its data."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from qdcore.analyses.wording import p_text
+from qdcore.report.fit import fit_report
+from qdcore.report.verify import VERIFIED, Verification, verify
+from qdcore.settings import Settings, View
+from qdcore.ui import shell, source, text
+from qdcore.ui.signing import sign_off_form
+from qdcore.ui.slider import chosen_dof, type_dof
+from qdcore.ui.state import executor, kept
+from qdcore.ui.verdict import fit_verdict
+from qdcore.ui.workspace import Workspace, workspace
+
+
+def sign(work: Workspace) -> None:
+    inquiry = work.inquiry()
+    study = inquiry.study
+    fit_verdict(inquiry, work.view)
+    drawn = work.view.drawn if set(work.view.drawn or ()) <= set(study.sample.columns) else None
+    view = replace(work.view, dof=chosen_dof([each.dof for each in study.scan().assessments]), drawn=drawn)
+    tried, subject = work.tried(), f"the {study.fit.model.name} model"
+    sign_off_form(
+        subject,
+        work.table.name,
+        f"{work.key(work.settings)} {view}",
+        lambda signature: fit_report(work.table, work.settings, inquiry, view, tried, signature),
+    )
+    text.heading("What the report holds", "Summaries only: none of your rows.")
+    own = work.settings.settled(work.table, study)
+    others = [f"{each.model} with the {each.kernel} kernel ({p_text(p)})" for each, p in tried if each != own]
+    text.bullets(
+        [
+            f"The name and SHA-256 of {work.table.name}, how it was read, and every setting, seed and version.",
+            f"The verdict on {subject} for {', '.join(study.sample.columns)}, with its charts, figures and notes.",
+            f"What else you tried on these data in this visit: {'; '.join(others) or 'nothing'}.",
+        ]
+    )
+
+
+def restore(found: Verification, contents: list[bytes]) -> None:
+    inputs, table = found.record["inputs"], found.tables[0]
+    restored = source.Source(table.name, contents[0], reading=table.options)
+    source.open_with(Settings(**inputs["settings"]), View(**inputs["view"]), restored)
+    type_dof(inputs["view"]["dof"])
+    shell.go_to("fit")
+
+
+def check() -> None:
+    left, right = st.columns(2, gap="medium")
+    report = left.file_uploader("The report", key="checked report", help="An HTML file made here or by qdcore report.")
+    about = "Leave this empty to use the data chosen in the sidebar."
+    files = right.file_uploader("Its data", accept_multiple_files=True, key="checked data", help=about)
+    if report is None:
+        text.quiet("A check recomputes the report from its data. It shows reproducibility, not who signed.")
+        return
+    chosen = source.current()[0]
+    contents = [file.getvalue() for file in files] or [chosen.content]
+    key = (report.file_id, *([file.file_id for file in files] or [chosen.key]))
+    with st.spinner("Recomputing the report"):
+        found = kept("checks", key, lambda: verify(report.getvalue(), contents, executor()), 1)
+    if found.differences:
+        text.banner(
+            "The report does not match",
+            "Checked against " + (", ".join(file.name for file in files) or chosen.name),
+            "bad",
+        )
+        text.bullets(found.differences)
+        return
+    record = found.record
+    decision = (
+        f"{record['analyst']} decided to {record['decision']} {record['findings']['subject']} at {record['time']}."
+    )
+    text.banner(VERIFIED.partition(". ")[0], f"{decision} This does not prove who signed it.", "good")
+    text.bullets(found.notes, small=True)
+    if st.button(
+        "Open with the report's settings", help="Puts these data and settings on the dashboard.", type="primary"
+    ):
+        restore(found, contents)
+
+
+with shell.page(__file__):
+    signing, checking = st.tabs(["Sign off", "Check a report"], key="sign-off tabs", on_change="rerun")
+    with signing, shell.explained():
+        if (chosen_work := workspace()) is not None and signing.open:
+            sign(chosen_work)
+    with checking, shell.explained():
+        check()

@@ -1,0 +1,143 @@
+"""What fits better?"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+from qdcore.analyses.diagnosis.effect import effect_size
+from qdcore.analyses.fit import Options
+from qdcore.analyses.results import Result, Scan, note_lines, table_lines
+from qdcore.analyses.study import Study
+from qdcore.analyses.wording import number, p_number, parameters_text
+from qdcore.analyses.yardstick import yardstick_for
+from qdcore.errors import InputError, quoted
+from qdcore.foundation.sample import as_sample
+from qdcore.foundation.types import Progress
+from qdcore.foundation.work import part
+from qdcore.models import find_model
+from qdcore.models.base import Model
+from qdcore.models.menu import data_kind, models_of_kind, read_any
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Candidate(Result):
+    model: str
+    p_value: float
+    """The verdict of its scan."""
+    effect_percent: float
+    """Its distance from the data, on a scale shared by all the candidates."""
+    log_likelihood: float
+    aic: float
+    bic: float
+    parameter_count: int
+    params: Mapping[str, Any]
+    scan: Scan
+
+    def __str__(self) -> str:
+        return f"{self.model}: p {p_number(self.p_value)}, BIC {self.bic:,.1f}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Result):
+    candidates: tuple[Candidate, ...]
+    """Ranked by BIC, the best first."""
+    unfitted: Mapping[str, str]
+    """Each model that could not be fitted, with the reason."""
+    notes: tuple[str, ...]
+
+    def headline(self, level: float = 0.05) -> str:
+        best = self.candidates[0]
+        passing = [each for each in self.candidates if each.p_value > level]
+        if not passing:
+            return f"No model fits fully; {best.model} comes closest"
+        if passing[0] is best:
+            return f"The {best.model} model ranks first, with no evidence against it"
+        return f"The {best.model} model ranks first but misfits; {passing[0].model} is the best that is not rejected"
+
+    def __str__(self) -> str:
+        rows = [("model", "p-value", "effect", "log-likelihood", "AIC", "BIC", "parameters")]
+        for each in self.candidates:
+            criteria = (f"{value:,.1f}" for value in (each.log_likelihood, each.aic, each.bic))
+            effect = f"{number(each.effect_percent)}%"
+            rows.append((each.model, p_number(each.p_value), effect, *criteria, parameters_text(each.params)))  # type: ignore[arg-type]
+        notes = note_lines([*self.unfitted.values(), *self.notes])
+        return "\n".join([f"{self.headline()} (level 5%).", *table_lines(rows), *notes])
+
+
+class Contest:
+    """The working state behind `compare_models`."""
+
+    def __init__(
+        self,
+        data: Any,
+        models: Sequence[Any] | None,
+        kernel: Any,
+        progress: Progress | None,
+        notes: Sequence[str] = (),
+        **options: Unpack[Options],
+    ) -> None:
+        counts, fixed = options.pop("counts", None), options.pop("params", None) or {}
+        sample, unit = read_any(data, counts), options.pop("angle_unit", None)
+        if models is None:
+            models = models_of_kind(sample.dimension, data_kind(sample, unit))
+        families = _families([models] if isinstance(models, str) else models, unit, fixed, sample.dimension)
+        self.studies: dict[str, Study] = {}
+        unfitted = {}
+        for index, family in enumerate(families):
+            own = {name: value for name, value in fixed.items() if name in family.domains(sample.dimension)}
+            try:
+                if (family.kind == "labels") != (sample.labels is not None):
+                    sample = as_sample(data, counts, as_labels=family.kind == "labels")
+                study = Study(sample, family, kernel, **{**options, "params": own})  # type: ignore[arg-type]
+                study.scan(part(progress, index / len(families), (index + 1) / len(families)))
+            except InputError as error:
+                unfitted[family.name] = str(error)
+            else:
+                self.studies[family.name] = study
+        if not self.studies:
+            raise InputError(f"No model could be fitted. {next(iter(unfitted.values()))}")
+        self.yardstick = yardstick_for(next(iter(self.studies.values())))
+        ranked = sorted(map(self._candidate, self.studies.values()), key=lambda each: round(each.bic, 6))
+        remarks = [f"{name}: {note}" for name, study in self.studies.items() for note in study.fit.notes]
+        if len({family.kind for family in families}) > 1:
+            remarks.append("Likelihoods of counts and of continuous models are only roughly comparable.")
+        self.comparison = Comparison(tuple(ranked), unfitted, (*notes, *sample.notes, *remarks))
+
+    def _candidate(self, study: Study) -> Candidate:
+        fit, scan = study.fit, study.scan()
+        likelihood, count = fit.log_likelihood(study.sample), fit.parameter_count
+        effect = effect_size(study, 0.05).percent if self.yardstick is None else self.yardstick.effect(fit)
+        aic, bic = (penalty * count - 2 * likelihood for penalty in (2, math.log(study.sample.n)))
+        return Candidate(fit.model.name, scan.p_value, effect, likelihood, aic, bic, count, fit.params, scan)
+
+
+def _families(models: Sequence[Any], unit: str | None, fixed: Mapping[str, Any], dimension: int) -> list[Model]:
+    families = list({family.name: family for family in (find_model(each, unit) for each in models)}.values())
+    kinds = {"continuous" if family.kind == "counts" else family.kind for family in families}
+    if len(kinds) != 1:
+        raise InputError(
+            "Name at least one model, and only models for one kind of data: numbers, categories, angles or "
+            "unit vectors."
+        )
+    unused = [name for name in fixed if not any(name in family.domains(dimension) for family in families)]
+    if unused:
+        raise InputError(f"None of these models has a parameter {quoted(unused)}. Check its spelling, or leave it out.")
+    return families
+
+
+def compare_models(
+    data: Any,
+    models: Sequence[Any] | None = None,
+    *,
+    kernel: Any = None,
+    progress: Progress | None = None,
+    **options: Unpack[Options],
+) -> Comparison:
+    """Scan several models on the same data, and rank them by BIC.
+
+    By default every model for the data's kind is tried. Each entry of `params` is fixed in the models
+    that have a parameter of that name; the other options are those of `assess`. A model picked because
+    it ranked first has had several chances, so its p-value flatters it.
+    """
+    return Contest(data, models, kernel, progress, **options).comparison

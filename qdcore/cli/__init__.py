@@ -1,0 +1,28 @@
+"""The `qdcore` command. Exit status: 0 done, 1 `verify` found a difference, 2 bad input."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from qdcore.cli.arguments import build_parser
+from qdcore.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A column's name may not exist in the terminal's encoding.
+            stream.reconfigure(errors="backslashreplace")
+    arguments = build_parser().parse_args(argv)
+    try:
+        status = int(arguments.run(arguments) or 0)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"qdcore: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # The reader, such as `head`, has had enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return status

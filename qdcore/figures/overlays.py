@@ -1,0 +1,188 @@
+"""Smoothed data against smoothed model: curves, bars, a polar plot or contours."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from qdcore.analyses.diagnosis.overlay import Overlay
+from qdcore.analyses.wording import apart
+from qdcore.figures.style import DATA, GREY, MODEL, Chart, Trace, axis, between, dots, figure, line, literal, tint
+from qdcore.foundation.types import Array
+
+TITLE = "Where data and model part"
+BAND = "Outside the grey band, the gap is more than chance."
+
+
+def ceiling(overlay: Overlay, level: float, *, own_units: bool = False) -> float:
+    """A height that holds the curves."""
+    if own_units:
+        bulk = np.abs(overlay.axis - overlay.axis.mean()) < 0.3 * np.ptp(overlay.axis)
+        return float(max(curve[bulk].max() for curve in overlay.in_own_units()))
+    heights = overlay.data, overlay.observed, overlay.model + overlay.margin(level) * (overlay.style != "polar")
+    return float(max(each.max(initial=0) for each in heights))
+
+
+def overlay_chart(overlay: Overlay, level: float, top: float = 0.0, rows: Array | None = None) -> Chart:
+    """`top` fixes the vertical range across stops. `rows` are points to scatter on a surface."""
+    top = 1.06 * max(top, ceiling(overlay, level))
+    if overlay.style == "surface":
+        return _surface(overlay, level, rows)
+    if overlay.style == "bars":
+        return _bars(overlay, level, top)
+    if overlay.style == "polar":
+        return _polar(overlay, level, top)
+    x, name, margin = overlay.axis, literal(overlay.columns[0]), overlay.margin(level)
+    hover = {"customdata": overlay.values, "hovertemplate": "%{customdata:.4~r}: %{y:.3g}"}
+    traces = [
+        between(x, np.maximum(overlay.model - margin, 0), overlay.model + margin, "chance", tint(GREY, 0.2)),
+        *_gap_and_curves(x, overlay.data, overlay.model, hover),
+        *_marks(x, np.full(len(x), 0.012 * top), overlay.outside(level)),
+    ]
+    horizontal, reading = axis(name, range=[x[0], x[-1]]), BAND
+    if overlay.style in ("scores", "relative"):
+        ticks = np.round(np.linspace(0.07, 0.93, 6) * (len(x) - 1)).astype(int)
+        horizontal |= {"tickvals": x[ticks], "ticktext": apart(*overlay.values[ticks])}
+        shape = "a bell" if overlay.style == "scores" else "flat"
+        reading = f"The axis is stretched so that the model is {shape}. {BAND}"
+    height = {"cumulative": "share at or below", "relative": "density, relative to the model"}.get(overlay.style)
+    vertical = axis(height or "smoothed density", range=[0, top])
+    return Chart(TITLE, reading, figure(traces, xaxis=horizontal, yaxis=vertical, uirevision=name + overlay.style))
+
+
+def own_units_chart(overlay: Overlay, edges: Array, heights: Array, top: float) -> Chart:
+    """The fitted density g, against g f* / g*, over a histogram."""
+    model, data = overlay.in_own_units()
+    bars = {"type": "bar", "x": (edges[1:] + edges[:-1]) / 2, "y": heights, "width": edges[1] - edges[0]}
+    traces = [
+        {**bars, "name": "histogram", "marker": {"color": tint(GREY, 0.3), "line": {"width": 0}}, "hoverinfo": "skip"},
+        *_gap_and_curves(overlay.values, data, model, {}),
+    ]
+    name = literal(overlay.columns[0])
+    vertical = axis("density", range=[0, 1.1 * max(heights.max(), min(top, 3 * heights.max()))])
+    drawn = figure(traces, xaxis=axis(name, range=[edges[0], edges[-1]]), yaxis=vertical, uirevision=name)
+    return Chart(TITLE, "The fitted density, and the same bent to follow the data.", drawn)
+
+
+def _gap_and_curves(x: Array, data: Array, model: Array, hover: dict[str, Any]) -> list[Trace]:
+    return [
+        line(x, model, "model", MODEL, **hover),
+        line(x, data, "data", DATA, fill="tonexty", fillcolor=tint(DATA, 0.16), **hover),
+    ]
+
+
+def _marks(x: Array, y: Array, outside: Array) -> list[Trace]:
+    """A thick stroke wherever the data leave the band."""
+    traces = []
+    for sign, name, colour in ((1, "too many", DATA), (-1, "too few", MODEL)):
+        marked = outside == sign
+        kept = np.convolve(marked, np.ones(3), "same") > 0 if len(x) > 2 else marked
+        stroke = line(x[kept], np.where(marked, y, np.nan)[kept], name, colour, width=8, hoverinfo="skip")
+        traces.append({**stroke, "mode": "lines+markers", "marker": {"size": 7, "symbol": "square"}})
+    return traces
+
+
+def _bars(overlay: Overlay, level: float, top: float) -> Chart:
+    x, labels, margin = overlay.axis, [literal(each) for each in overlay.labels], overlay.margin(level)
+    hover = {"hovertext": labels, "hovertemplate": "%{hovertext}: %{y:,.4~r}"}
+    whiskers = {
+        "array": margin,
+        "arrayminus": np.minimum(margin, overlay.model),
+        "color": GREY,
+        "thickness": 1.5,
+        "width": 0 if len(x) > 30 else 5,
+    }
+    traces = [
+        {"type": "bar", "x": x, "y": overlay.observed, "name": "data", "marker": {"color": tint(DATA, 0.45)}, **hover},
+        dots(x, overlay.model, "model", MODEL, size=9 if len(x) < 30 else 5, error_y=whiskers, **hover),
+    ]
+    smoothed = not np.allclose(overlay.data, overlay.observed, rtol=1e-12)
+    if smoothed:
+        traces.append(line(x, overlay.data, "data, smoothed", DATA, **hover))
+    traces += _marks(x, np.full(len(x), 0.012 * top), overlay.outside(level))
+    every = math.ceil(len(x) * min(max(map(len, labels)) + 2, 7) / 56)
+    name = literal(overlay.columns[0])
+    horizontal = axis(name, tickvals=x[::every], ticktext=labels[::every], range=[-0.6, len(x) - 0.4])
+    reading = f"Where the {'blue line' if smoothed else 'bar'} misses a whisker, the gap is more than chance."
+    return Chart(TITLE, reading, figure(traces, xaxis=horizontal, yaxis=axis("count", range=[0, top]), uirevision=name))
+
+
+def _polar(overlay: Overlay, level: float, top: float) -> Chart:
+    closed = np.append(np.arange(len(overlay.axis)), 0)
+    degrees, margin = overlay.axis[closed] * 360 / overlay.turn, overlay.margin(level)[closed]
+    model, data = overlay.model[closed], overlay.data[closed]
+    traces = [
+        between(degrees, np.maximum(model - margin, 0), np.minimum(model + margin, top), "chance", tint(GREY, 0.2)),
+        line(degrees, model, "model", MODEL, hoverinfo="skip"),
+        line(degrees, data, "data", DATA, fill="toself", fillcolor=tint(DATA, 0.08), hoverinfo="skip"),
+        *_marks(degrees, np.full(len(closed), top), overlay.outside(level)[closed]),
+    ]
+    for trace in traces:
+        trace |= {"type": "scatterpolar", "theta": trace.pop("x"), "r": trace.pop("y")}
+    ticks = np.arange(0, 360, 45)
+    grid = {"gridcolor": tint(GREY, 0.25), "linecolor": tint(GREY, 0.4)}
+    angular = {"tickvals": ticks, "ticktext": [f"{tick * overlay.turn / 360:.3g}" for tick in ticks], **grid}
+    polar = {
+        "bgcolor": "rgba(0,0,0,0)",
+        "hole": 0.25,
+        "angularaxis": {"direction": "clockwise", "rotation": 90, **angular},
+        "radialaxis": {"range": [0, top * 1.03], "showticklabels": False, "showline": False, "ticks": "", **grid},
+    }
+    caption = {"text": literal(overlay.columns[0]), "x": 0.5, "y": 0, "yshift": -46, "showarrow": False}
+    drawn = figure(
+        traces, polar=polar, annotations=[caption], margin={"l": 34, "r": 34, "t": 50, "b": 48}, legend={"y": 1.07}
+    )
+    return Chart(TITLE, f"Further out is more frequent. {BAND}", drawn)
+
+
+def contours(x: Array, y: Array, heights: Array, name: str, colour: str, peak: float, dash: str = "solid") -> Trace:
+    levels = {"coloring": "none", "start": 0.1 * peak, "end": 0.95 * peak, "size": 0.2 * peak}
+    style = {"color": colour, "width": 1.8, "smoothing": 1, "dash": dash}
+    return {
+        "type": "contour",
+        "x": x,
+        "y": y,
+        "z": heights.astype(np.float32),
+        "name": name,
+        "contours": levels,
+        "line": style,
+        "showscale": False,
+        "showlegend": True,
+        "hoverinfo": "skip",
+    }
+
+
+def signed_shading(x: Array, y: Array, heights: Array, reach: float, opacity: float) -> Trace:
+    """Blue above 0 and orange below."""
+    scale = [[0, tint(MODEL, opacity)], [0.499, tint(MODEL, 0)], [0.501, tint(DATA, 0)], [1, tint(DATA, opacity)]]
+    return {
+        "type": "heatmap",
+        "x": x,
+        "y": y,
+        "z": heights.astype(np.float32),
+        "zmin": -reach,
+        "zmax": reach,
+        "colorscale": scale,
+        "zsmooth": "best",
+        "showscale": False,
+        "hoverinfo": "skip",
+    }
+
+
+def _surface(overlay: Overlay, level: float, rows: Array | None) -> Chart:
+    x, y, gap = overlay.axis, overlay.values, overlay.data - overlay.model
+    peak = max(overlay.data.max(), overlay.model.max())
+    traces = [signed_shading(x, y, gap, max(np.abs(gap).max(), 0.3 * peak), 0.5)]
+    if rows is not None:
+        traces.append(dots(*rows.T, "rows", tint(GREY, 0.75), size=3.5, showlegend=False, hoverinfo="skip"))
+    traces += [contours(x, y, overlay.model, "model", MODEL, peak), contours(x, y, overlay.data, "data", DATA, peak)]
+    for sign, name, colour, symbol in ((1, "too many", DATA, "cross-thin"), (-1, "too few", MODEL, "line-ew")):
+        down, across = np.nonzero(overlay.outside(level) == sign)
+        marker = {"symbol": symbol, "line": {"color": colour, "width": 1.1}}
+        traces.append(dots(x[across], y[down], name, colour, size=4.5, marker=marker, hoverinfo="skip"))
+    names = [literal(name) for name in overlay.columns]
+    horizontal, vertical = (
+        axis(name, range=[each[0], each[-1]], showgrid=False) for name, each in zip(names, (x, y), strict=True)
+    )
+    reading = "Blue: more data than expected. Orange: less. + and − mark gaps beyond chance."
+    return Chart(TITLE, reading, figure(traces, xaxis=horizontal, yaxis=vertical, uirevision=" ".join(names)))

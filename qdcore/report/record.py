@@ -1,0 +1,117 @@
+"""The JSON record inside a report. docs/sign-off.md describes the format."""
+
+import base64
+import hashlib
+import json
+import platform
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+import numpy as np
+from plotly.offline import get_plotlyjs
+
+from qdcore.analyses.options import one_of
+from qdcore.analyses.results import plain
+from qdcore.errors import InputError
+from qdcore.report.findings import Findings
+from qdcore.report.page import render
+from qdcore.tables import Table
+
+FORMAT = 1
+PRESENTATION = 1
+"""Raise this whenever the wording of findings or the drawing of charts changes.
+
+Numbers are always recomputed. Sentences and charts are recomputed only for the same presentation.
+"""
+DECISIONS = ("accept", "reject")
+LIBRARIES = ("qdcore", "numpy", "scipy", "pandas", "numba", "plotly")
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Signature:
+    analyst: str
+    decision: str
+    comment: str = ""
+
+    def check(self, findings: Findings) -> None:
+        one_of("decision", self.decision, DECISIONS)
+        if not self.analyst.strip():
+            raise InputError("A report needs the analyst's name. Enter it (--analyst).")
+        if self.decision != findings.supports and not self.comment.strip():
+            raise InputError(
+                f'The verdict, "{findings.verdict}", does not support the decision to {self.decision}. '
+                "Add a comment that gives your reason (--comment)."
+            )
+
+
+def report_html(
+    analysis: str, tables: Sequence[Table], inputs: Mapping[str, Any], findings: Findings, signature: Signature
+) -> str:
+    """The whole report. `inputs` is all that `analysis` needs, beside the tables, to compute `findings` again."""
+    signature.check(findings)
+    library = str(get_plotlyjs()).replace("\r\n", "\n")
+    record = {
+        "format": FORMAT,
+        "presentation": PRESENTATION,
+        "analysis": analysis,
+        **plain(signature),
+        "time": datetime.now(UTC).isoformat(timespec="seconds"),
+        "data": [
+            {"name": table.name, "sha256": table.sha256, "format": table.format, "reading": plain(table.options)}
+            for table in tables
+        ],
+        "inputs": plain(inputs),
+        "versions": {"python": platform.python_version(), **{name: _version(name) for name in LIBRARIES}},
+        "chart_library_sha256": digest(library),
+        "findings": recorded(findings),
+    }
+    return render({**record, "seal": seal(record)}, library)
+
+
+def recorded(findings: Findings) -> dict[str, Any]:
+    charts = [
+        {"title": chart.title, "reading": chart.reading, **_readable(chart.figure.to_plotly_json())}
+        for chart in findings.charts
+    ]
+    names = "subject", "verdict", "outcome", "figures", "tables", "remarks"
+    return {**{name: plain(getattr(findings, name)) for name in names}, "charts": charts}
+
+
+def seal(record: Record) -> str:
+    """A checksum of the rest of the record. It shows a careless edit; anyone can recompute it."""
+    return digest(json.dumps({key: value for key, value in record.items() if key != "seal"}, sort_keys=True))
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
+
+
+def _version(name: str) -> str:
+    try:
+        return version(name)
+    except PackageNotFoundError:  # Run straight from a checkout.
+        return "not installed"
+
+
+def _readable(value: Any) -> Any:
+    """A figure with Plotly's packed arrays written out as lists of short numbers, and gaps as null."""
+    if isinstance(value, dict) and "bdata" in value:
+        shape = [int(size) for size in value.get("shape", "-1").split(",")]
+        value = np.frombuffer(base64.b64decode(value["bdata"]), value["dtype"]).reshape(shape)
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).any():
+        finite = value[np.isfinite(value)]
+        offset = np.abs(finite).max() / (np.ptp(finite) or np.inf)  # Large offsets need more digits.
+        digits = 6 + int(np.log10(max(offset, 1)))
+        short = [float(f"{each:.{digits}g}") if np.isfinite(each) else None for each in value.ravel()]
+        return np.array(short, object).reshape(value.shape).tolist()
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _readable(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_readable(each) for each in value]
+    return None if isinstance(value, float) and not np.isfinite(value) else value

@@ -1,0 +1,1 @@
+"""Widgets that the pages share. This is the only part of the package that imports Streamlit."""

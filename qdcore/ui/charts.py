@@ -1,0 +1,44 @@
+"""Charts and tables on the page."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from qdcore.analyses.wording import p_number, parameter_text
+from qdcore.figures.style import Chart
+from qdcore.tables import to_csv
+from qdcore.ui import text
+
+CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+
+
+def show(chart: Chart, key: str, height: int) -> None:
+    text.heading(chart.title, chart.reading)
+    st.plotly_chart(chart.figure, height=height, key=key, config=CONFIG, alt=f"{chart.title}. {chart.reading}")
+
+
+def shown(name: str, value: Any) -> str:
+    """A figure as text for a table."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or isinstance(value, str):
+        return value or "–"
+    if isinstance(value, int):
+        return f"{value:,}"
+    if name.startswith("P-value"):
+        return p_number(value)
+    return parameter_text(value, 4 if name.startswith("Parameter") else 3)
+
+
+def table(rows: Sequence[Mapping[str, Any]]) -> None:
+    cells = [{name: shown(name, value) for name, value in row.items()} for row in rows]
+    st.dataframe(pd.DataFrame(cells), hide_index=True, height="content")
+
+
+def download(label: str, frame: pd.DataFrame, name: str) -> None:
+    about = "A CSV file, with every digit."
+    st.download_button(
+        label, to_csv(frame), name, "text/csv", help=about, on_click="ignore", icon=":material/download:"
+    )

@@ -1,0 +1,62 @@
+"""The frame around every page: navigation, layout, and what happens on bad input."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from qdcore.errors import InputError
+from qdcore.foundation.pairs import warm_up
+from qdcore.ui.text import markdown
+
+PAGES = {
+    "fit": ("Does it fit?", ":material/query_stats:"),
+    "compare": ("Compare models", ":material/leaderboard:"),
+    "sign_off": ("Sign off", ":material/task_alt:"),
+}
+STYLE = Path(__file__).with_name("style.css")
+
+
+def navigation(folder: Path) -> Any:
+    st.set_page_config(page_title="QD Explorer", page_icon=":material/query_stats:", layout="wide")
+    pages = {
+        name: st.Page(folder / f"{name}.py", title=title, icon=icon, default=name == "fit")
+        for name, (title, icon) in PAGES.items()
+    }
+    st.session_state["pages"] = pages
+    return st.navigation(list(pages.values()), position="top")
+
+
+@contextmanager
+def page(script: str) -> Iterator[None]:
+    """Wrap a page's body. Bad input ends it with a message, and leaves the settings as they are."""
+    if "pages" not in st.session_state:
+        # On a cold server Streamlit runs a deep link without app.py. Declaring the pages ends that.
+        navigation(Path(script).parent)
+    st.set_page_config(page_title=f"{PAGES[Path(script).stem][0]} · QD Explorer")
+    st.html(STYLE)
+    with explained():
+        yield
+    _start_compiling()
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        st.error(markdown(str(error)), icon=":material/error:")
+
+
+def go_to(name: str) -> None:
+    st.switch_page(st.session_state["pages"][name])
+
+
+@cache
+def _start_compiling() -> None:
+    """Once the first screen is up, get the compiled loops ready for the first large file."""
+    threading.Thread(target=warm_up, name="qdcore-warm-up").start()

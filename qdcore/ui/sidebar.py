@@ -1,0 +1,198 @@
+"""The sidebar's choices of columns, model, kernel and level. They survive a change of page."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from qdcore.analyses.study import METHODS
+from qdcore.analyses.wording import number
+from qdcore.distances import scales_for
+from qdcore.foundation.pairs import EXACT_ROWS
+from qdcore.foundation.sample import Sample, label_text
+from qdcore.kernels import KERNELS, kernels_for
+from qdcore.kernels.poisson import PoissonKernel
+from qdcore.models import MODELS
+from qdcore.models.circular import TURNS
+from qdcore.models.menu import data_kind, possible_models
+from qdcore.settings import Settings, View, suggested_settings
+from qdcore.tables import Table
+from qdcore.ui.source import Preset
+from qdcore.ui.text import markdown
+
+LEVELS = (0.1, 0.05, 0.01, 0.001)
+MOST_CATEGORY_BOXES = 24
+SCALE_NAMES = {"model": "the model's normal scores", "data": "the data's own units"}
+
+
+def menu(label: str, choices: Sequence[Any], start: Any, key: str, about: str, name: Callable[[Any], str] = str) -> Any:
+    """A select box that keeps its value for the visit, and falls back to `start`, or else the first choice."""
+    index = choices.index(start) if start in choices else 0
+    return st.selectbox(label, choices, index, name, key=key, help=about, persist_state="session")
+
+
+def scope(table: Table, preset: Preset) -> str:
+    """Controls keep their values for any file with the same columns, such as a corrected copy."""
+    return f"{preset.key} {hash(table.columns)}"
+
+
+def starting_settings(table: Table, preset: Preset) -> Settings:
+    given = preset.settings
+    if given.columns is not None and {*given.columns, given.counts} - {None} <= set(table.columns):
+        return given
+    guess = suggested_settings(table)
+    return replace(given, columns=guess.columns, counts=guess.counts, angle_unit=given.angle_unit or guess.angle_unit)
+
+
+def columns_menu(table: Table, start: Sequence[str], key: str) -> list[str]:
+    about = "One column, or several to test together."
+    return st.multiselect("Columns", table.columns, start, key=f"columns {key}", help=about, persist_state="session")
+
+
+def data_options(table: Table, start: Settings, key: str) -> tuple[str | None, str | None]:
+    """The column of counts and the angle unit."""
+    about = "For a frequency table: the column that says how often each row was seen."
+    counts = menu(
+        "Counts", [None, *table.columns], start.counts, f"counts {key}", about, lambda name: name or "(one each)"
+    )
+    about = "For directions or times of day. This brings up the circular models."
+    return counts, menu(
+        "Angles", [None, *TURNS], start.angle_unit, f"unit {key}", about, lambda name: name or "not angles"
+    )
+
+
+def model_menus(sample: Sample, unit: str | None, start: Settings, key: str) -> tuple[str, str]:
+    """The model, suggested by the data's kind, and a kernel that suits it."""
+    models, key = possible_models(sample, unit), f"{key} {data_kind(sample, unit)}"
+    chosen = st.session_state.get(f"model {key}", start.model)
+    if (
+        chosen in MODELS
+        and chosen not in models
+        and MODELS[chosen].kind == MODELS[models[0]].kind
+        and sample.dimension == 1
+    ):
+        models.append(chosen)  # Keep it, so that the page can say which rows it cannot take.
+    about = (
+        MODELS[chosen if chosen in models else models[0]].summary
+        + " The first one offered is the usual start for such data."
+    )
+    model = menu("Model", models, start.model, f"model {key}", about, lambda name: MODELS[name].title)
+    kernels = kernels_for(MODELS[model], sample.dimension)
+    about = "How data and model are compared.\n\n" + "\n".join(
+        f"- **{KERNELS[name].title}**: {KERNELS[name].summary}" for name in kernels
+    )
+    return model, menu(
+        "Kernel", kernels, start.kernel, f"kernel {key} {kernels[0]}", about, lambda name: KERNELS[name].title
+    )
+
+
+def level_menu(preset: Preset) -> float:
+    levels = sorted({*LEVELS, preset.view.level}, reverse=True)
+    about = "The significance level: how often you accept a false alarm when nothing is wrong."
+    return float(
+        menu(
+            "Significance",
+            levels,
+            preset.view.level,
+            f"level {preset.key}",
+            about,
+            lambda level: f"{number(100 * level)}%",
+        )
+    )
+
+
+def judging(preset: Preset) -> View:
+    """The level and the tolerance, in the view that the pages share."""
+    left, right = st.columns(2)
+    with left:
+        level = level_menu(preset)
+    tolerance = right.number_input(
+        "Tolerance, %",
+        min_value=min(0.1, preset.view.tolerance or 0.1),
+        value=preset.view.tolerance,
+        step=1.0,
+        format="%g",
+        placeholder="none",
+        key=f"tolerance {preset.key}",
+        help="The largest effect size that would not matter to you. The verdict then says if the misfit is within it.",
+        persist_state="session",
+    )
+    st.session_state["view"] = view = replace(st.session_state["view"], level=level, tolerance=tolerance)
+    return view
+
+
+def parameter_boxes(sample: Sample, model: str, start: Settings, key: str) -> Mapping[str, str]:
+    """The text of each parameter that the visitor has fixed."""
+    given, key = start.params if start.model == model else {}, f"{key} {model} {sample.dimension}"
+    if MODELS[model].kind == "labels" and len(sample.values) <= MOST_CATEGORY_BOXES:
+        return _category_boxes(sample, given.get("probabilities", {}), key)
+    typed = {}
+    for name, domain in MODELS[model].domains(sample.dimension).items():
+        example = 'a mapping such as {"red": 3, "blue": 1}' if name == "probabilities" else domain.description
+        typed[name] = st.text_input(
+            name,
+            json.dumps(given[name]) if name in given else "",
+            placeholder={"start": "0", "probabilities": "all equal"}.get(name, "fitted"),
+            key=f"{name} {key}",
+            help=markdown(f"To hold it fixed, enter {example}."),
+            persist_state="session",
+        )
+    return {name: each for name, each in typed.items() if each.strip()}
+
+
+def _category_boxes(sample: Sample, given: Mapping[str, float | None], key: str) -> Mapping[str, str]:
+    seen = sample.labels or [label_text(value) for value in sample.values[:, 0].tolist()]
+    shares = {
+        label: st.number_input(
+            markdown(label),
+            min_value=0.0,
+            value=None if given.get(label, 1) is None else float(given.get(label) or 1),
+            step=1.0,
+            format="%g",
+            placeholder="fitted",
+            key=f"share {label} {key}",
+            help="Its probability, or its part in a ratio such as 9 to 3 to 3 to 1.",
+            persist_state="session",
+        )
+        for label in dict.fromkeys([*given, *seen])
+    }
+    return {"probabilities": json.dumps(shares)} if given or set(shares.values()) != {1} else {}
+
+
+def simulation_options(start: Any, key: str) -> dict[str, int]:
+    """`start` is any settings with `replicates` and `seed`."""
+    keep: dict[str, Any] = {"persist_state": "session"}
+    about = "How many samples to simulate. The smallest p-value is one over this plus one."
+    replicates = st.number_input(
+        "Replicates", 19, None, start.replicates, 1000, key=f"replicates {key}", help=about, **keep
+    )
+    seed = st.number_input(
+        "Seed", 0, None, start.seed, key=f"seed {key}", help="The same seed gives the same result.", **keep
+    )
+    return {"replicates": replicates, "seed": seed}
+
+
+def exact_toggle(rows: int, *, start: bool, key: str) -> bool:
+    if rows <= EXACT_ROWS:
+        return start
+    about = "Slower: the time grows with the square of the number of rows."
+    return st.toggle("Use every pair of rows", start, key=f"exact {key}", help=about, persist_state="session")
+
+
+def method_options(sample: Sample, model: str, kernel: str, start: Settings, key: str) -> dict[str, Any]:
+    about = "Spectral uses the limit law, and is instant. The bootstrap simulates and refits."
+    chosen: dict[str, Any] = {"method": menu("P-value method", METHODS, start.method, f"method {key}", about)}
+    scales = scales_for(MODELS[model], KERNELS[kernel], sample.dimension)
+    unbounded = (
+        isinstance(KERNELS[kernel], PoissonKernel)
+        and MODELS[model].kind != "circular"
+        and model not in ("beta", "uniform")
+    )
+    if len(scales) > 1 and not unbounded and model != "normal":
+        about = "On normal scores, skew and heavy tails cost no power."
+        scale = menu("The kernel sees", scales, start.scale, f"scale {key}", about, SCALE_NAMES.__getitem__)
+        chosen["scale"] = None if scale == scales[0] else scale
+    exact = exact_toggle(len(sample.values) * (sample.dimension > 1), start=start.exact, key=key)
+    return {**chosen, **simulation_options(start, key), "exact": exact}

@@ -1,0 +1,50 @@
+"""The sign-off form, for any analysis."""
+
+import re
+from collections.abc import Callable
+from pathlib import PurePath
+
+import streamlit as st
+
+from qdcore.report.record import DECISIONS, Signature
+from qdcore.ui import shell, text
+
+
+def sign_off_form(subject: str, data_name: str, analysis: str, write: Callable[[Signature], str]) -> None:
+    """`analysis` identifies what is on the screen, so that a report of something else is never offered."""
+    with st.form("sign-off", border=False, enter_to_submit=False):
+        left, right = st.columns(2, gap="medium")
+        about = "Recorded as typed. The report does not prove who signed."
+        analyst = left.text_input("Your name", key="analyst", help=about, persist_state="session")
+        decision = right.radio(
+            text.markdown(f"Your decision on {subject}"),
+            DECISIONS,
+            None,
+            str.capitalize,
+            key="decision",
+            horizontal=True,
+            help="You may go against the verdict, with a comment.",
+        )
+        about = "Needed if your decision goes against the verdict."
+        comment = st.text_area("Comment", key="comment", help=about, persist_state="session")
+        submitted = st.form_submit_button("Sign and make the report", type="primary")
+    if submitted:
+        st.session_state.pop("report", None)
+        if decision is None:
+            st.error("There is no decision yet. Choose accept or reject.", icon=":material/error:")
+            return
+        with shell.explained(), st.spinner("Writing the report"):
+            st.session_state["report"] = analysis, write(Signature(analyst, decision, comment)).encode()
+    made_for, content = st.session_state.get("report", (None, b""))
+    if made_for == analysis:
+        name = re.sub(r"[^\w-]+", "_", PurePath(data_name).stem)[:60]
+        about = "One HTML file that opens offline. Keep it with the data."
+        st.download_button(
+            "Download the report",
+            content,
+            f"{name}-sign-off.html",
+            "text/html",
+            help=about,
+            on_click="ignore",
+            icon=":material/download:",
+        )
