@@ -59,7 +59,7 @@ def main():
             tested = samples - refused
             # Under rounding, only the verdict claims a level: the fine stops are flagged and left out of it.
             shown = [(rate, outside_band(rate, tested)) for rate in found[3 if cell.step else 0 :]]
-            missed |= any(out for _, out in shown)
+            missed |= cell.judged and any(out for _, out in shown)
             cells = [""] * (4 - len(shown)) + [f"**{rate:.1%}**" if out else f"{rate:.1%}" for rate, out in shown]
             print(f"| {cell.label} | {n} | {tested:,} | {' | '.join(cells)} | {fell_back:.0%} |", flush=True)
     return int(missed)

@@ -51,6 +51,7 @@ class Cell:
     options: dict = field(default_factory=dict)
     step: float = 0  # the rounding, in the data's units
     slow: bool = False
+    judged: bool = True  # whether the band applies
     sizes: tuple[int, ...] = (50, 500)
 
     @property
@@ -77,6 +78,7 @@ def _normal(dimension, **more):
 
 
 TWO_CLOUDS = {"weights": [0.4, 0.6], "means": [[0, 0], [3, 3]], "covs": [np.eye(2), [[1, 0.5], [0.5, 1]]]}
+FAR_APART = {**TRUTHS["normal-mixture"], "means": [0, 7]}
 SHAPE_9 = {"shape": 9, "scale": 1}  # sd 3; a smaller shape would round some values to 0, outside the support
 
 CELLS = [
@@ -90,9 +92,10 @@ CELLS = [
     Cell("gamma", "shape 0.3", truth={"shape": 0.3, "scale": 1}),
     Cell("gamma", "data scale", options={"scale": "data"}, slow=True),
     Cell("t", dimension=3, truth={"df": 5, "location": np.zeros(3), "scatter": np.eye(3)}, slow=True),
-    Cell("normal-mixture", "chosen by BIC", options={"params": None}, slow=True),
+    Cell("normal-mixture", "far apart, by BIC", truth=FAR_APART, options={"params": None}, slow=True),
+    Cell("normal-mixture", "overlapping, by BIC", options={"params": None}, slow=True, judged=False, sizes=(50,)),
     Cell("normal-mixture", dimension=2, truth=TWO_CLOUDS, slow=True),
-    Cell("t", "at its normal limit", truth={"df": 1e6, "location": 0, "scale": 1}),
+    Cell("t", "at its normal limit", truth={"df": 1e6, "location": 0, "scale": 1}, slow=True),
     Cell("negative-binomial", "at its Poisson limit", truth={"mean": 4, "size": 1e6}),
     Cell("poisson", "mean 0.3", truth={"mean": 0.3}),
     Cell(

@@ -50,36 +50,64 @@ class Simulator:
         return self.template.like(record(self.fit.model.draw(self.n, self.fit, rng), self.fit, self.recordings))
 
 
-def replicate_statistics(
+@dataclass(frozen=True, eq=False)
+class Replicates:
+    statistics: Array  # (replicates, bandwidths)
+    estimates: Array  # (replicates, fitted numbers)
+    redrawn: int
+    """How many samples could not be fitted, and were drawn again."""
+
+    def given_fit(self, fit: Fit) -> Array:
+        """The statistics, less their linear trend in the fitted parameters.
+
+        Where rounding dominates a statistic, it follows the ratio of step to spread. The data's own ratio
+        is known, so letting it vary among the replicates would widen the null law, and hide real misfit.
+        """
+        offsets = self.estimates - _fitted_numbers(fit) if np.isfinite(_fitted_numbers(fit)).all() else None
+        if offsets is None or offsets.shape[1] > len(offsets) / 8:
+            return self.statistics
+        offsets = offsets[:, np.isfinite(offsets).all(axis=0)]
+        offsets = offsets / np.maximum(np.abs(offsets).max(axis=0), 1e-300)
+        slopes = np.linalg.lstsq(offsets - offsets.mean(axis=0), self.statistics - self.statistics.mean(axis=0))[0]
+        return self.statistics - offsets @ slopes
+
+
+def _fitted_numbers(fit: Fit) -> Array:
+    numbers = [np.ravel(value) for name, value in fit.params.items() if name not in fit.fixed]
+    return np.concatenate([np.empty(0), *(each for each in numbers if each.dtype.kind == "f")])
+
+
+def simulate(
     procedure: Procedure,
     simulator: Simulator,
     bandwidths: Sequence[float],
     replicates: int,
     executor: Executor | None,
     progress: Progress | None,
-) -> tuple[Array, int]:
-    """Statistics (replicates, bandwidths), and how many samples were redrawn because they could not be fitted."""
+) -> Replicates:
     size = int(np.clip(30_000 // simulator.n, 1, 25))
     tasks = [(procedure, simulator, tuple(bandwidths), batch) for batch in batches(replicates, size)]
     done = [each for batch in run_tasks(_run_batch, tasks, executor, progress) for each in batch]
-    return np.array([statistics for statistics, _ in done]), sum(redrawn for _, redrawn in done)
+    statistics, estimates, tries = map(np.array, zip(*done, strict=True))
+    return Replicates(statistics, estimates, int(tries.sum()))
 
 
 def _run_batch(
     procedure: Procedure, simulator: Simulator, bandwidths: tuple[float, ...], batch: range
-) -> list[tuple[Array, int]]:
+) -> list[tuple[Array, Array, int]]:
     return [_replicate(procedure, simulator, bandwidths, stream(procedure.seed, index)) for index in batch]
 
 
 def _replicate(
     procedure: Procedure, simulator: Simulator, bandwidths: tuple[float, ...], rng: np.random.Generator
-) -> tuple[Array, int]:
+) -> tuple[Array, Array, int]:
     """The data could be fitted, so a fair replicate is one that can be fitted too."""
     for tries in range(MOST_TRIES):
         try:
-            return procedure.statistics(simulator.draw(rng), bandwidths, simulator.fit), tries
+            fit, statistics = procedure.refit(simulator.draw(rng), bandwidths, simulator.fit)
         except FitError:
             continue
+        return statistics, _fitted_numbers(fit), tries
     raise procedure.model.failure(
         "hardly any sample simulated from it can be fitted again, so there is no bootstrap p-value",
         "Try a simpler model, or more data",

@@ -31,7 +31,11 @@ class Procedure:
         tested = self.model.tested(sample, fit)
         return make_distance(fit, self.kernel, self.scale, tested.n), tested
 
-    def statistics(self, sample: Sample, bandwidths: Sequence[float], start: Fit) -> Array:
+    def refit(self, sample: Sample, bandwidths: Sequence[float], start: Fit) -> tuple[Fit, Array]:
+        """The fit to another sample, and its statistic at each bandwidth."""
         distance, tested = self.pair(sample, start)
         measure = distance.measure(tested, Effort(self.exact, self.seed))
-        return np.array([measure.statistic(bandwidth) for bandwidth in bandwidths])
+        return distance.fit, np.array([measure.statistic(bandwidth) for bandwidth in bandwidths])
+
+    def statistics(self, sample: Sample, bandwidths: Sequence[float], start: Fit) -> Array:
+        return self.refit(sample, bandwidths, start)[1]

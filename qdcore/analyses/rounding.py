@@ -18,7 +18,7 @@ from qdcore.foundation.types import Array
 from qdcore.models.base import Fit
 from qdcore.models.univariate import Continuous
 
-TOLERATED_SHIFT = 0.1
+TOLERATED_SHIFT = 0.05
 """In null standard deviations. It raises a level of 5% by about half a point."""
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from qdcore.analyses import options
-from qdcore.analyses.bootstrap import Simulator, replicate_statistics
+from qdcore.analyses.bootstrap import Simulator, simulate
 from qdcore.analyses.procedure import Procedure
 from qdcore.analyses.results import Assessment, Scan
 from qdcore.analyses.rounding import Rounding, before_rounding
@@ -173,7 +173,7 @@ class Study:
         self.measure(part(progress, 0, 0.3))
         assessment = self.limit_assessment(bandwidth)
         reason = reason_to_simulate(self.distance, self.sample.n, [bandwidth])
-        if assessment.too_fine and all(self.too_fine(stop) for stop in self.stops):
+        if assessment.too_fine and self.too_fine(self.stops[0]):
             reason = reason or self._too_coarse()
         if self.method == "bootstrap" or reason:
             assessment = self._bootstrap([bandwidth], reason, part(progress, 0.3, 1))[0][0]
@@ -197,8 +197,8 @@ class Study:
                 progress(share / 2 * (1 + (index + 1) / len(self.stops)))
         counted = np.array([not each.too_fine for each in assessments])
         notes = [*self._measure_notes(), *self._range[2]]
-        if not counted.any():
-            reason, counted = reason or self._too_coarse(), ~counted
+        if not counted[0]:
+            reason, counted = reason or self._too_coarse(), np.ones_like(counted)
         elif not counted.all():
             first = number(assessments[int(np.argmin(counted))].dof)
             notes.append(
@@ -217,7 +217,7 @@ class Study:
         return Scan(ends, tuple(assessments), p_value, assessments[0].method, (*self.notes, *notes))
 
     def _too_coarse(self) -> str:
-        return f"the rounding ({self.rounding.description()}) is too coarse for any stop to ignore"
+        return f"the rounding ({self.rounding.description()}) is too coarse for even the smoothest stop to ignore"
 
     def _measure_notes(self) -> list[str]:
         if self.measure().blocks == 1:
@@ -246,7 +246,7 @@ class Study:
         if too_fine:
             notes.append(
                 f"At this DOF the kernel sees how the data were rounded ({self.rounding.description()}), which "
-                "alone can make the spectral p-value small. Use a lower DOF, or the bootstrap."
+                "alone can make the spectral p-value small. The bootstrap allows for it."
             )
         return Assessment(
             model=self.fit.model.name,
@@ -284,15 +284,18 @@ class Study:
         source = before_rounding(self.procedure, self.fit, self.sample, recordings)
         template = self.sample.like(np.zeros((1, self.sample.dimension)))
         simulator = Simulator(source, self.sample.n, template, recordings)
-        replicates, redrawn = replicate_statistics(
-            self.procedure, simulator, bandwidths, self.replicates, self.executor, progress
-        )
+        drawn = simulate(self.procedure, simulator, bandwidths, self.replicates, self.executor, progress)
+        replicates, too_fine = drawn.statistics, [self.too_fine(each) for each in bandwidths]
+        if any(too_fine):
+            replicates = np.where(too_fine, drawn.given_fit(self.fit), replicates)
         p_values = simulated_p_values(np.array([self.statistic(each) for each in bandwidths]), replicates)
         notes = []
+        if any(too_fine):
+            notes.append("Each bootstrap replicate is rounded as the data were.")
         if reason and self.method != "bootstrap":
             notes.append(f"The limit law is unreliable here, because {reason}. So the p-value is from the bootstrap.")
-        if redrawn:
-            notes.append(f"{redrawn:,} simulated samples could not be fitted, and were drawn again.")
+        if drawn.redrawn:
+            notes.append(f"{drawn.redrawn:,} simulated samples could not be fitted, and were drawn again.")
         if p_values.min() <= 1 / (1 + self.replicates):
             notes.append(f"With {self.replicates:,} replicates, no p-value can fall below 1/{self.replicates + 1:,}.")
         assessments = [

@@ -23,6 +23,8 @@ def reason_to_simulate(distance: Distance, n: int, bandwidths: Sequence[float]) 
         return reason
     if n < ROWS_PER_DIMENSION * (fit.dimension + 1):
         return f"{n} rows are too few" + (f" for {fit.dimension} columns" if fit.dimension > 1 else "")
+    if n < fit.fewest_rows:
+        return f"{n} rows are too few for a fit at the edge of the model"
     if not isinstance(fit.model, Normal) and n < ROWS_PER_PARAMETER * fit.parameter_count:
         return f"{n} rows are too few for {fit.parameter_count} fitted parameters"
     if (dof := law_source(distance).dof(bandwidths[-1])) > MOST_DOF_PER_ROW * n:

@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 from scipy import optimize
 
 from qdcore.errors import InputError
@@ -132,14 +131,14 @@ class Distance(ABC):
         tuning, (low, high) = self.tuning, self.reach()
         if tuning is None or not low <= dof <= high:
             raise self.unreachable(f"{dof:g} DOF")
-        ends = [tuning.to_roughness(limit) for limit in self.limits()]
+        smooth, rough = map(tuning.to_roughness, self.limits())
 
         def excess(roughness: float) -> float:
             return math.log(self.dof(float(tuning.from_roughness(roughness))) / dof)
 
-        near = float(np.clip(0, *ends))
+        near = min(max(0.0, smooth), rough)
         step = 1.0 if excess(near) < 0 else -1.0
-        while (far := float(np.clip(near + step, *ends))) != near:
+        while (far := min(max(near + step, smooth), rough)) != near:
             if excess(far) * step >= 0:
                 return float(tuning.from_roughness(optimize.brentq(excess, near, far, xtol=1e-11)))
             near = far

@@ -17,7 +17,7 @@ from qdcore.kernels.base import Kernel
 from qdcore.models.base import Fit
 from qdcore.spectra.spectrum import Spectrum
 
-LEAST_EXPECTED = 2.0
+LEAST_EXPECTED = 4.0
 
 
 class PearsonDistance(CellDistance):

@@ -84,7 +84,7 @@ def _marks(x: Array, y: Array, outside: Array) -> list[Trace]:
 
 def _bars(overlay: Overlay, level: float, top: float) -> Chart:
     x, labels, margin = overlay.axis, [literal(each) for each in overlay.labels], overlay.margin(level)
-    hover = {"hovertext": labels, "hovertemplate": "%{hovertext}: %{y:,.4~r}"}
+    hover: Trace = {"hovertext": labels, "hovertemplate": "%{hovertext}: %{y:,.4~r}"}
     whiskers = {
         "array": margin,
         "arrayminus": np.minimum(margin, overlay.model),
@@ -174,7 +174,7 @@ def _surface(overlay: Overlay, level: float, rows: Array | None) -> Chart:
     peak = max(overlay.data.max(), overlay.model.max())
     traces = [signed_shading(x, y, gap, max(np.abs(gap).max(), 0.3 * peak), 0.5)]
     if rows is not None:
-        traces.append(dots(*rows.T, "rows", tint(GREY, 0.75), size=3.5, showlegend=False, hoverinfo="skip"))
+        traces.append(dots(rows[:, 0], rows[:, 1], "rows", tint(GREY, 0.75), size=3.5, showlegend=False, hoverinfo="skip"))
     traces += [contours(x, y, overlay.model, "model", MODEL, peak), contours(x, y, overlay.data, "data", DATA, peak)]
     for sign, name, colour, symbol in ((1, "too many", DATA, "cross-thin"), (-1, "too few", MODEL, "line-ew")):
         down, across = np.nonzero(overlay.outside(level) == sign)

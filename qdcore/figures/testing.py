@@ -42,7 +42,7 @@ def p_value_chart(
     every = [*dofs, current[0]]
     low, high = min(every) / 1.12, max(every) * 1.12
     bottom = min(*p_values, current[1], level / 10) ** 1.08
-    hover = {"text": [p_number(p) for p in p_values], "hovertemplate": "DOF %{x:.3~r}: p %{text}<extra></extra>"}
+    hover: Trace = {"text": [p_number(p) for p in p_values], "hovertemplate": "DOF %{x:.3~r}: p %{text}<extra></extra>"}
     traces = [
         {**line(dofs, p_values, "p-value", DATA, **hover), "mode": "lines+markers", "marker": {"size": 5}},
         dots(
@@ -98,7 +98,7 @@ def spectrum_chart(
 
     def staircase(spectrum: Spectrum, title: str, colour: str) -> Trace:
         ranks, values, _ = _steps(spectrum)
-        hover = {"customdata": values * constant, "hovertemplate": "rank %{x:,.0f}: %{customdata:.3g}<extra></extra>"}
+        hover: Trace = {"customdata": values * constant, "hovertemplate": "rank %{x:,.0f}: %{customdata:.3g}<extra></extra>"}
         trace = line(ranks, values / top, title, colour, **hover)
         trace["line"]["shape"] = "hv"
         return trace

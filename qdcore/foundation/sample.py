@@ -106,7 +106,7 @@ def as_frame(data: Any) -> pd.DataFrame:
     if isinstance(data, pd.Series):
         return data.to_frame("value" if data.name is None else str(data.name))
     if isinstance(data, np.ma.MaskedArray):
-        data = data.astype(float).filled(np.nan)
+        data = np.ma.filled(data.astype(float), np.nan)
     array = data if isinstance(data, np.ndarray) else np.array(data, dtype=object)
     if array.ndim not in (1, 2) or (array.ndim == 1 and array.size and np.ndim(array[0]) > 0):
         raise InputError(

@@ -28,6 +28,8 @@ class Fit:
     notes: tuple[str, ...] = ()
     irregularity: str | None = None
     """Why Theorem 4 does not hold for this fit, if it does not."""
+    fewest_rows: int = 0
+    """The rows that the limit law needs for this fit, where that is unusually many."""
 
     def scores(self, values: Array) -> Array:
         """Functions (m, p) that span the free parameters' scores. Their scale and mean do not matter."""

@@ -54,17 +54,17 @@ class NegativeBinomial(Counts):
         return scores
 
     def log_density(self, values: Array, params: Params) -> Array:
-        return (Poisson() if params["size"] == math.inf else super()).log_density(values, params)
+        return Poisson().log_density(values, params) if params["size"] == math.inf else super().log_density(values, params)
 
     def span(self, params: Params) -> tuple[float, float]:
-        return (Poisson() if params["size"] == math.inf else super()).span(params)
+        return Poisson().span(params) if params["size"] == math.inf else super().span(params)
 
     def frame(self, params: Params) -> Frame:
         mean = params["mean"]
         return Frame(np.array([mean]), np.array([[mean + mean**2 / params["size"]]]))
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
-        return (Poisson() if fit.params["size"] == math.inf else super()).draw(n, fit, rng)
+        return Poisson().draw(n, fit, rng) if fit.params["size"] == math.inf else super().draw(n, fit, rng)
 
 
 def _size_score(x: Array, mean: float, size: float) -> Array:

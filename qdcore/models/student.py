@@ -107,7 +107,7 @@ class StudentT(Blended):
         note = (
             "The tails are no heavier than a normal's, so the best t is its limit, the normal, and is tested as that."
         )
-        return replace(fit, free=tuple(name for name in fit.free if name != "df"), notes=(note,))
+        return replace(fit, free=tuple(name for name in fit.free if name != "df"), notes=(note,), fewest_rows=200)
 
     def log_density(self, values: Array, params: Params) -> Array:
         frame = self.frame(params)

@@ -31,7 +31,7 @@ class VonMises(Circular):
 
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         x = sample.values[:, 0]
-        mean = fixed.get("mean", self.direction(sample.weights @ np.exp(1j * self.radians(x))))
+        mean = fixed.get("mean", self.direction(complex(sample.weights @ np.exp(1j * self.radians(x)))))
         spread = float(sample.weights @ (2 * np.sin(self.offsets(x, {"mean": mean}) / 2) ** 2))  # 1 - cos
         if spread >= 1 - FLATTEST:
             return {"mean": mean, "concentration": FLATTEST}

@@ -57,7 +57,7 @@ class WrappedCauchy(Circular):
         def objective(point: Array) -> tuple[float, Array]:
             slope = sample.weights @ self.scores(sample.values, at(point[0]))["mean"]
             height = sample.weights @ self.log_density(sample.values, at(point[0]))
-            return height, np.array([2 * fixed["concentration"] * unit * slope])
+            return float(height), np.array([2 * fixed["concentration"] * unit * slope])
 
         shift = maximise(self, objective, np.zeros(1), np.ones(1, bool), [(None, None)])[0]
         return float(at(shift)["mean"] % self.turn)

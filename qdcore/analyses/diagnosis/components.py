@@ -131,13 +131,13 @@ class Decomposition:
         near = [KERNELS["normal"].matrix(side[:, None], column[:, None], 0.25) for column in standard.T]
         involved = np.argsort(-(weights * shape**2) @ standard**2)[:6]
 
-        def averaged(pair: tuple[int, int]) -> tuple[Array, Array]:
+        def averaged(pair: tuple[int, int]) -> tuple[float, tuple[int, int], Array, Array]:
+            """The variance that a pair explains, the pair, the means, and the model's mass behind each."""
             mass = (near[pair[1]] * weights) @ near[pair[0]].T
-            return (near[pair[1]] * (weights * shape)) @ near[pair[0]].T / (mass + 1e-12), mass
+            heights = (near[pair[1]] * (weights * shape)) @ near[pair[0]].T / (mass + 1e-12)
+            return float((heights**2 * mass).sum()), pair, heights, mass
 
-        pairs = itertools.combinations(sorted(int(j) for j in involved), 2)
-        pair = max(pairs, key=lambda each: float(math.prod([averaged(each)[0] ** 2, averaged(each)[1]]).sum()))
-        heights, mass = averaged(pair)
+        _, pair, heights, mass = max(map(averaged, itertools.combinations(sorted(involved.tolist()), 2)))
         x, y = (centre[j] + spread[j] * side for j in pair)
         return pair, x, y, np.where(mass > 0.01 * mass.max(), heights, np.nan)
 

@@ -101,5 +101,5 @@ class Curves:
             extremes,
             density,
             turn=turn,
-            notes=beyond_notes(hidden),
+            notes=beyond_notes(float(hidden)),
         )

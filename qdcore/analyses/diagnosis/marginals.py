@@ -9,7 +9,7 @@ import numpy as np
 
 from qdcore.analyses.diagnosis.band import Band
 from qdcore.analyses.diagnosis.curves import beyond_notes, window
-from qdcore.analyses.diagnosis.overlay import Overlay
+from qdcore.analyses.diagnosis.overlay import Overlay, Style
 from qdcore.analyses.results import Result
 from qdcore.analyses.study import Study
 from qdcore.distances.blend_integrals import BlendIntegrals
@@ -70,7 +70,7 @@ class Marginal:
         ends = np.array([window(pair[0], pair[1], nodes.weights, 0.02) for pair in zip(data.T, model.T, strict=True)])
         size = SURFACE_SIDE if len(self.columns) == 2 else CURVE_POINTS
         axes = [
-            centre + unit * np.linspace(*end, size)
+            centre + unit * np.linspace(end[0], end[1], size)
             for centre, unit, end in zip(self.frame.centre, spread, ends, strict=True)
         ]
         grid = self.frame.whiten(np.column_stack([each.ravel() for each in np.meshgrid(*axes)]))
@@ -91,7 +91,7 @@ class Marginal:
         scale, extremes = band.simulate(KERNEL.root(grid, node_points, h), nodes, 0.25 / len(node_points))
         shape, volume = [len(axis) for axis in axes], math.exp(self.frame.log_volume)
         data, model, scale = (each.reshape(shape) / volume for each in (data, self.smoothed_model(grid, h), scale))
-        style = "surface" if len(axes) == 2 else "density"
+        style: Style = "surface" if len(axes) == 2 else "density"
         return Overlay(style, self.names, axes[0], axes[-1], data, model, scale, extremes, notes=beyond_notes(hidden))
 
 

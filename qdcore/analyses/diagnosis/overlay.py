@@ -94,9 +94,9 @@ class Overlay:
         if self.style == "surface":
             ranges = [self.axis[inside.any(axis=0)][[0, -1]], self.values[inside.any(axis=1)][[0, -1]]]
             ranges = [self._ends(sign, ends, column) for column, ends in enumerate(ranges)]
-            places = " and ".join(f"{name} is {_span(*ends)}" for name, ends in zip(self.columns, ranges, strict=True))
+            both = " and ".join(f"{name} is {_span(*ends)}" for name, ends in zip(self.columns, ranges, strict=True))
             low, high = np.transpose(ranges).tolist()
-            return Region(direction, tuple(low), tuple(high), f"{opening} where {places}")
+            return Region(direction, tuple(low), tuple(high), f"{opening} where {both}")
         if self.style == "bars" and not len(self.last_values):
             return Region(direction, (), (), f"{opening} in {listed(np.array(self.labels)[inside])}")
         places = np.flatnonzero(inside)

@@ -35,7 +35,8 @@ class RowShare(Result):
 
 def leading_rows(study: Study, bandwidth: float) -> tuple[tuple[RowShare, ...], tuple[str, ...]]:
     """The rows with the largest shares, and notes."""
-    distance, sample, notes = study.distance, study.sample, ()
+    distance, sample = study.distance, study.sample
+    notes: tuple[str, ...] = ()
     bandwidth = study.capped(bandwidth, max(MOST_DOF, 2 * study.law.dof(study.stops[0])))
     reference, judged = study.tested, np.arange(len(sample.values))
     linear_time = sample.dimension == 1 and distance.kernel.width(bandwidth) is not None
