@@ -6,6 +6,7 @@ The names here are the public interface. Every submodule is internal.
 from qdcore.analyses.comparison import Comparison, compare_models
 from qdcore.analyses.diagnosis.diagnose import Diagnosis, diagnose
 from qdcore.analyses.fit import assess, scan
+from qdcore.analyses.power import Power, power
 from qdcore.analyses.results import Assessment, Scan
 from qdcore.errors import InputError
 from qdcore.examples import load_example
@@ -18,11 +19,13 @@ __all__ = [
     "ConvolutionKernel",
     "Diagnosis",
     "InputError",
+    "Power",
     "Scan",
     "assess",
     "compare_models",
     "diagnose",
     "load_example",
+    "power",
     "read_columns",
     "scan",
 ]
