@@ -17,6 +17,7 @@ PAGES = {
     "fit": ("Does it fit?", ":material/query_stats:"),
     "compare": ("Compare models", ":material/leaderboard:"),
     "sign_off": ("Sign off", ":material/task_alt:"),
+    "learn": ("Learn", ":material/school:"),
 }
 STYLE = Path(__file__).with_name("style.css")
 

@@ -1,0 +1,50 @@
+"""The project's charts at a size that reads from the back of a room."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from qdcore.figures.style import DATA, Chart, Trace, axis, figure, label, tint
+from qdcore.foundation.types import Array
+
+TYPE_SIZE = 16
+THICKER = 1.6
+
+
+def chart(
+    title: str, reading: str, traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any
+) -> Chart:
+    """The axes cannot be dragged, so that a finger on a chart scrolls the page."""
+    font = {"size": TYPE_SIZE}
+    x, y = ({**each, "title": {**each["title"], "font": font}, "tickfont": font, "fixedrange": True} for each in (x, y))
+    traces = [
+        {**each, "line": {**each["line"], "width": THICKER * each["line"]["width"]}} if "line" in each else each
+        for each in traces
+    ]
+    layout = {"legend": {"font": font, "traceorder": "normal"}, "showlegend": True, "dragmode": False, **layout}
+    margin = {"l": 60, "r": 12, "t": 34, "b": 48}
+    return Chart(title, reading, figure(traces, xaxis=x, yaxis=y, margin=margin, **layout))
+
+
+def remark(text: str, x: float, y: float, **more: Any) -> dict[str, Any]:
+    """Words on the plot, in the page's own text colour."""
+    return {**label(text, x, y, **more), "font": {"size": TYPE_SIZE}}
+
+
+def bars(x: Any, y: Any, name: str, colour: str = DATA, opacity: float = 0.5, **more: Any) -> Trace:
+    marker = {"color": tint(colour, opacity), "line": {"color": colour, "width": 1}}
+    return {"type": "bar", "x": x, "y": y, "name": name, "marker": marker, **more}
+
+
+def histogram(edges: Array, heights: Array, name: str) -> Trace:
+    return bars((edges[1:] + edges[:-1]) / 2, heights, name, width=np.diff(edges), hoverinfo="skip")
+
+
+def whiskers(errors: Any, colour: str) -> dict[str, Any]:
+    """Two standard errors either way."""
+    return {"array": 2 * np.asarray(errors), "color": colour, "thickness": 2, "width": 4}
+
+
+def share_axis(title: str, top: float) -> dict[str, Any]:
+    return axis(title, range=[0, top], tickformat=".0%", hoverformat=".1%")

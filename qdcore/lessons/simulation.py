@@ -1,0 +1,53 @@
+"""Samples and simulations that the lessons share. They hold nobody's data, so all visitors share them too."""
+
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from scipy import special
+
+from qdcore.analyses.alternatives import named_truth
+from qdcore.analyses.bootstrap import Simulator, simulate
+from qdcore.analyses.study import Study
+from qdcore.foundation.types import Array, Params, Progress
+from qdcore.foundation.work import stream
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+MOST_KEPT = 200
+SPECIFIED = {"mean": 0.0, "sd": 1.0}
+
+
+def shared(function: Function) -> Function:
+    """Keep the results last used, by the positional arguments. `lru_cache` would key on `progress` as well."""
+    results: dict[Hashable, Any] = {}
+    lock = threading.Lock()
+
+    @wraps(function)
+    def wrapper(*arguments: Hashable, progress: Progress | None = None) -> Any:
+        if (result := results.get(arguments)) is None:
+            result = function(*arguments, progress=progress)
+        with lock:
+            results.pop(arguments, None)
+            results[arguments] = result
+            if len(results) > MOST_KEPT:
+                del results[next(iter(results))]
+        return result
+
+    return cast(Function, wrapper)
+
+
+def numbered_sample(truth: str, n: int, sample: int) -> Array:
+    return named_truth(truth).draw(n, stream(0, sample))
+
+
+def null_study(n: int, kernel: str = "normal", params: Params = SPECIFIED) -> Study:
+    """The study of a sample that follows the standard normal perfectly: a source of laws and of simulations."""
+    return Study(special.ndtri((np.arange(n) + 0.5) / n), "normal", kernel, params=params)
+
+
+def null_statistics(study: Study, bandwidths: Sequence[float], samples: int, progress: Progress | None) -> Array:
+    """(samples, bandwidths), from samples for which the model is true."""
+    simulator = Simulator(study.fit, study.sample.n, study.sample, [None])
+    return simulate(study.procedure, simulator, bandwidths, samples, None, progress).statistics

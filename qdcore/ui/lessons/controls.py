@@ -1,0 +1,55 @@
+"""The lesson menu and each lesson's controls, all bound to the URL."""
+
+from typing import Any
+
+import streamlit as st
+
+from qdcore.kernels import KERNELS
+from qdcore.lessons import LESSONS
+from qdcore.lessons.base import Control, Lesson
+
+
+def choose_lesson() -> Lesson:
+    names = list(LESSONS)
+    name = st.segmented_control(
+        "Lesson",
+        names,
+        default=names[0],
+        required=True,
+        key="lesson",
+        bind="query-params",
+        label_visibility="collapsed",
+    )
+    return LESSONS[name]
+
+
+def settings(lesson: Lesson) -> dict[str, Any]:
+    """Each control's value, by name.
+
+    A URL leaves out what is at its default, and defaults differ between lessons. So each key ends in the
+    lesson's number, and a value cannot linger from another lesson without showing in the link.
+    """
+    chosen: dict[str, Any] = {}
+    suffix = list(LESSONS).index(lesson.name) + 1
+    for control, column in zip(lesson.controls, st.columns(len(lesson.controls), gap="large"), strict=True):
+        idle = control.idle(chosen)
+        with column:
+            value = _widget(
+                control, key=f"{control.name}{suffix}", help=control.help, disabled=idle, bind="query-params"
+            )
+        chosen[control.name] = control.default if idle else value
+    return chosen
+
+
+def _widget(control: Control, **common: Any) -> Any:
+    label, options = control.label, control.options
+    if control.style == "menu":
+        return st.selectbox(label, options, options.index(control.default), format_func=_spoken, **common)
+    if control.style == "slider":
+        return st.select_slider(label, options, control.default, **common)
+    return st.number_input(label, options[0], options[-1], control.default, **common)
+
+
+def _spoken(name: str) -> str:
+    """A registry name as a menu, and so the URL, shows it."""
+    return KERNELS[name].title if name in KERNELS else name.replace("-", " ").capitalize()
