@@ -6,6 +6,8 @@ The names here are the public interface. Every submodule is internal.
 from qdcore.analyses.comparison import Comparison, compare_models
 from qdcore.analyses.diagnosis.diagnose import Diagnosis, diagnose
 from qdcore.analyses.fit import assess, scan
+from qdcore.analyses.groups.compare import compare_groups
+from qdcore.analyses.groups.results import GroupComparison
 from qdcore.analyses.power import Power, power
 from qdcore.analyses.results import Assessment, Scan
 from qdcore.errors import InputError
@@ -18,10 +20,12 @@ __all__ = [
     "Comparison",
     "ConvolutionKernel",
     "Diagnosis",
+    "GroupComparison",
     "InputError",
     "Power",
     "Scan",
     "assess",
+    "compare_groups",
     "compare_models",
     "diagnose",
     "load_example",
