@@ -1,14 +1,17 @@
 """Record a decision in a report, and check a report against its data."""
 
 from dataclasses import replace
+from hashlib import sha256
 
 import streamlit as st
 
 from qdcore.analyses.wording import p_text
 from qdcore.report.fit import fit_report
+from qdcore.report.page import parse
 from qdcore.report.verify import VERIFIED, Verification, verify
-from qdcore.settings import Settings, View
+from qdcore.settings import GroupSettings, Settings, View
 from qdcore.ui import shell, source, text
+from qdcore.ui.groups import open_groups, sources_shown
 from qdcore.ui.signing import sign_off_form
 from qdcore.ui.slider import chosen_dof, type_dof
 from qdcore.ui.state import executor, kept
@@ -39,14 +42,18 @@ def sign(work: Workspace) -> None:
             f"What else you tried on these data in this visit: {'; '.join(others) or 'nothing'}.",
         ]
     )
+    text.quiet("To sign off a comparison of groups, use the tab under the charts on its own page.")
 
 
 def restore(found: Verification, contents: list[bytes]) -> None:
-    inputs, table = found.record["inputs"], found.tables[0]
-    restored = source.Source(table.name, contents[0], reading=table.options)
-    source.open_with(Settings(**inputs["settings"]), View(**inputs["view"]), restored)
-    type_dof(inputs["view"]["dof"])
-    shell.go_to("fit")
+    inputs, by_digest = found.record["inputs"], {sha256(content).hexdigest(): content for content in contents}
+    restored = [source.Source(each.name, by_digest[each.sha256], reading=each.options) for each in found.tables]
+    if found.record["analysis"] == "groups":
+        open_groups(GroupSettings(**inputs["settings"]), View(**inputs["view"]), restored)
+    else:
+        source.open_with(Settings(**inputs["settings"]), View(**inputs["view"]), restored[0])
+        type_dof(inputs["view"]["dof"])
+    shell.go_to(found.record["analysis"])
 
 
 def check() -> None:
@@ -57,15 +64,16 @@ def check() -> None:
     if report is None:
         text.quiet("A check recomputes the report from its data. It shows reproducibility, not who signed.")
         return
-    chosen = source.current()[0]
-    contents = [file.getvalue() for file in files] or [chosen.content]
-    key = (report.file_id, *([file.file_id for file in files] or [chosen.key]))
+    analysis = kept("analyses", report.file_id, lambda: parse(report.getvalue())[1].get("analysis"), 1)
+    chosen = sources_shown() if analysis == "groups" else (source.current()[0],)
+    contents = [file.getvalue() for file in files] or [each.content for each in chosen]
+    key = (report.file_id, *([file.file_id for file in files] or [each.key for each in chosen]))
     with st.spinner("Recomputing the report"):
         found = kept("checks", key, lambda: verify(report.getvalue(), contents, executor()), 1)
     if found.differences:
         text.banner(
             "The report does not match",
-            "Checked against " + (", ".join(file.name for file in files) or chosen.name),
+            "Checked against " + ", ".join(each.name for each in files or chosen),
             "bad",
         )
         text.bullets(found.differences)

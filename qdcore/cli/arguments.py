@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
+from qdcore.analyses.groups.plan import METHODS as GROUP_METHODS
 from qdcore.analyses.options import DEFAULT_REPLICATES, DEFAULT_SEED
 from qdcore.analyses.study import METHODS
 from qdcore.cli import commands
@@ -35,16 +36,27 @@ def build_parser() -> Parser:
     app.add_argument("--address", default="127.0.0.1", metavar="A", help="default: this machine only")
     app.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
-    fitting = _data, _model, _model_options, _calculation
+    fitting = _data, _model, _model_options, _method, _calculation
     command("assess", commands.assess, "Test a model at one DOF.", *fitting, _tuning, _json)
     command("scan", commands.scan, "Test a model across the range of DOF, with one verdict.", *fitting, _json)
     command(
         "diagnose", commands.diagnose, "Say where a model fails, and by how much.", *fitting, _tuning, _judging, _json
     )
-    compare = command("compare", commands.compare, "Rank several models.", _data, _model_options, _calculation, _json)
+    comparing = _data, _model_options, _method, _calculation, _json
+    compare = command("compare", commands.compare, "Rank several models.", *comparing)
     compare.add_argument("--models", nargs="+", metavar="M", help="default: all that suit the data")
 
-    report = command("report", commands.report, "Write a sign-off report.", *fitting, _tuning, _judging)
+    groups = command("groups", commands.groups, "Test whether groups are alike.", _data, _calculation, _json)
+    _grouping(groups, required=True)
+    groups.add_argument("--dof", type=float, metavar="X", help="test at this DOF alone; default: the whole range")
+    groups.add_argument("--method", choices=GROUP_METHODS, help="default: permutation, unless the sample is large")
+
+    about = "Write a sign-off report, on a model or (with --by or --against) on whether groups are alike."
+    report = command("report", commands.report, about, _data, _model, _model_options, _calculation, _tuning, _judging)
+    _grouping(report, required=False)
+    report.add_argument(
+        "--method", choices=sorted({*METHODS, *GROUP_METHODS}), help="bootstrap is for models, permutation for groups"
+    )
     report.add_argument("--analyst", required=True, metavar="NAME", help="who is signing")
     report.add_argument("--decision", required=True, choices=DECISIONS)
     report.add_argument("--comment", default="", metavar="TEXT", help="needed if the decision goes against the verdict")
@@ -79,7 +91,16 @@ def _model_options(parser: Parser) -> None:
     parser.add_argument("--angle-unit", choices=TURNS)
     parser.add_argument("--kernel", metavar="K", help=f"default: the model's own. One of {', '.join(KERNELS)}")
     parser.add_argument("--scale", choices=SCALES, help="apply the kernel to normal scores, or to the data")
+
+
+def _method(parser: Parser) -> None:
     parser.add_argument("--method", choices=METHODS, default=METHODS[0])
+
+
+def _grouping(parser: Parser, *, required: bool) -> None:
+    either = parser.add_mutually_exclusive_group(required=required)
+    either.add_argument("--by", metavar="COLUMN", help="the column of group labels")
+    either.add_argument("--against", metavar="FILE2", help="a second file with the same columns, as the other group")
 
 
 def _calculation(parser: Parser) -> None:

@@ -3,18 +3,22 @@
 import json
 import sys
 from argparse import Namespace
+from concurrent.futures import Executor
 from dataclasses import fields
 from pathlib import Path
 
 from qdcore.analyses.diagnosis.diagnose import Inquiry
 from qdcore.analyses.results import Result, note_lines
 from qdcore.cluster import cluster_executor
-from qdcore.errors import InputError
+from qdcore.errors import InputError, listed
 from qdcore.report import verify as verification
 from qdcore.report.fit import fit_report
+from qdcore.report.groups import groups_report
 from qdcore.report.record import Signature
-from qdcore.settings import Settings, View, parse_parameter
+from qdcore.settings import GroupSettings, Settings, View, parse_parameter
 from qdcore.tables import ReadOptions, Table, read_file
+
+FOR_MODELS = ("model", "param", "angle_unit", "kernel", "scale", "bandwidth", "tolerance")
 
 
 def assess(arguments: Namespace) -> None:
@@ -43,22 +47,40 @@ def compare(arguments: Namespace) -> None:
         _show(contest.comparison, arguments)
 
 
-def report(arguments: Namespace) -> None:
-    table, settings, output = _table(arguments), _settings(arguments), Path(arguments.output)
-    if output.exists() and output.samefile(arguments.file):
-        raise InputError("The report would overwrite the data. Choose another --output.")
+def groups(arguments: Namespace) -> None:
     with cluster_executor(arguments.scheduler) as executor:
-        study = settings.study(table, executor)
-        bandwidth = study.bandwidth(arguments.dof, arguments.bandwidth)
-        view = View(arguments.level, arguments.tolerance, study.law.dof(bandwidth) if bandwidth else None)
-        study.scan(_progress)
-        signature = Signature(arguments.analyst, arguments.decision, arguments.comment)
-        text = fit_report(table, settings, Inquiry(study), view, [], signature)
+        inquiry = _group_settings(arguments).inquiry(_tables(arguments), executor, _progress, arguments.dof)
+        _show(inquiry.comparison, arguments)
+
+
+def report(arguments: Namespace) -> None:
+    tables, output = _tables(arguments), Path(arguments.output)
+    if output.exists() and any(output.samefile(name) for name in (arguments.file, arguments.against) if name):
+        raise InputError("The report would overwrite the data. Choose another --output.")
+    write = _fit_report if arguments.by is None and arguments.against is None else _groups_report
+    with cluster_executor(arguments.scheduler) as executor:
+        text = write(arguments, tables, Signature(arguments.analyst, arguments.decision, arguments.comment), executor)
     try:
         output.write_bytes(text.encode())
     except OSError as error:
         raise InputError(f'Cannot write "{output}": {error.strerror}. Choose another --output.') from error
     print(f"Wrote {output}.")
+
+
+def _fit_report(arguments: Namespace, tables: list[Table], signature: Signature, executor: Executor | None) -> str:
+    settings = _settings(arguments)
+    study = settings.study(tables[0], executor)
+    bandwidth = study.bandwidth(arguments.dof, arguments.bandwidth)
+    view = View(arguments.level, arguments.tolerance, study.law.dof(bandwidth) if bandwidth else None)
+    study.scan(_progress)
+    return fit_report(tables[0], settings, Inquiry(study), view, [], signature)
+
+
+def _groups_report(arguments: Namespace, tables: list[Table], signature: Signature, executor: Executor | None) -> str:
+    if stray := [f"--{name.replace('_', '-')}" for name in FOR_MODELS if getattr(arguments, name) is not None]:
+        raise InputError(f"A comparison of groups has no use for {listed(stray)}. Leave that out.")
+    settings, view = _group_settings(arguments), View(arguments.level, dof=arguments.dof)
+    return groups_report(tables, settings, settings.inquiry(tables, executor, _progress), view, [], signature)
 
 
 def verify(arguments: Namespace) -> int:
@@ -76,9 +98,17 @@ def _content(name: str) -> bytes:
         raise InputError(f'Cannot read "{name}": {error.strerror}. Check the path.') from error
 
 
-def _table(arguments: Namespace) -> Table:
+def _table(arguments: Namespace, name: str | None = None) -> Table:
     reading = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
-    return read_file(arguments.file, ReadOptions(**reading))
+    return read_file(arguments.file if name is None else name, ReadOptions(**reading))
+
+
+def _tables(arguments: Namespace) -> list[Table]:
+    return [_table(arguments, name) for name in (arguments.file, arguments.against) if name is not None]
+
+
+def _group_settings(arguments: Namespace) -> GroupSettings:
+    return GroupSettings(**{field.name: getattr(arguments, field.name) for field in fields(GroupSettings)})
 
 
 def _settings(arguments: Namespace) -> Settings:
@@ -89,7 +119,7 @@ def _settings(arguments: Namespace) -> Settings:
             raise InputError(f'Cannot use "--param {text}". Give each parameter once, as NAME=VALUE: --param mean=0.')
         params[name.strip()] = parse_parameter(name.strip(), value)
     given = {field.name: getattr(arguments, field.name) for field in fields(Settings) if field.name in arguments}
-    return Settings(**given, params=params)
+    return Settings(**{name: value for name, value in given.items() if value is not None}, params=params)
 
 
 def _show(result: Result, arguments: Namespace) -> None:

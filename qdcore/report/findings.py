@@ -20,6 +20,7 @@ SUPPORTED: dict[str, Decision] = {
     "within-tolerance": "accept",
     "misfit": "reject",
     "beyond-tolerance": "reject",
+    "differ": "reject",
 }
 
 

@@ -14,11 +14,13 @@ import numpy as np
 from qdcore.errors import InputError
 from qdcore.report import page
 from qdcore.report.findings import Findings, recompute_fit
+from qdcore.report.groups import recompute_groups
 from qdcore.report.record import FORMAT, PRESENTATION, Record, digest, recorded, seal
 from qdcore.tables import ReadOptions, Table, read_table
 
 ANALYSES: dict[str, Callable[[Sequence[Table], Mapping[str, Any], Executor | None], Findings]] = {
     "fit": recompute_fit,
+    "groups": recompute_groups,
 }
 TOLERANCE = 1e-4
 """Relative. Other processors and library versions move the last digits; the seal catches smaller edits."""

@@ -16,6 +16,7 @@ from qdcore.ui.text import markdown
 PAGES = {
     "fit": ("Does it fit?", ":material/query_stats:"),
     "compare": ("Compare models", ":material/leaderboard:"),
+    "groups": ("Compare groups", ":material/stacked_line_chart:"),
     "sign_off": ("Sign off", ":material/task_alt:"),
     "learn": ("Learn", ":material/school:"),
 }

@@ -1,0 +1,169 @@
+"""The sidebar of the groups page: the data, where the groups come from, and the settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import streamlit as st
+
+from qdcore.analyses.groups.compare import GroupInquiry
+from qdcore.analyses.groups.plan import METHODS, PERMUTED_ROWS
+from qdcore.errors import InputError
+from qdcore.examples import EXAMPLES
+from qdcore.settings import GroupSettings, Settings, View, suggested_grouping
+from qdcore.tables import Table
+from qdcore.ui import sidebar, source, text
+from qdcore.ui.slider import type_dof
+from qdcore.ui.source import Source
+from qdcore.ui.state import executor, kept, working
+from qdcore.ui.workspace import MOST_TRIED, reading_trouble
+
+VIEW = "groups view"
+"""The session's key for this page's level, DOF and drawn columns."""
+BY_COLUMN, BY_FILE = "a column", "a second file"
+
+
+@dataclass(frozen=True)
+class GroupWork:
+    sources: tuple[Source, ...]
+    tables: tuple[Table, ...]
+    settings: GroupSettings
+    stand_in: str | None = None
+    """Why the irises are shown instead of the visitor's data, if they are."""
+
+    @property
+    def key(self) -> str:
+        return repr(([each.key for each in self.sources], [each.options for each in self.tables], self.settings))
+
+    def inquiry(self) -> GroupInquiry:
+        """The comparison, which is also noted for the sign-off to disclose."""
+        with working("Comparing the groups") as progress:
+            found = kept("groups", self.key, lambda: self.settings.inquiry(self.tables, executor(), progress), 2)
+        settled = self.settings.settled(self.tables[0], found)
+        self.tried[repr(settled)] = settled, found.comparison.p_value
+        return found
+
+    @property
+    def tried(self) -> dict[str, tuple[GroupSettings, float]]:
+        return kept(
+            "groups tried", tuple((each.name, each.sha256, each.options) for each in self.tables), dict, MOST_TRIED
+        )
+
+
+def open_groups(settings: GroupSettings, view: View, sources: Sequence[Source]) -> None:
+    """Set the data and every control."""
+    source.open_with(Settings(), View(view.level), sources[0])
+    key = source.current()[1].key
+    st.session_state["groups start"], st.session_state[VIEW] = (key, settings), view
+    st.session_state["second source"] = sources[1] if len(sources) > 1 else None
+    st.session_state["groups origin"] = BY_FILE if settings.by is None else BY_COLUMN
+    type_dof(view.dof, VIEW)
+
+
+def sources_shown() -> tuple[Source, ...]:
+    """The files that the page last compared, unless other data have been chosen since."""
+    chosen = source.current()[0]
+    key, shown = st.session_state.get("groups sources", (None, ()))
+    return shown if key == chosen.key else (chosen,)
+
+
+def group_work() -> GroupWork | None:
+    """Draw the sidebar. If the data cannot be used, say why and return None."""
+    with st.sidebar:
+        chosen, preset = source.choose(), source.current()[1]
+        start = _start(preset.key)
+        main = st.container()
+        st.session_state[VIEW] = replace(st.session_state[VIEW], level=sidebar.level_menu(preset))
+        options = st.expander("More options")
+        source.paste_box()
+    with main:
+        origin = st.radio(
+            "Groups come from",
+            (BY_COLUMN, BY_FILE),
+            key="groups origin",
+            horizontal=True,
+            help="A column that names each row's group, or a file with the same columns, such as last month's.",
+            persist_state="session",
+        )
+        second = _second_source() if origin == BY_FILE else None
+    sources = [chosen] if second is None else [chosen, second]
+    tables = [table for each in sources if (table := _read(each)) is not None]
+    if len(tables) < len(sources):
+        return None
+    by = stand_in = None
+    if origin == BY_COLUMN:
+        with main:
+            by = _grouping_menu(tables[0], start, sidebar.scope(tables[0], preset))
+    if by is None and second is None:
+        step = "Choose a column to group by, or a second file," if origin == BY_COLUMN else "Add the second file"
+        stand_in = f"This is an example: three species of iris. {step} to compare groups in {chosen.name}."
+        sources, tables, by, start = [_irises()], [_irises().table()], "species", GroupSettings()
+    key = sidebar.scope(tables[0], preset)
+    if start.columns is None or not {*start.columns, start.counts} - {None} <= set(tables[0].columns):
+        counts = preset.settings.counts if preset.settings.counts in tables[0].columns else None
+        start = replace(start, columns=tables[0].default_columns, counts=counts)
+    with options:
+        settings = _options(tables, start, key)
+    with main:
+        offered = [name for name in start.columns or () if name not in (by, settings.counts)]
+        columns = sidebar.columns_menu(tables[0], offered, f"of groups {key} {by}")
+    st.session_state["groups sources"] = chosen.key, tuple(sources)
+    settings = replace(settings, columns=[name for name in columns if name not in (by, settings.counts)], by=by)
+    return GroupWork(tuple(sources), tuple(tables), settings, stand_in)
+
+
+def _start(key: str) -> GroupSettings:
+    """Where the controls start. Other data reset them, with the DOF and the drawn columns."""
+    if st.session_state.get("groups start", (None,))[0] != key:
+        st.session_state["groups start"], st.session_state[VIEW] = (key, GroupSettings()), View()
+    return st.session_state["groups start"][1]
+
+
+@cache
+def _irises() -> Source:
+    path = EXAMPLES["iris"].path
+    return Source(path.name, path.read_bytes(), "iris")
+
+
+def _read(chosen: Source) -> Table | None:
+    try:
+        with st.spinner("Reading the file"):
+            return chosen.table()
+    except InputError as error:
+        reading_trouble(error, chosen, None)
+    return None
+
+
+def _second_source() -> Source | None:
+    key = "second upload"
+
+    def take() -> None:
+        file = st.session_state[key]
+        st.session_state["second source"] = None if file is None else Source(file.name, file.getvalue())
+
+    file = st.file_uploader("Second file", key=key, help="It needs the same column names as the first.", on_change=take)
+    second: Source | None = st.session_state.get("second source")
+    if second is not None and file is None:
+        text.quiet(f"Using {second.name}")
+    return second
+
+
+def _grouping_menu(table: Table, start: GroupSettings, key: str) -> str | None:
+    guess = start.by or kept("groupings", (table.sha256, table.options), lambda: suggested_grouping(table), 2)
+    about = "The column that says which group each row is in."
+    return sidebar.menu("Group by", [None, *table.columns], guess, f"by {key}", about, lambda name: name or "(none)")
+
+
+def _options(tables: Sequence[Table], start: GroupSettings, key: str) -> GroupSettings:
+    key, names = f"of groups {key}", [None, *tables[0].columns]
+    about = "For a frequency table: the column that says how often each row was seen."
+    counts = sidebar.menu("Counts", names, start.counts, f"counts {key}", about, lambda name: name or "(one each)")
+    about = "Permutations shuffle the groups' labels, and are exact. Spectral uses the limit law, for large samples."
+    method = sidebar.menu(
+        "P-value method", [None, *METHODS], start.method, f"method {key}", about, lambda name: name or "by size"
+    )
+    simulation, exact = sidebar.simulation_options(start, key), start.exact
+    if sum(table.row_count for table in tables) > PERMUTED_ROWS:
+        about = "Never cut a large group down. The time grows with the square of the number of rows."
+        exact = st.toggle("Use every row", exact, key=f"exact {key}", help=about, persist_state="session")
+    return GroupSettings(None, counts, None, method, simulation["replicates"], simulation["seed"], exact)
