@@ -12,7 +12,7 @@ from qdcore.ui.state import kept, working
 from qdcore.ui.verdict import fit_verdict
 from qdcore.ui.workspace import Workspace, workspace
 
-TABS = ["Where it fails", "All the figures", "Theory", "Python", "How the file was read"]
+TABS = ["All the figures", "Where it fails", "Theory", "Python", "How the file was read"]
 
 
 def show(work: Workspace) -> None:
@@ -29,7 +29,7 @@ def show(work: Workspace) -> None:
     drawing_notes = board.show(bandwidth, assessment)
     text.bullets([*scan.notes, *assessment.notes, *drawing_notes], small=True)
 
-    misfit, figures, theory, python, reading = st.tabs(TABS, key="details", on_change="rerun", default=TABS[1])
+    figures, misfit, theory, python, reading = st.tabs(TABS, key="details", on_change="rerun")
     if misfit.open:
         with misfit, st.spinner("Taking the statistic apart"):
             fit_details.misfit(inquiry, bandwidth)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from qdcore.errors import InputError
 
+PATIENCE = 5  # seconds to wait for a scheduler
 SCHEDULER_VARIABLE = "QDCORE_SCHEDULER"
 """How `qdcore app` tells the dashboard its scheduler."""
 
@@ -21,7 +22,7 @@ def cluster_executor(address: str | None) -> Iterator[Executor | None]:
     except ImportError as error:
         raise InputError('A scheduler needs Dask. Install it with: pip install ".[dask]"') from error
     try:
-        client = Client(address, timeout=5, set_as_default=False)
+        client = Client(address, timeout=PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f'No Dask scheduler answers at "{address}". Check the address, or leave out --scheduler to work here.'

@@ -9,7 +9,7 @@ from qdcore.analyses.diagnosis.effect import effect_size
 from qdcore.analyses.fit import Options
 from qdcore.analyses.results import Result, Scan, note_lines, table_lines
 from qdcore.analyses.study import Study
-from qdcore.analyses.wording import number, p_number, parameters_text
+from qdcore.analyses.wording import model_words, number, p_number, parameters_text
 from qdcore.analyses.yardstick import yardstick_for
 from qdcore.errors import InputError, quoted
 from qdcore.foundation.sample import as_sample
@@ -48,12 +48,13 @@ class Comparison(Result):
 
     def headline(self, level: float = 0.05) -> str:
         best = self.candidates[0]
+        name = model_words(best.model)
         passing = [each for each in self.candidates if each.p_value > level]
         if not passing:
-            return f"No model fits fully; {best.model} comes closest"
+            return f"No model fits fully; {name} comes closest"
         if passing[0] is best:
-            return f"The {best.model} model ranks first, with no evidence against it"
-        return f"The {best.model} model ranks first but misfits; {passing[0].model} is the best that is not rejected"
+            return f"The {name} model ranks first, with no evidence against it"
+        return f"The {name} model ranks first but misfits; {model_words(passing[0].model)} is the best not rejected"
 
     def __str__(self) -> str:
         rows = [("model", "p-value", "effect", "log-likelihood", "AIC", "BIC", "parameters")]

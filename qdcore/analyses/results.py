@@ -27,6 +27,8 @@ class FrozenDict(dict[str, Any]):
 def frozen(value: Any) -> Any:
     if isinstance(value, Mapping):
         return FrozenDict({key: frozen(each) for key, each in value.items()})
+    if isinstance(value, np.generic):
+        return value.item()
     if isinstance(value, np.ndarray):
         value = value.copy()
         value.flags.writeable = False

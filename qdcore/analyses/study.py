@@ -237,7 +237,7 @@ class Study:
         )
         law = NullLaw(spectrum)
         p_value = law.tail(statistic)
-        too_fine = self.rounding.too_fine(bandwidth, law.sd)
+        too_fine = bool(self.rounding.too_fine(bandwidth, law.sd))
         notes = [
             *self.notes,
             *self._measure_notes(),

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qdcore.models import MODELS
 from qdcore.spectra.laws import SMALLEST_P
 
 
@@ -47,11 +48,16 @@ def parameters_text(params: Any) -> str:
     return ", ".join(f"{name} = {parameter_text(value)}" for name, value in params.items()) or "none"
 
 
+def model_words(name: str) -> str:
+    """A model's name as it reads within a sentence."""
+    return MODELS[name].words if name in MODELS else name
+
+
 def verdict(model: str, p_value: float, level: float = 0.05) -> str:
     """One sentence that a non-statistician can repeat."""
     if p_value <= level:
-        return f"The {model} model does not fit these data"
-    return f"No evidence against the {model} model"
+        return f"The {model_words(model)} model does not fit these data"
+    return f"No evidence against the {model_words(model)} model"
 
 
 def sentence(clause: str) -> str:

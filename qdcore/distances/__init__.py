@@ -20,6 +20,7 @@ from qdcore.kernels.series import SeriesKernel
 from qdcore.models.base import Fit, Model
 from qdcore.models.normal import Normal
 from qdcore.models.normal_mixture import NormalMixture
+from qdcore.models.univariate import Continuous
 
 SCALES = ("model", "data")
 
@@ -33,6 +34,13 @@ def scales_for(model: Model, kernel: Kernel, dimension: int) -> tuple[str, ...]:
     if isinstance(model, NormalMixture):
         return ("model",) if isinstance(kernel, SeriesKernel) else ("data",)
     return SCALES
+
+
+def offered_scales(model: Model, kernel: Kernel, dimension: int) -> tuple[str, ...]:
+    """Those of the scales that are worth a menu: they differ, and the Poisson kernel has an interval to wrap."""
+    possible = scales_for(model, kernel, dimension)
+    bounded = isinstance(model, Continuous) and model.bounded
+    return possible[:1] if isinstance(model, Normal) or (isinstance(kernel, SeriesKernel) and not bounded) else possible
 
 
 def choose_scale(scale: str | None, model: Model, kernel: Kernel, dimension: int) -> tuple[str, tuple[str, ...]]:

@@ -138,6 +138,7 @@ class QuadratureDistance(Distance):
         power_sums = unresolved + np.array([eigenvalues.sum(), eigenvalues @ eigenvalues])
         # Only the upper part of the spectrum is resolved; the rest is left to the traces.
         leading = eigenvalues[-SPECTRUM_NODES // 4 :]
+        leading *= min(1, math.sqrt(abs(power_sums[1]) / (leading @ leading)))  # Aliasing can inflate them a little.
         return Spectrum.of(leading[leading > 1e-8 * traces[0]], power_sums=power_sums, noise=1e-7 * traces)
 
 

@@ -63,5 +63,5 @@ def load_example(name: str) -> pd.DataFrame:
     """One of the dashboard's examples, such as "old_faithful". The index is the row number in its file."""
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Choose from {', '.join(EXAMPLES)}.")
-    frame = pd.read_csv(EXAMPLES[name].path, float_precision="round_trip")
+    frame = pd.read_csv(EXAMPLES[name].path)
     return frame.set_axis(frame.index + 2)

@@ -11,7 +11,7 @@ from qdcore.figures.style import DATA, GREY, MODEL, Chart, Trace, axis, between,
 from qdcore.foundation.types import Array
 
 TITLE = "Where data and model part"
-BAND = "Outside the grey band, the gap is more than chance."
+BAND = "Thick marks show gaps beyond the grey band of chance."
 
 
 def ceiling(overlay: Overlay, level: float, *, own_units: bool = False) -> float:
@@ -19,7 +19,8 @@ def ceiling(overlay: Overlay, level: float, *, own_units: bool = False) -> float
     if own_units:
         bulk = np.abs(overlay.axis - overlay.axis.mean()) < 0.3 * np.ptp(overlay.axis)
         return float(max(curve[bulk].max() for curve in overlay.in_own_units()))
-    heights = overlay.data, overlay.observed, overlay.model + overlay.margin(level) * (overlay.style != "polar")
+    room = overlay.margin(level) if overlay.style == "bars" else 0.25 * overlay.model * (overlay.style != "cumulative")
+    heights = overlay.data, overlay.observed, overlay.model + room
     return float(max(each.max(initial=0) for each in heights))
 
 
@@ -77,7 +78,7 @@ def _marks(x: Array, y: Array, outside: Array) -> list[Trace]:
     for sign, name, colour in ((1, "too many", DATA), (-1, "too few", MODEL)):
         marked = outside == sign
         kept = np.convolve(marked, np.ones(3), "same") > 0 if len(x) > 2 else marked
-        stroke = line(x[kept], np.where(marked, y, np.nan)[kept], name, colour, width=8, hoverinfo="skip")
+        stroke = line(x[kept], np.where(marked, y, np.nan)[kept], name, colour, width=8, hoverinfo="skip", showlegend=False)
         traces.append({**stroke, "mode": "lines+markers", "marker": {"size": 7, "symbol": "square"}})
     return traces
 
@@ -103,7 +104,7 @@ def _bars(overlay: Overlay, level: float, top: float) -> Chart:
     every = math.ceil(len(x) * min(max(map(len, labels)) + 2, 7) / 56)
     name = literal(overlay.columns[0])
     horizontal = axis(name, tickvals=x[::every], ticktext=labels[::every], range=[-0.6, len(x) - 0.4])
-    reading = f"Where the {'blue line' if smoothed else 'bar'} misses a whisker, the gap is more than chance."
+    reading = f"Thick marks show where the {'line' if smoothed else 'bar'} misses the whiskers of chance."
     return Chart(TITLE, reading, figure(traces, xaxis=horizontal, yaxis=axis("count", range=[0, top]), uirevision=name))
 
 
@@ -118,25 +119,24 @@ def _polar(overlay: Overlay, level: float, top: float) -> Chart:
         *_marks(degrees, np.full(len(closed), top), overlay.outside(level)[closed]),
     ]
     for trace in traces:
-        trace |= {"type": "scatterpolar", "theta": trace.pop("x"), "r": trace.pop("y")}
+        trace |= {"type": "scatterpolar", "theta": trace.pop("x"), "r": np.sqrt(np.maximum(trace.pop("y"), 0))}
     ticks = np.arange(0, 360, 45)
     grid = {"gridcolor": tint(GREY, 0.25), "linecolor": tint(GREY, 0.4)}
     angular = {"tickvals": ticks, "ticktext": [f"{tick * overlay.turn / 360:.3g}" for tick in ticks], **grid}
     polar = {
         "bgcolor": "rgba(0,0,0,0)",
-        "hole": 0.25,
         "angularaxis": {"direction": "clockwise", "rotation": 90, **angular},
-        "radialaxis": {"range": [0, top * 1.03], "showticklabels": False, "showline": False, "ticks": "", **grid},
+        "radialaxis": {"range": [0, math.sqrt(top) * 1.03], "nticks": 3, "showticklabels": False, "showline": False, "ticks": "", **grid},
     }
     caption = {"text": literal(overlay.columns[0]), "x": 0.5, "y": 0, "yshift": -46, "showarrow": False}
     drawn = figure(
         traces, polar=polar, annotations=[caption], margin={"l": 34, "r": 34, "t": 50, "b": 48}, legend={"y": 1.07}
     )
-    return Chart(TITLE, f"Further out is more frequent. {BAND}", drawn)
+    return Chart(TITLE, f"Area shows frequency. {BAND}", drawn)
 
 
 def contours(x: Array, y: Array, heights: Array, name: str, colour: str, peak: float, dash: str = "solid") -> Trace:
-    levels = {"coloring": "none", "start": 0.1 * peak, "end": 0.95 * peak, "size": 0.2 * peak}
+    levels = {"coloring": "none", "start": 0.12 * peak, "end": 0.95 * peak, "size": 0.25 * peak}
     style = {"color": colour, "width": 1.8, "smoothing": 1, "dash": dash}
     return {
         "type": "contour",
@@ -179,7 +179,7 @@ def _surface(overlay: Overlay, level: float, rows: Array | None) -> Chart:
     for sign, name, colour, symbol in ((1, "too many", DATA, "cross-thin"), (-1, "too few", MODEL, "line-ew")):
         down, across = np.nonzero(overlay.outside(level) == sign)
         marker = {"symbol": symbol, "line": {"color": colour, "width": 1.1}}
-        traces.append(dots(x[across], y[down], name, colour, size=4.5, marker=marker, hoverinfo="skip"))
+        traces.append(dots(x[across], y[down], name, colour, size=4.5, marker=marker, hoverinfo="skip", showlegend=False))
     names = [literal(name) for name in overlay.columns]
     horizontal, vertical = (
         axis(name, range=[each[0], each[-1]], showgrid=False) for name, each in zip(names, (x, y), strict=True)

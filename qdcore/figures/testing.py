@@ -40,7 +40,8 @@ def p_value_chart(
 ) -> Chart:
     """`current` is the slider's DOF and p-value."""
     every = [*dofs, current[0]]
-    low, high = min(every) / 1.12, max(every) * 1.12
+    room = (max(every) / min(every)) ** 0.04 * 1.002
+    low, high = min(every) / room, max(every) * room
     bottom = min(*p_values, current[1], level / 10) ** 1.08
     hover: Trace = {"text": [p_number(p) for p in p_values], "hovertemplate": "DOF %{x:.3~r}: p %{text}<extra></extra>"}
     traces = [
@@ -55,6 +56,7 @@ def p_value_chart(
             hoverinfo="skip",
         ),
     ]
+    ticks = list(dofs[:: math.ceil(len(dofs) / 5)])
     edges = [low, *np.sqrt(np.multiply(dofs[1:], dofs[:-1])), high]
     shaded = np.flatnonzero(too_fine)
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "fillcolor": tint(GREY, 0.2), "line": {"width": 0}}
@@ -66,7 +68,7 @@ def p_value_chart(
         labels.append(label("sees the rounding", 1, 0, xref="paper", yref="paper", xanchor="right", yanchor="bottom"))
     drawn = figure(
         traces,
-        xaxis=log_axis("DOF", low, high),
+        xaxis=log_axis("DOF", low, high) | {"tickvals": ticks, "ticktext": [number(dof) for dof in ticks]},
         yaxis=log_axis("p-value", max(bottom, 1e-307), 1 / max(bottom, 1e-307) ** 0.06),
         shapes=shapes,
         annotations=labels,

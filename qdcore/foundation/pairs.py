@@ -14,7 +14,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from qdcore.foundation.types import Array, Progress
-from qdcore.foundation.work import run_tasks
+from qdcore.foundation.work import run_tasks, shuffler
 
 FEW_ROWS = 320  # Up to here the distances are simply listed, and nothing is compiled.
 EXACT_ROWS = 60_000  # Past this many distinct rows, pairs are taken within random blocks.
@@ -74,7 +74,7 @@ def pair_distances(points: Array, counts: Array, effort: Effort) -> PairDistance
 
 def _random_blocks(points: Array, counts: Array, seed: int) -> list[tuple[Array, Array]]:
     """Deal the observations into blocks of equal size, with about BLOCKED_PAIRS pairs in all."""
-    rng = np.random.default_rng(seed)
+    rng = shuffler(seed, points, counts)
     whole = counts.astype(np.int64)
     blocks = max(2, math.ceil(len(points) ** 2 / 2 / BLOCKED_PAIRS))
     if whole.sum() <= 20 * len(points):

@@ -45,7 +45,7 @@ def recordings(sample: Sample) -> list[Recording | None]:
 
 def _recording(values: Array, counts: Array) -> Recording | None:
     # Values that differ only by floating-point noise, like 0.3 and 0.1 + 0.2, are one value.
-    distinct = np.diff(values, prepend=-np.inf) > 1e-13 * np.abs(values)
+    distinct = np.diff(values, prepend=-np.inf) > 2e-15 * np.abs(values)
     values, counts = values[distinct], np.add.reduceat(counts, np.flatnonzero(distinct))
     if len(values) < 2:
         return None
@@ -90,7 +90,8 @@ def _significant_digits(values: Array, step: float) -> int | None:
     values = values[values != 0][:: max(1, len(values) // 5000)]
     for digits in range(1, 7):
         places = _last_place(values, digits)
-        if np.abs(values / places - np.round(values / places)).max() < 1e-6:
+        apart = np.diff(values).min(initial=np.inf) > places.min() / 2
+        if apart and np.abs(values / places - np.round(values / places)).max() < 1e-6:
             return digits if np.count_nonzero(places > 5 * max(step, places.min())) >= 8 else None
     return None
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from qdcore.errors import InputError, listed, quoted
 from qdcore.foundation.types import Array
+from qdcore.foundation.work import shuffler
 
 MOST_COLUMNS = 100  # Beyond this the normal kernel's constant leaves the range of a double.
 LARGEST_VALUE = 1e150  # Squares must stay finite.
@@ -54,7 +55,7 @@ class Sample:
         """This sample, or a seeded random subsample of `most` rows if it has more."""
         if self.n <= most:
             return self
-        chosen = np.random.default_rng(seed).choice(self.n, most, replace=False)
+        chosen = shuffler(seed, self.values, self.counts).choice(self.n, most, replace=False)
         return self.like(self.values[np.searchsorted(np.cumsum(self.counts), chosen, side="right")])
 
     def noting(self, *notes: str) -> "Sample":

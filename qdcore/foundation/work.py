@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from qdcore.foundation.types import Progress
+from qdcore.foundation.types import Array, Progress
 
 Result = TypeVar("Result")
 IN_FLIGHT = 64
@@ -45,6 +45,18 @@ def batches(total: int, size: int) -> list[range]:
 def stream(seed: int, index: int) -> np.random.Generator:
     """Random numbers for one replicate, the same wherever and in whatever order it runs."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,)))
+
+
+def shuffler(seed: int, rows: Array, counts: Array) -> np.random.Generator:
+    """Random numbers for dealing out sorted rows, which follow from the rows as well as the seed.
+
+    The seed alone would deal the same ranks to the same place in every data set, so that its one draw of
+    luck would bias every result alike.
+    """
+    some = slice(None, None, len(rows) // 16 + 1)
+    column = rows[some, 0] - rows[0, 0]
+    shape = np.round(1e6 * np.abs(column) / (np.abs(column).max() or 1))
+    return np.random.default_rng([seed, *shape.astype(int).tolist(), *counts[some].astype(int).tolist()])
 
 
 def part(progress: Progress | None, start: float, stop: float) -> Progress | None:

@@ -55,6 +55,8 @@ class Model(ABC):
     summary: str
     """One line for menus: what data the model is for."""
     kind: ClassVar[Kind]
+    eponymous: ClassVar[bool] = False
+    """Whether the title starts with a person's name."""
     multivariate: ClassVar[bool] = False
     default_kernel: ClassVar[str] = "normal"
 
@@ -116,6 +118,11 @@ class Model(ABC):
             known = f"Its parameters are {quoted(domains, 9)}" if domains else "It has none, so fix nothing"
             raise InputError(f"The {self.name} model has no parameter {quoted(unknown)} here. {known}.")
         return {name: domains[name].read(name, value) for name, value in params.items()}
+
+    @property
+    def words(self) -> str:
+        """The title within a sentence."""
+        return self.title if self.eponymous else self.title[0].lower() + self.title[1:]
 
     def failure(self, cause: str, cure: str = "Try another model, or fix some parameters") -> FitError:
         return FitError(f"The {self.name} model could not be fitted: {cause}. {cure}.")

@@ -22,6 +22,7 @@ class Beta(Continuous):
     summary = "Proportions, strictly between 0 and 1."
     distribution = stats.beta
     parameters = {"a": POSITIVE, "b": POSITIVE}
+    bounded = True
     support = "values strictly between 0 and 1"
     alternative = "uniform"
 

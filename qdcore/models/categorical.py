@@ -98,7 +98,11 @@ class Categorical(Model):
         params = self.estimate(sample, fixed)
         given = fixed.get("probabilities", {})
         fitted = [label for label, p in params["probabilities"].items() if p and given.get(label, 0) is None]
-        notes = () if fixed else ("No probabilities were given, so the categories seen are taken as equally likely.",)
+        notes = (
+            ()
+            if fixed
+            else ("No probabilities were given, so the categories in the data are taken as equally likely.",)
+        )
         codes = tuple(code for code, label in enumerate(params["probabilities"]) if label in fitted)
         free, held = ((), ("probabilities",)) if len(codes) < 2 else (("probabilities",), ())
         return PartlyFitted(self, params, free, held, notes=notes, fitted=codes)

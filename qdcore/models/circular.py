@@ -19,6 +19,7 @@ class Circular(Continuous):
     """A family that is symmetric about its `mean` direction. G(x) is counted from the opposite side."""
 
     kind = "circular"  # type: ignore[assignment]
+    bounded = True
     default_kernel = "poisson"
 
     def __init__(self, unit: str | None = None) -> None:

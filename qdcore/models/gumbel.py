@@ -18,6 +18,7 @@ class Gumbel(Continuous):
 
     name = "gumbel"
     title = "Gumbel"
+    eponymous = True
     summary = "Maxima: the highest flood or wind speed of each year."
     distribution = stats.gumbel_r
     parameters = {"location": REAL, "scale": POSITIVE}

@@ -18,6 +18,7 @@ class Laplace(Continuous):
 
     name = "laplace"
     title = "Laplace"
+    eponymous = True
     summary = "A sharp peak with exponential tails: differences, errors, returns."
     distribution = stats.laplace
     parameters = {"location": REAL, "scale": POSITIVE}

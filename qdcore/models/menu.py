@@ -7,6 +7,7 @@ import numpy as np
 from qdcore.foundation.sample import Sample, as_frame, as_sample, is_text
 from qdcore.models import MODELS
 from qdcore.models.base import Kind
+from qdcore.models.solvers import weighted_quantile
 from qdcore.models.spherical_uniform import LENGTH_TOLERANCE, length_errors
 from qdcore.models.univariate import Univariate
 
@@ -19,7 +20,7 @@ def read_any(data: Any, counts: Any = None) -> Sample:
 
 
 def data_kind(sample: Sample, angle_unit: str | None = None) -> Kind:
-    """What the values look like. Whole numbers count as counts only when they come near 0, or are few."""
+    """What the values look like. Whole numbers are taken as counts only when many of them are small."""
     if sample.labels is not None:
         return "labels"
     if sample.dimension > 1:
@@ -27,7 +28,8 @@ def data_kind(sample: Sample, angle_unit: str | None = None) -> Kind:
     if angle_unit is not None:
         return "circular"
     x = sample.values[:, 0]
-    return "counts" if _whole(sample) and (x[0] <= 2 or x[-1] <= 30) else "continuous"
+    small = x[-1] <= 30 or (x[0] <= 2 and weighted_quantile(x, sample.counts, 0.25) <= 20)
+    return "counts" if _whole(sample) and small else "continuous"
 
 
 def possible_models(sample: Sample, angle_unit: str | None = None) -> list[str]:

@@ -54,7 +54,9 @@ class NegativeBinomial(Counts):
         return scores
 
     def log_density(self, values: Array, params: Params) -> Array:
-        return Poisson().log_density(values, params) if params["size"] == math.inf else super().log_density(values, params)
+        return (
+            Poisson().log_density(values, params) if params["size"] == math.inf else super().log_density(values, params)
+        )
 
     def span(self, params: Params) -> tuple[float, float]:
         return Poisson().span(params) if params["size"] == math.inf else super().span(params)

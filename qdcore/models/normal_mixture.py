@@ -57,7 +57,9 @@ class NormalMixture(Blended):
         size = params["components"]
         fit = replace(fit, params=params, free=tuple(name for name in free if size > 1 or name != "weights"))
         if "components" not in fixed:
-            return replace(fit, notes=(f"BIC chose {size} component{'s' * (size > 1)}, and the test is of that number.",))
+            return replace(
+                fit, notes=(f"BIC chose {size} component{'s' * (size > 1)}, and the test is of that number.",)
+            )
         if by_bic < size:
             reason = f"the data support only {by_bic} of the {size} components (by BIC)"
             return replace(fit, irregularity=reason)

@@ -16,6 +16,7 @@ class Poisson(Counts):
 
     name = "poisson"
     title = "Poisson"
+    eponymous = True
     summary = "Counts of events that happen independently at a steady rate."
     distribution = stats.poisson
     parameters = {"mean": POSITIVE}

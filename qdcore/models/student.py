@@ -24,6 +24,7 @@ class StudentT(Blended):
 
     name = "t"
     title = "Student's t"
+    eponymous = True
     summary = "Bell-shaped with heavy tails, for one column or several."
     distribution = stats.t
 

@@ -27,6 +27,7 @@ class Uniform(Continuous):
     summary = "Every value in an interval equally likely: p-values, random numbers."
     distribution = stats.uniform
     parameters = {"low": REAL, "high": REAL}
+    bounded = True
     support = "values from its low to its high end"
 
     def arguments(self, params: Params) -> tuple[float, ...]:

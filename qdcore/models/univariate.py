@@ -70,6 +70,8 @@ class Continuous(Univariate):
     """A family with a density on the line. Here `x` and `z` are flat arrays."""
 
     kind = "continuous"
+    bounded = False
+    """Whether every member lives on a finite interval."""
 
     def fit(self, sample: Sample, fixed: Params, start: Fit | None = None) -> Fit:
         if self.domains(sample.dimension).keys() - fixed.keys():

@@ -18,6 +18,7 @@ class Weibull(Positive):
 
     name = "weibull"
     title = "Weibull"
+    eponymous = True
     summary = "Lifetimes and strengths, with a failure rate that rises or falls."
     distribution = stats.weibull_min
     parameters = {"shape": POSITIVE, "scale": POSITIVE}

@@ -93,7 +93,7 @@ def _stand_ins(power_sums: Array, largest: float, smallest: float) -> tuple[Arra
     if len(power_sums) == 0:
         return np.empty(0), np.empty(0)
     if len(power_sums) == 1:  # Too small to add variance, the rest only shifts the law.
-        return np.array([min(smallest, power_sums[0]) / 2]), power_sums
+        return np.array([min(smallest, power_sums[0]) / 1000]), power_sums
     unit = power_sums[1] / power_sums[0]
     moments = power_sums / power_sums[0] / unit ** np.arange(len(power_sums))
     for size in range(len(moments) // 2, 1, -1):

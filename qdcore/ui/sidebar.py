@@ -9,11 +9,10 @@ import streamlit as st
 
 from qdcore.analyses.study import METHODS
 from qdcore.analyses.wording import number
-from qdcore.distances import scales_for
+from qdcore.distances import offered_scales
 from qdcore.foundation.pairs import EXACT_ROWS
 from qdcore.foundation.sample import Sample, label_text
 from qdcore.kernels import KERNELS, kernels_for
-from qdcore.kernels.poisson import PoissonKernel
 from qdcore.models import MODELS
 from qdcore.models.circular import TURNS
 from qdcore.models.menu import data_kind, possible_models
@@ -184,13 +183,8 @@ def exact_toggle(rows: int, *, start: bool, key: str) -> bool:
 def method_options(sample: Sample, model: str, kernel: str, start: Settings, key: str) -> dict[str, Any]:
     about = "Spectral uses the limit law, and is instant. The bootstrap simulates and refits."
     chosen: dict[str, Any] = {"method": menu("P-value method", METHODS, start.method, f"method {key}", about)}
-    scales = scales_for(MODELS[model], KERNELS[kernel], sample.dimension)
-    unbounded = (
-        isinstance(KERNELS[kernel], PoissonKernel)
-        and MODELS[model].kind != "circular"
-        and model not in ("beta", "uniform")
-    )
-    if len(scales) > 1 and not unbounded and model != "normal":
+    scales = offered_scales(MODELS[model], KERNELS[kernel], sample.dimension)
+    if len(scales) > 1:
         about = "On normal scores, skew and heavy tails cost no power."
         scale = menu("The kernel sees", scales, start.scale, f"scale {key}", about, SCALE_NAMES.__getitem__)
         chosen["scale"] = None if scale == scales[0] else scale

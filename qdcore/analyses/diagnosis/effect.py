@@ -9,10 +9,11 @@ from scipy import optimize, special, stats
 
 from qdcore.analyses.results import Result
 from qdcore.analyses.study import Study
-from qdcore.analyses.wording import number, verdict
+from qdcore.analyses.wording import model_words, number, verdict
 from qdcore.errors import FitError
 from qdcore.foundation.pairs import Effort
 from qdcore.foundation.sample import Sample
+from qdcore.foundation.work import shuffler
 from qdcore.spectra.laws import NullLaw
 
 GROUPS = 40
@@ -61,7 +62,8 @@ def effect_size(study: Study, level: float) -> EffectSize:
 
 def _jackknife_variance(study: Study, sample: Sample, bandwidth: float) -> float:
     rows = np.repeat(np.arange(len(sample.values)), sample.counts.astype(int))
-    groups = np.array_split(np.random.default_rng(study.procedure.seed).permutation(rows), min(GROUPS, len(rows)))
+    rng = shuffler(study.procedure.seed, sample.values, sample.counts)
+    groups = np.array_split(rng.permutation(rows), min(GROUPS, len(rows)))
     estimates = []
     for group in groups:
         rest = sample.like(sample.values, sample.counts - np.bincount(group, minlength=len(sample.values)))
@@ -107,11 +109,11 @@ def outcome(p_value: float, level: float, effect: EffectSize, tolerance: float |
 
 
 def outcome_text(found: Outcome, model: str, tolerance: float | None) -> str:
-    allowed = f"your {number(tolerance or 0)}% tolerance"
+    words, allowed = model_words(model), f"your {number(tolerance or 0)}% tolerance"
     return {
         "no-evidence": verdict(model, 1),
         "misfit": verdict(model, 0),
-        "within-tolerance": f"The {model} model has a real misfit, but within {allowed}",
-        "beyond-tolerance": f"The {model} model misfits by more than {allowed}",
-        "too-few-data": f"Too few data to say whether the {model} model is within {allowed}",
+        "within-tolerance": f"The {words} model has a real misfit, but within {allowed}",
+        "beyond-tolerance": f"The {words} model misfits by more than {allowed}",
+        "too-few-data": f"Too few data to say whether the {words} model is within {allowed}",
     }[found]

@@ -1,0 +1,82 @@
+"""Everything that the menus offer, at both ends of the slider, through to its charts."""
+
+import json
+
+import numpy as np
+import pytest
+
+from benchmarks.cells import FIXED, TWO_CLOUDS, Cell
+from qdcore.analyses.diagnosis.diagnose import Inquiry
+from qdcore.analyses.diagnosis.rows import quantile_pairs
+from qdcore.analyses.study import Study
+from qdcore.distances import offered_scales
+from qdcore.figures import details
+from qdcore.figures import study as figures
+from qdcore.kernels import KERNELS, kernels_for
+from qdcore.models import MODELS
+
+SOURCES = [
+    *(Cell(name) for name, model in MODELS.items() if model.kind != "spherical"),
+    Cell("spherical-uniform", dimension=3),
+    Cell("normal", dimension=4, truth={"mean": np.zeros(4), "cov": np.eye(4)}),
+    Cell("t", dimension=3, truth={"df": 4, "location": np.zeros(3), "scatter": np.eye(3)}),
+    Cell("normal-mixture", dimension=2, truth=TWO_CLOUDS),
+]
+OFFERED = [
+    pytest.param(cell, kernel, scale, id=f"{cell.label}, {kernel}, {scale}")
+    for cell in SOURCES
+    for kernel in kernels_for(MODELS[cell.model], cell.dimension)
+    for scale in offered_scales(MODELS[cell.model], KERNELS[kernel], cell.dimension)
+]
+MOST_POINTS = 6000
+
+
+def points(chart):
+    sizes = (
+        np.size(trace[name])
+        for trace in chart.figure.data
+        for name in ("z", "y", "r")
+        if name in trace and trace[name] is not None
+    )
+    return sum(sizes)
+
+
+@pytest.mark.parametrize(("cell", "kernel", "scale"), OFFERED)
+def test_it_runs_at_both_ends(rng, cell, kernel, scale):
+    study = Study(cell.draw(200, rng), cell.model, kernel, scale=scale, params=FIXED.get(cell.model), replicates=19)
+    inquiry = Inquiry(study)
+    for bandwidth in {study.stops[0], study.stops[-1]}:
+        assessment, columns = study.at(bandwidth), inquiry.default_columns(0.05)
+        assert 1e-4 < assessment.p_value <= 1
+        json.dumps(inquiry.diagnosis(bandwidth, 0.05, None).to_dict(), allow_nan=False)
+        drawn = inquiry.painter.overlay(bandwidth, columns)
+        assert np.isfinite([drawn.data, drawn.model, drawn.scale]).all()
+        assert np.median(np.abs(drawn.data - drawn.model) / drawn.margin(0.05)) < 0.8
+        charts = [
+            figures.overlay(inquiry, bandwidth, columns, 0.05, own_units=bandwidth == study.stops[0], with_rows=True),
+            figures.evidence(inquiry, assessment, 0.05),
+            figures.spectrum(inquiry, bandwidth, log=True),
+            figures.null_law(inquiry, bandwidth),
+        ]
+        if (parts := inquiry.decomposition(bandwidth)) is not None:
+            charts += [
+                details.component_chart(parts, parts.components[0]),
+                details.quantile_chart(*quantile_pairs(study)),
+            ]
+        assert all(0 < points(chart) < MOST_POINTS for chart in charts)
+
+
+@pytest.mark.parametrize("dimension", [1, 2])
+def test_charts_of_large_data_stay_small(rng, dimension):
+    study = Study(rng.normal(size=(30_000, dimension)))
+    inquiry, finest = Inquiry(study), study.stops[-1]
+    overlay = figures.overlay(inquiry, finest, (0, 1)[:dimension], 0.05, own_units=False, with_rows=True)
+    assert (
+        max(
+            map(
+                points,
+                [overlay, figures.spectrum(inquiry, finest, log=False), details.quantile_chart(*quantile_pairs(study))],
+            )
+        )
+        < MOST_POINTS
+    )
