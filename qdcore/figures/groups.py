@@ -30,12 +30,12 @@ def overlay(inquiry: GroupInquiry, bandwidth: float, columns: tuple[int, ...]) -
             traces.append(line(drawn.axes[0], heights, name, colour, dash=dash, hovertemplate="%{x:.4~r}: %{y:.3g}"))
             traces[-1] |= fill
     axes = [axis(name, range=[each[0], each[-1]]) for name, each in zip(names, drawn.axes, strict=True)]
-    reading = "Contours of each group's density, at the same heights. Alike groups would coincide."
+    reading = "Contours of equal density. Groups that are alike would coincide."
     if len(columns) == 1:
         # The finest stop sets the height, so that the axis holds still, unless its spikes would flatten the rest.
         finest, middle = (smoother.densities(h).peak for h in (min(stops), stops[len(stops) // 2]))
         axes.append(axis("smoothed density", range=[0, 1.06 * max(drawn.peak, min(finest, 2.5 * middle))]))
-        reading = "Each curve has the same area, whatever the group's size. Alike groups would coincide."
+        reading = "Each curve has the same area. Groups that are alike would coincide."
     return Chart(TITLE, reading, figure(traces, xaxis=axes[0], yaxis=axes[1], uirevision=" ".join(names)))
 
 

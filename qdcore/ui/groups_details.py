@@ -19,8 +19,8 @@ def figures(inquiry: GroupInquiry, assessment: GroupAssessment, level: float) ->
     comparison = inquiry.comparison
     if len(pairs := pair_rows(comparison, level)) > 1:
         text.heading("Which pairs differ", "Each pair on its own rows, adjusted for the number of pairs (Holm).")
-        charts.table(pairs)
         charts.download("Download the pairs", pd.DataFrame(pairs), "pairs.csv")
+        charts.table(pairs)
     named = group_figures(inquiry, assessment, level).items()
     left, right = st.columns(2, gap="medium")
     with left:

@@ -64,7 +64,7 @@ class Smoother:
             for counts in self.groups.table.T
         ]
         low, high = np.min(bulk), np.max(bulk)
-        slack = (high - low) / 2
+        slack = (high - low) / (2 if len(self.names) == 1 else 10)  # Contours show nothing of the tails.
         return max(column.min(), low - slack) - 1.5 * width, min(column.max(), high + slack) + 1.5 * width
 
     @remembered

@@ -1,0 +1,199 @@
+"""The level, power and speed of `compare_groups`.
+
+    python -m benchmarks.groups [calibration|power|speed] [--samples N] [--peers PYTHON]
+
+Prints the tables of docs/groups.md. PYTHON is the interpreter of an environment with QuadratiK 1.2.0 and dcor.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+import time
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+import qdcore
+from qdcore.analyses.groups.data import Groups, as_groups
+from qdcore.analyses.groups.effect import effect_size
+from qdcore.analyses.groups.permutation import relabellings
+from qdcore.analyses.groups.study import GroupStudy, Recipe
+from qdcore.foundation.pairs import Effort
+
+LEVEL, REPLICATES = 0.05, 199
+PEER_SCRIPT = Path(__file__).with_name("peers") / "two_sample.py"
+DATA = {
+    "normal": lambda rng, n: rng.normal(size=n),
+    "normal, D = 4": lambda rng, n: rng.normal(size=(n, 4)),
+    "Cauchy, D = 3": lambda rng, n: rng.standard_cauchy(size=(n, 3)),
+    "normal, rounded to 0.5 sd": lambda rng, n: np.round(2 * rng.normal(size=n)),
+    "five-point scale, D = 2": lambda rng, n: rng.integers(5, size=(n, 2)),
+    "70% zeros": lambda rng, n: rng.lognormal(size=n) * (rng.random(n) < 0.3),
+}
+SPLITS = [
+    ("normal", (50, 50), "permutation"),
+    ("normal", (20, 200), "permutation"),
+    ("normal, D = 4", (20, 200), "permutation"),
+    ("normal, D = 4", (30, 40, 50), "permutation"),
+    ("normal, rounded to 0.5 sd", (20, 200), "permutation"),
+    ("five-point scale, D = 2", (20, 200), "permutation"),
+    ("70% zeros", (20, 200), "permutation"),
+    ("normal, D = 4", (50, 50, 50), "spectral"),
+    ("normal", (4000, 4000), "spectral"),
+    ("normal", (50, 8000), "spectral"),
+    ("Cauchy, D = 3", (200, 1800), "spectral"),
+    ("normal, rounded to 0.5 sd", (100, 100_000), "spectral"),
+    ("70% zeros", (500, 5000, 20_000), "spectral"),
+]
+SHIFTS = [(1, (100, 100), 0.0), (1, (100, 100), 0.5), (1, (20, 200), 1.0), (4, (40, 40, 40), 1.5)]
+ROWS = 50  # in each group of the power table
+ALTERNATIVES = {
+    "none": lambda rng, x: x,
+    "shift of 0.6 in one column": lambda rng, x: x + 0.6 * (np.arange(x.shape[1]) == 0),
+    "scale of 1.4": lambda rng, x: 1.4 * x,
+    "correlation of 0.6": lambda rng, x: np.sqrt(0.4) * x + np.sqrt(0.6) * rng.normal(size=(len(x), 1)),
+    "skewed: exponential": lambda rng, x: rng.exponential(size=x.shape) - 1,
+    "two modes": lambda rng, x: np.sqrt(0.1) * x + np.sqrt(0.9) * rng.choice([-1, 1], x.shape),
+}
+
+
+def _rng(*name):
+    return np.random.default_rng(zlib.crc32(repr(name).encode()))
+
+
+def _labels(sizes):
+    return np.repeat(np.arange(len(sizes)), sizes)
+
+
+def _study(data, sizes, seed=0):
+    return GroupStudy(as_groups(data, _labels(sizes)), Recipe(replicates=REPLICATES, effort=Effort(seed=seed)))
+
+
+def split_p_values(name, sizes, method, samples):
+    """The verdict's p-value for random splits of one sample. They share its bandwidths and spectrum."""
+    rng, kernel = _rng(name, sizes), None
+    whole = as_groups(DATA[name](rng, sum(sizes)), _labels(sizes))
+    for seed, table in zip(range(samples), relabellings(whole.table, rng), strict=False):
+        recipe = Recipe(method, None, REPLICATES, Effort(seed=seed))
+        study = GroupStudy(Groups.of(whole.pooled, table, whole.labels), recipe, kernel=kernel)
+        if study.method != method:
+            raise RuntimeError(f"{name}, {sizes}: the {method} method was not used.")
+        kernel = study.kernel
+        yield study.p_value()
+
+
+def interval_misses(dimension, sizes, shift, samples):
+    """Whether each 95% interval misses the effect of shifting the first group, taken from a far larger sample."""
+    rng = _rng(dimension, sizes, shift)
+
+    def effect(sizes):
+        data = rng.normal(size=(sum(sizes), dimension))
+        data[: sizes[0], 0] += shift
+        return effect_size(_study(data, sizes), LEVEL)
+
+    truth = shift and effect([size * (2000 if dimension == 1 else 250) for size in sizes]).percent
+    return [not (found := effect(sizes)).low <= truth <= found.high for _ in range(samples)]
+
+
+def calibration_rows(samples):
+    """Rejection rates of random splits, and then, from a quarter as many samples, how often the interval misses."""
+    for name, sizes, method in SPLITS:
+        rejected = np.array(list(split_p_values(name, sizes, method, samples))) <= LEVEL
+        yield _calibration_row(f"{method} verdict", name, sizes, rejected)
+    for dimension, sizes, shift in SHIFTS:
+        missed = interval_misses(dimension, sizes, shift, max(samples // 4, 1))
+        yield _calibration_row("effect interval", f"normal, D = {dimension}, shift of {shift:g} sd", sizes, missed)
+
+
+def _calibration_row(what, data, sizes, errors):
+    shown = " + ".join(f"{size:,}" for size in sizes)
+    return {"what": what, "data": data, "sizes": shown, "samples": len(errors), "error rate": float(np.mean(errors))}
+
+
+def _peer(peer_python, task, samples):
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(path := Path(folder) / "samples.npy", samples)
+        done = subprocess.run([peer_python, PEER_SCRIPT, task, path], stdout=subprocess.PIPE, check=True)
+    return json.loads(done.stdout)
+
+
+def power_rows(samples, peer_python):
+    """Rejection rates against N(0, I). QuadratiK's statistic is referred to its simulated 95% point."""
+    for dimension in (1, 4):
+        drawn = []
+        for name, change in ALTERNATIVES.items():
+            rng = _rng(name, dimension)
+            pairs = rng.normal(size=(samples, 2, ROWS, dimension))
+            if dimension > 1 or "correlation" not in name:
+                drawn.append((name, np.array([(x, change(rng, y)) for x, y in pairs])))
+        null = _rng("critical values", dimension).normal(size=(2 * samples, 2, ROWS, dimension))
+        found = _peer(peer_python, "power", np.concatenate([*(pairs for _, pairs in drawn), null]))
+        critical = {test: np.quantile(evidence[-len(null) :], 1 - LEVEL) for test, evidence in found.items()}
+        critical["energy"] = -LEVEL
+        for index, (name, pairs) in enumerate(drawn):
+            own = [_study(np.vstack(pair), (ROWS, ROWS), seed).p_value() <= LEVEL for seed, pair in enumerate(pairs)]
+            rates = {
+                test: float(np.mean(np.array(evidence[index * samples : (index + 1) * samples]) >= critical[test]))
+                for test, evidence in found.items()
+            }
+            yield {"difference": name, "D": dimension, "qdcore": float(np.mean(own)), **rates}
+
+
+LARGE_RUN = """
+import resource, sys, time
+import numpy as np, qdcore
+start = time.perf_counter()
+qdcore.compare_groups(np.random.default_rng(0).normal(size=(100_000, 4)), np.arange(100_000) % 2)
+print(time.perf_counter() - start)
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+"""
+
+
+def speed(peer_python):
+    """A scan with 999 permutations against one QuadratiK test, and a large comparison in a process of its own."""
+    pair, seconds = _rng("speed").normal(size=(2, 1000, 4)), []
+    for _ in range(3):
+        start = time.perf_counter()
+        qdcore.compare_groups(np.vstack(pair), _labels((1000, 1000)))
+        seconds.append(time.perf_counter() - start)
+    peer = _peer(peer_python, "speed", pair[None])
+    large = subprocess.run([sys.executable, "-c", LARGE_RUN], stdout=subprocess.PIPE, check=True).stdout.split()
+    return {
+        "scan of 1,000 + 1,000 rows, s": float(np.median(seconds)),
+        "one QuadratiK test of them, s": peer,
+        "ratio": peer / float(np.median(seconds)),
+        "scan of 50,000 + 50,000 rows, s": float(large[0]),
+        "its peak memory, MiB": float(large[1]),
+    }
+
+
+def print_table(rows):
+    for index, row in enumerate(rows):
+        if not index:
+            print(f"| {' | '.join(row)} |\n|" + "".join("---|" if isinstance(v, str) else "--:|" for v in row.values()))
+        cells = (f"{v:.1%}" if isinstance(v, float) else f"{v:,}" if isinstance(v, int) else v for v in row.values())
+        print(f"| {' | '.join(cells)} |", flush=True)
+    print()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("table", nargs="?", choices=("calibration", "power", "speed"), help="default: all three")
+    parser.add_argument("--samples", type=int, help="default: 2,000 for calibration, 400 for power")
+    parser.add_argument("--peers", metavar="PYTHON")
+    options = parser.parse_args()
+    if options.table != "calibration" and options.peers is None:
+        parser.error("the power and speed tables need --peers")
+    if options.table in (None, "calibration"):
+        print_table(calibration_rows(options.samples or 2000))
+    if options.table in (None, "power"):
+        print_table(power_rows(options.samples or 400, options.peers))
+    if options.table in (None, "speed"):
+        print_table({"D = 4": name, "measured": f"{value:,.2f}"} for name, value in speed(options.peers).items())
+
+
+if __name__ == "__main__":
+    main()
