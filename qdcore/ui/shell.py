@@ -20,17 +20,25 @@ PAGES = {
     "sign_off": ("Sign off", ":material/task_alt:"),
     "learn": ("Learn", ":material/school:"),
 }
+# A Material icon here would be fetched from Google's servers.
+ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="none" stroke-width="4" stroke-linecap="round">'
+    '<path d="M2 27C10 27 10 5 16 5S22 27 30 27" stroke="#e08200"/>'
+    '<path d="M2 27C6 27 6 12 10 12S13 22 16 22 19 12 22 12 26 27 30 27" stroke="#2b86cf"/></svg>'
+)
 STYLE = Path(__file__).with_name("style.css")
 
 
 def navigation(folder: Path) -> Any:
-    st.set_page_config(page_title="QD Explorer", page_icon=":material/query_stats:", layout="wide")
+    st.set_page_config(page_title="QD Explorer", page_icon=ICON, layout="wide")
     pages = {
-        name: st.Page(folder / f"{name}.py", title=title, icon=icon, default=name == "fit")
+        name: st.Page(folder / f"{name}.py", title=title, icon=icon, url_path=name.replace("fit", "home"), default=name == "fit")
         for name, (title, icon) in PAGES.items()
     }
     st.session_state["pages"] = pages
-    return st.navigation(list(pages.values()), position="top")
+    # The first page lives at "/", so its own name would otherwise lead nowhere.
+    by_name = st.Page(lambda: go_to("fit"), title="Fit", url_path="fit", visibility="hidden")
+    return st.navigation([*pages.values(), by_name], position="top")
 
 
 @contextmanager
