@@ -79,7 +79,6 @@ def _two_modes(strength: float) -> Truth:
 
 
 def _claw(strength: float) -> Truth:
-    """At strength 0.5, the claw density of Marron and Wand (1992)."""
     spikes = [(strength / 5, centre, 0.1) for centre in (-1, -0.5, 0, 0.5, 1)]
     about = f"five spikes that hold {number(100 * strength)}% of the data"
     return Truth.of(about, stats.norm, [(1 - strength, 0, 1), *spikes])

@@ -13,6 +13,7 @@ import numpy as np
 from qdcore.analyses import options
 from qdcore.analyses.alternatives import Draw, find_alternative
 from qdcore.analyses.bootstrap import MOST_TRIES, Simulator, simulate
+from qdcore.analyses.fit import Options
 from qdcore.analyses.results import Result, note_lines, table_lines
 from qdcore.analyses.study import Study
 from qdcore.analyses.validity import reason_to_simulate
@@ -107,9 +108,9 @@ def power(
     replicates, seed = options.whole("number of replicates", replicates, 10), options.whole("seed", seed, 0)
     if dofs is not None and (np.ndim(dofs) != 1 or len(dofs) == 0):
         raise InputError(f"Give dofs as a list of one or more numbers, such as [3, 10], not {dofs!r}.")
-    settings = {"params": params, "angle_unit": angle_unit, "scale": scale, "method": method, "exact": exact}
-    study = partial(Study, model=model, kernel=kernel, replicates=bootstrap_replicates, seed=seed, **settings)
-    sampler = _Sampler(draw, n, seed, study)
+    settings: Options = {"params": params, "angle_unit": angle_unit, "scale": scale, "method": method, "exact": exact}
+    settings |= {"replicates": bootstrap_replicates, "seed": seed}
+    sampler = _Sampler(draw, n, seed, partial(Study, model=model, kernel=kernel, **settings))
     first = sampler.first_study()
     bandwidths = first.stops if dofs is None else tuple(first.stop_near(first.bandwidth(dof)) for dof in dofs)
     reported = tuple(float(f"{first.law.dof(each):.9g}") for each in bandwidths)
@@ -193,7 +194,7 @@ class _Sampler:
 
     def data(self, index: int) -> Any:
         data = self.draw(self.n, stream(self.seed, FIRST_STREAM + index))
-        if not (isinstance(data, Sized) and getattr(data, "ndim", 1) and len(data) == self.n):
+        if not (isinstance(data, Sized) and getattr(data, "ndim", 1) > 0 and len(data) == self.n):
             raise InputError(f"The alternative did not give {self.n:,} rows. Make it return one row an observation.")
         return data
 
@@ -246,7 +247,7 @@ class _Plan:
         scan = study.scan()
         found = [study.at(study.stop_near(study.nearest(dof))) for dof in self.dofs]
         remarks = {
-            "the p-values are from the bootstrap": any(each.method == "bootstrap" for each in (scan, *found)),
+            "the p-values are from the bootstrap": "bootstrap" in [scan.method, *(each.method for each in found)],
             "the higher DOFs see the rounding, so power there is not from misfit alone": any(
                 each.too_fine and each.method == "spectral" for each in found
             ),
@@ -254,7 +255,7 @@ class _Plan:
                 [each.dof for each in found], self.dofs, rtol=0.005
             ),
         }
-        rejected = np.array([each.p_value for each in (scan, *found)]) <= self.level
+        rejected = np.array([scan.p_value, *(each.p_value for each in found)]) <= self.level
         return _Trial(rejected=rejected, remarks=tuple(remark for remark, true in remarks.items() if true))
 
 

@@ -14,11 +14,11 @@ from qdcore.distances.cells import CellDistance
 from qdcore.figures.style import DATA, GREEN, GREY, MODEL, axis, between, dots, line, log_axis, tint
 from qdcore.foundation.types import Array, Progress
 from qdcore.lessons.base import LEVEL, SAMPLE_CONTROL, Lesson, Scene, dof_control, truth_control
-from qdcore.lessons.distance import GRID, ROWS, smooth, smoothed_traces
-from qdcore.lessons.drawing import chart, histogram
+from qdcore.lessons.distance import ROWS, smooth, smoothed_traces
+from qdcore.lessons.drawing import chart, headroom, histogram
 from qdcore.lessons.simulation import SPECIFIED, numbered_sample
 
-DOFS = (2, 3, 4, 6, 9, 14, 19, 29, 39)
+DOFS = (2, 3, 4, 6, 9, 14, 19, 29)
 REACH = 3.0
 
 
@@ -57,19 +57,20 @@ def scene(truth: str, dof: int, sample: int, progress: Progress | None = None) -
     expected = 1 / (dof + 1) / np.diff(edges)
     steps = line(edges, np.append(expected, expected[-1]), "model", MODEL, hoverinfo="skip")
     steps["line"]["shape"] = "hv"
-    values, density = axis("value", range=[-REACH, REACH]), axis("density", range=[0, 1.0])
+    heights, found = shares / np.diff(edges), smooth(both.smooth, dof)
+    values, density = axis("value", range=[-REACH, REACH]), axis("density", range=[0, headroom(1, heights, found.data)])
     counted = chart(
         f"Pearson’s test: {dof + 1} cells",
         f"The model expects {number(ROWS / (dof + 1))} of the {ROWS} values in each.",
-        [steps | {"zorder": 1}, histogram(edges, shares / np.diff(edges), "data")],
+        [steps | {"zorder": 1}, histogram(edges, heights, "data")],
         values,
         density,
     )
-    curves = smoothed_traces(smooth(both.smooth, dof, GRID))
+    curves = smoothed_traces(found)
     blurred = chart(f"The smooth test: {dof} DOF", "The same detail, with no edges to choose.", curves, values, density)
 
     scaled = np.array([[chi_square(each) for each in both.at(stop)] for stop in DOFS])
-    fine = np.geomspace(1.8, 44, 40)
+    fine = np.geomspace(1.8, 33, 40)
     here = {"symbol": "circle-open", "line": {"width": 2.5}}
     compared = chart(
         "Both on one scale",
@@ -81,7 +82,7 @@ def scene(truth: str, dof: int, sample: int, progress: Progress | None = None) -
             dots([dof] * 2, scaled[DOFS.index(dof)], "", GREY, size=16, marker=here, showlegend=False),
         ],
         log_axis("DOF, or cells less one", fine[0], fine[-1]),
-        log_axis("chi-square statistic", 0.1, 500, hoverformat=".3~r"),
+        log_axis("chi-square statistic", 0.1, 300, hoverformat=".3~r"),
     )
     return Scene(
         f"They count cells, even where there are none. Pearson’s test with {dof + 1} cells scores "
@@ -104,7 +105,9 @@ Pearson's statistic with $k$ cells is a quadratic distance whose kernel has $k -
 other kernel comes closest to it when multiplied by $\alpha = \sum \lambda_j / \sum \lambda_j^2$, and then under the
 model
 
-$$E(\alpha\, n V_n) = \mathrm{DOF}, \qquad \operatorname{Var}(\alpha\, n V_n) \to 2\, \mathrm{DOF},$$
+$$
+E(\alpha\, n V_n) = \mathrm{DOF}, \qquad \operatorname{Var}(\alpha\, n V_n) \to 2\, \mathrm{DOF},
+$$
 
 just as for a chi-square (Lindsay et al. 2008, sections 5.1 and 5.2). Here the model is the standard normal, with
 nothing fitted. The outer cells have no far edge, and are drawn as ending at 3 sds. The grey band ends at the

@@ -6,6 +6,7 @@ import numpy as np
 
 from qdcore.analyses.alternatives import named_truth
 from qdcore.analyses.power import Power, power
+from qdcore.analyses.stops import STOPS
 from qdcore.analyses.wording import number
 from qdcore.figures.style import DATA, GREEN, Chart, Trace, dots, line, log_axis, rule
 from qdcore.foundation.types import Progress
@@ -16,6 +17,7 @@ from qdcore.lessons.simulation import shared
 
 SAMPLES = 200
 FEWEST_ROWS, MOST_ROWS = 10, 5000
+MOST_DOF = 100  # The chart ends here, though the verdict for a large sample looks further.
 SIZES = (50, 100, 200, 500, 1000, 2000, MOST_ROWS)
 STRENGTHS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 ENOUGH, NEARLY_SURE = 0.8, 0.95
@@ -23,7 +25,8 @@ ENOUGH, NEARLY_SURE = 0.8, 0.95
 
 @shared
 def simulated(truth: str, strength: float, n: int, *, progress: Progress | None = None) -> Power:
-    return power(truth, n, strength=strength, level=LEVEL, replicates=SAMPLES, progress=progress)
+    dofs = np.geomspace(1.5, MOST_DOF, STOPS).tolist() if n / 5 > MOST_DOF else None
+    return power(truth, n, strength=strength, dofs=dofs, level=LEVEL, replicates=SAMPLES, progress=progress)
 
 
 def by_size(truth: str, strength: float, progress: Progress | None = None) -> list[Power]:
@@ -69,7 +72,7 @@ def _charts(own: Power, others: list[Power]) -> tuple[Chart, Chart]:
         f"Power at each DOF, with {own.n:,} rows",
         f"Whiskers: two standard errors, from {SAMPLES} simulated samples.",
         [_curve(own.dofs, own.powers, own.standard_errors, "one DOF, chosen in advance", DATA), verdict],
-        log_axis("DOF: from broad shape to fine detail", 1.3, 1.15 * MOST_ROWS / 5, hoverformat=".3~r"),
+        log_axis("DOF: from broad shape to fine detail", 1.3, 1.15 * MOST_DOF, hoverformat=".3~r"),
         rejected,
         shapes=lines,
     )
@@ -94,23 +97,24 @@ def scene(truth: str, strength: float, n: int, progress: Progress | None = None)
     strength = STRENGTHS[0] if truth == "normal" else strength  # It has no effect, so one simulation serves.
     own = simulated(truth, strength, n, progress=part(progress, 0, 0.2))
     charts = _charts(own, by_size(truth, strength, part(progress, 0.2, 0.7)))
-    rate = f"{own.power:.0%} of samples (± {200 * own.standard_error:.0f})"
     if truth == "normal":
-        return Scene(
-            f"Here there is nothing to detect. With {n:,} rows the test raises a false alarm in {rate}.", charts
-        )
-    weakest = weakest_detected(truth, n, strength, part(progress, 0.7, 1))
+        answer = f"Here there is nothing to detect. With {n:,} rows the test raises a false alarm in {_rate(own)}."
+        return Scene(answer, charts)
+    peaked = own.powers.max() < 1 and np.ptp(own.powers) > 4 * own.standard_errors.max()
+    best = f", and does best near {number(own.dofs[np.argmax(own.powers)], 2)} DOF" if peaked else ""
+    found = f"With {n:,} rows, the normality test detects {own.alternative} in {_rate(own)}{best}."
+    return Scene(f"{found} {_reach(truth, weakest_detected(truth, n, strength, part(progress, 0.7, 1)))}", charts)
+
+
+def _rate(found: Power) -> str:
+    return f"{found.power:.0%} ± {2 * found.standard_error:.0%} of samples"
+
+
+def _reach(truth: str, weakest: float | None) -> str:
     if weakest is None:
-        reach = "Even at full strength it is missed more than 1 time in 5, so finding nothing does not rule it out."
-    else:
-        weaker = "" if weakest == STRENGTHS[0] else ", and could miss less"
-        reach = (
-            f"A sample this size would show {named_truth(truth, weakest).description} at least 4 times in 5{weaker}."
-        )
-    best = f", and most often near {number(own.dofs[np.argmax(own.powers)], 2)} DOF" * bool(
-        own.powers.max() < 1 and np.ptp(own.powers) > 4 * own.standard_errors.max()
-    )
-    return Scene(f"With {n:,} rows, the test of normality detects {own.alternative} in {rate}{best}. {reach}", charts)
+        return "Even at full strength it is missed more than 1 time in 5, so finding nothing does not rule it out."
+    weaker = "" if weakest == STRENGTHS[0] else "; less could easily be missed"
+    return f"At least 4 times in 5 it would detect {named_truth(truth, weakest).description}{weaker}."
 
 
 LESSON = Lesson(
@@ -137,13 +141,13 @@ LESSON = Lesson(
         ),
     ),
     scene,
-    "Change the truth from a bump to skew, and the blue curve tips the other way: high DOF sees bumps, and low DOF sees "
-    "broad misfit. Then type the size of your own sample.",
+    "Change the truth from a bump to skew, and the blue curve tips the other way: high DOF sees bumps, and low DOF "
+    "sees broad misfit. Then type the size of your own sample.",
     r"""
 Power is the chance of rejecting the model when a given alternative is true. If that alternative shifts the mean of
 feature $\phi_j$ by $\delta_j$, the statistic's mean grows by about $n \sum_j \lambda_j \delta_j^2$, against a null
-sd of $\sqrt{2 \sum_j \lambda_j^2}$. A bump needs late features, which only a high DOF weights; skew lies in early ones,
-and more features only add noise (Lindsay et al. 2008, section 6).
+sd of $\sqrt{2 \sum_j \lambda_j^2}$. A bump needs late features, which only a high DOF weights; skew lies in early
+ones, and more features only add noise (Lindsay et al. 2008, section 6).
 
 Each point is a call such as `qdcore.power("bump", 100, strength=0.5, replicates=200)`: the normal model, fitted, at
 the 5% level. Where the rows are too few for the limit law, the p-values come from the bootstrap. The curve against

@@ -4,20 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdcore.analyses.alternatives import named_truth
 from qdcore.analyses.results import Assessment
 from qdcore.analyses.study import Study
 from qdcore.analyses.wording import number, p_text
 from qdcore.figures.style import DATA, GREY, MODEL, Trace, axis, dots, line, tint
 from qdcore.foundation.types import Array, Progress
 from qdcore.lessons.base import LEVEL, SAMPLE_CONTROL, Lesson, Scene, dof_control, truth_control
-from qdcore.lessons.drawing import chart, remark
-from qdcore.lessons.simulation import numbered_sample
+from qdcore.lessons.drawing import chart, headroom, remark
+from qdcore.lessons.simulation import drawn_truth, numbered_sample
 from qdcore.spectra.laws import NullLaw
 
 ROWS = 300
 REACH = 4.0
-GAP_TOP = 0.04  # The axis grows past this only for a gap that would not fit.
 GRID = np.linspace(-REACH, REACH, 801)
 
 
@@ -53,19 +51,19 @@ def scene(truth: str, dof: float, sample: int, progress: Progress | None = None)
     study = Study(numbered_sample(truth, ROWS, sample))
     found, sd = smooth(study, dof), study.fit.params["sd"]
     distance, p_value = found.assessment.distance_v, found.assessment.p_value
-    density = sd * named_truth(truth).density(study.distance.restore(GRID[:, None])[:, 0])
+    density = sd * drawn_truth(truth).density(study.distance.restore(GRID[:, None])[:, 0])
     rug = {"symbol": "line-ns", "line": {"color": tint(DATA, 0.6), "width": 1}}
     values = axis("value, in sds from the mean", range=[-REACH, REACH])
     curves = chart(
         "Smooth the data and the model alike",
-        f"The model is a fitted normal. Each tick along the bottom is one of {ROWS} values.",
+        f"The model is a fitted normal. Each tick is one of {ROWS} values. The truth is not smoothed.",
         [
-            line(GRID, density, "truth, unsmoothed", GREY, dash="dot", width=1.2, hoverinfo="skip"),
+            line(GRID, density, "truth", GREY, dash="dot", width=1.2, hoverinfo="skip"),
             *smoothed_traces(found),
             dots(found.points, np.full(ROWS, -0.03), "", DATA, size=10, marker=rug, showlegend=False, hoverinfo="skip"),
         ],
         values,
-        axis("density", range=[-0.06, 1.0]),
+        axis("density", range=[-0.06, headroom(0.7, found.data)]),
     )
     squared = (found.data - found.model) ** 2
     gap = chart(
@@ -73,7 +71,8 @@ def scene(truth: str, dof: float, sample: int, progress: Progress | None = None)
         "The shaded area is the distance.",
         [line(GRID, squared, "squared gap", DATA, fill="tozeroy", fillcolor=tint(DATA, 0.25), hoverinfo="skip")],
         values,
-        axis("squared gap", range=[0, max(GAP_TOP, 1.05 * squared.max())]),
+        axis("squared gap", range=[0, headroom(0.05, squared)]),
+        showlegend=False,
         annotations=[remark(f"area = {number(distance)}", 0.02, 0.98, xref="paper", yref="paper", xanchor="left")],
     )
     judged = "more than chance explains" if p_value <= LEVEL else "within what chance gives"
@@ -87,7 +86,7 @@ def scene(truth: str, dof: float, sample: int, progress: Progress | None = None)
 LESSON = Lesson(
     "Distance",
     "How do we measure the distance from data to a model?",
-    (truth_control("two-modes"), dof_control((1.5, 2, 3, 4, 6, 8, 12, 16, 24), 8), SAMPLE_CONTROL),
+    (truth_control("two-modes"), dof_control((1.5, 2, 2.5, 3, 4, 5, 6, 8, 10), 6), SAMPLE_CONTROL),
     scene,
     "Slide the DOF down until the two modes melt into one. Then make the truth normal and slide up: the wiggles "
     "that remain are pure chance, and move with each new sample.",
@@ -95,7 +94,9 @@ LESSON = Lesson(
 The quadratic distance with kernel $K$ is $d_K(F, G) = \iint K(s, t)\, d(F - G)(s)\, d(F - G)(t)$.
 Smooth both distributions with the kernel's square root, $f^*(z) = \int K^{1/2}(z, r)\, dF(r)$, and it becomes
 
-$$d_K(F, G) = \int \big(f^*(z) - g^*(z)\big)^2\, dz .$$
+$$
+d_K(F, G) = \int \big(f^*(z) - g^*(z)\big)^2\, dz .
+$$
 
 The normal kernel with variance $h^2$ has for its root the normal kernel with variance $h^2 / 2$. The model is smoothed
 as well as the data, so smoothing adds no bias (Lindsay et al. 2008, Proposition 1).

@@ -17,14 +17,22 @@ def chart(
 ) -> Chart:
     """The axes cannot be dragged, so that a finger on a chart scrolls the page."""
     font = {"size": TYPE_SIZE}
-    x, y = ({**each, "title": {**each["title"], "font": font}, "tickfont": font, "fixedrange": True} for each in (x, y))
+    x, y = (
+        {**each, "title": {**each["title"], "font": font, "standoff": 16}, "tickfont": font, "fixedrange": True}
+        for each in (x, y)
+    )
     traces = [
         {**each, "line": {**each["line"], "width": THICKER * each["line"]["width"]}} if "line" in each else each
         for each in traces
     ]
     layout = {"legend": {"font": font, "traceorder": "normal"}, "showlegend": True, "dragmode": False, **layout}
-    margin = {"l": 60, "r": 12, "t": 34, "b": 48}
+    margin = {"l": 84, "r": 12, "t": 34, "b": 54}
     return Chart(title, reading, figure(traces, xaxis=x, yaxis=y, margin=margin, **layout))
+
+
+def headroom(usual: float, *heights: Array) -> float:
+    """The top of an axis that holds still, except for the rare sample that would not fit."""
+    return max(usual, *(1.03 * float(each.max()) for each in heights))
 
 
 def remark(text: str, x: float, y: float, **more: Any) -> dict[str, Any]:

@@ -78,7 +78,7 @@ def scene(kernel: str, dof: float, kept: int, progress: Progress | None = None) 
         "Each is one pattern of too many and too few.",
         [{**each, "hoverinfo": "skip"} for each in shown],
         places,
-        axis("eigenfunction", range=[-3, 3]),
+        axis("eigenfunction", range=[-3.2, 3.2]),
     )
     box = line(
         [0.5, 0.5 + found.dof, 0.5 + found.dof], [1 / found.dof] * 2 + [0], "same DOF", GREY, dash="dash", width=1.4
@@ -92,7 +92,7 @@ def scene(kernel: str, dof: float, kept: int, progress: Progress | None = None) 
             {**box, "hoverinfo": "skip"},
         ],
         axis("feature", range=[0.3, TERMS + 0.7], tickvals=[1, 5, 10, 15, 20]),
-        share_axis("eigenvalue, share of all", 0.65),
+        share_axis("eigenvalue’s share", 0.65),
         barmode="overlay",
     )
     peak = found.section.max()
@@ -104,7 +104,7 @@ def scene(kernel: str, dof: float, kept: int, progress: Progress | None = None) 
             line(PLACES, found.rebuilt(kept) / peak, f"first {kept}", MODEL, width=1.8, hoverinfo="skip"),
         ],
         places,
-        axis("centred kernel, relative", range=[-1.3, 1.2]),
+        axis("centred kernel, relative", range=[-1.4, 1.2]),
     )
     carry = "the first carries" if kept == 1 else f"the first {kept} carry"
     why = (
@@ -138,7 +138,9 @@ Centred by the model, a kernel is $K(x, y) = \sum_j \lambda_j \phi_j(x) \phi_j(y
 0 and variance 1. So the distance is $\sum_j \lambda_j \bar\phi_j^{\,2}$, where $\bar\phi_j$ is a feature's average over
 the data, and
 
-$$\mathrm{DOF} = \big(\textstyle\sum_j \lambda_j\big)^2 \big/ \sum_j \lambda_j^2 .$$
+$$
+\mathrm{DOF} = \big(\textstyle\sum_j \lambda_j\big)^2 \big/ \sum_j \lambda_j^2 .
+$$
 
 The Poisson kernel's eigenvalues are $\rho, \rho, \rho^2, \rho^2, \ldots$, which give $2 (1 + \rho) / (1 - \rho)$.
 Those of Cramér–von Mises are $1 / (\pi j)^2$, which give $(1/6)^2 / (1/90) = 2.5$

@@ -16,7 +16,7 @@ from qdcore.spectra.laws import NullLaw
 
 ROWS, SAMPLES, BINS = 100, 1000, 10
 FIXED = {"nothing": SPECIFIED, "mean": {"sd": 1.0}, "mean-and-sd": {}}
-DOFS = (1.5, 2, 3, 4, 6, 10, 20)
+DOFS = (2, 3, 4, 6, 10, 20)
 SLIDING = (6, 0, 12, 3, 9, 1, 11, 5, 7, 2, 10, 4, 8)
 """The order in which the stops are tried: the middle, the ends, and then the gaps."""
 
@@ -56,7 +56,7 @@ def experiment(fitted: str, *, progress: Progress | None = None) -> Experiment:
 def _p_value_chart(title: str, reading: str, shares: Array) -> Chart:
     flat = line([0, 1], [1 / BINS] * 2, "honest", MODEL, dash="dash", hoverinfo="skip")
     traces = [histogram(np.linspace(0, 1, BINS + 1), shares, "simulated"), flat]
-    return chart(title, reading, traces, axis("p-value", range=[0, 1]), share_axis("share of samples", 0.75))
+    return chart(title, reading, traces, axis("p-value", range=[0, 1]), share_axis("share of samples", 0.6))
 
 
 def scene(fitted: str, dof: float, tries: int, progress: Progress | None = None) -> Scene:
@@ -114,7 +114,7 @@ LESSON = Lesson(
             tuple(FIXED),
             "mean-and-sd",
         ),
-        dof_control(DOFS, 4),
+        dof_control(DOFS, 3),
         Control(
             "tries", "DOFs tried", "How many DOFs someone tries, hoping for p < 0.05.", "slider", range(1, STOPS + 1), 9
         ),
@@ -126,7 +126,9 @@ LESSON = Lesson(
 Fitting by maximum likelihood sets the average of each score, $u = \partial \log g_\theta / \partial \theta$, to 0. The
 data then cannot stray in those directions, so the null law takes its eigenvalues from the score-centred kernel
 
-$$K_{\mathrm{scen}} = (I - P)\, K\, (I - P),$$
+$$
+K_{\mathrm{scen}} = (I - P)\, K\, (I - P),
+$$
 
 where $P$ projects on the constant and the scores (Lindsay et al. 2008, Theorem 4). The one verdict is that of
 `qdcore.scan`: it averages the stops' p-values on the Cauchy scale, $\cot(\pi p)$, and so pays for having looked at them

@@ -93,7 +93,8 @@ def scene(kernel: str, dof: float, n: int, progress: Progress | None = None) -> 
     return Scene(
         f"It follows a weighted sum of chi-squares. At {number(found.law.spectrum.dof)} DOF its skewness is "
         f"{number(exact[0])}, against {number(chi_square[0])} for one chi-square and 0 for the normal. Asked for "
-        f"{percent(STRICT_LEVEL)} of false alarms, the three laws gave {rates[0]}, {rates[1]} and {rates[2]}.",
+        f"{percent(STRICT_LEVEL)} of false alarms, the exact law gave {rates[0]}, the chi-square {rates[1]} and the "
+        f"normal {rates[2]}.",
         (_law_chart(found), shape, wrong),
     )
 
@@ -114,15 +115,17 @@ LESSON = Lesson(
         ),
     ),
     scene,
-    "Raise the DOF to 80. The three laws draw together, yet the chi-square always lies between the exact law and the "
-    "normal. Then cut the rows to 10, and see whether the bars still follow the exact law.",
+    "Raise the DOF to 80. The three laws draw together, yet the chi-square stays nearer the exact law than the normal "
+    "does. Then cut the rows to 10, and see whether the bars still follow the exact law.",
     r"""
 Under the model, $n V_n$ tends in law to $\sum_j \lambda_j Z_j^2$, with independent standard normal $Z_j$. That limit is
 called exact here. Satterthwaite's chi-square and the normal both match its mean and variance. Standardised, it has
 cumulants
 
-$$\kappa_r = 2^{r/2 - 1} (r - 1)! \sum_j \gamma_j^r,
-\qquad \gamma_j = \lambda_j \big/ \sqrt{\textstyle\sum_i \lambda_i^2},$$
+$$
+\kappa_r = 2^{r/2 - 1} (r - 1)! \sum_j \gamma_j^r,
+\qquad \gamma_j = \lambda_j \big/ \sqrt{\textstyle\sum_i \lambda_i^2},
+$$
 
 which are never below the chi-square's, while the normal's are 0. So the chi-square is the closer of the two in every
 cumulant (Lindsay et al. 2008, Lemmas 5 and 7). The model here is the standard normal, with nothing fitted. Whiskers

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from scipy import special
 
-from qdcore.analyses.alternatives import named_truth
+from qdcore.analyses.alternatives import DEFAULT_STRENGTH, Truth, named_truth
 from qdcore.analyses.bootstrap import Simulator, simulate
 from qdcore.analyses.study import Study
 from qdcore.foundation.types import Array, Params, Progress
@@ -17,6 +17,7 @@ from qdcore.foundation.work import stream
 Function = TypeVar("Function", bound=Callable[..., Any])
 MOST_KEPT = 200
 SPECIFIED = {"mean": 0.0, "sd": 1.0}
+DRAWN_STRENGTHS = {"bump": 0.25, "two-modes": 0.6}  # So that every truth shows on the same axes.
 
 
 def shared(function: Function) -> Function:
@@ -38,8 +39,12 @@ def shared(function: Function) -> Function:
     return cast(Function, wrapper)
 
 
+def drawn_truth(name: str) -> Truth:
+    return named_truth(name, DRAWN_STRENGTHS.get(name, DEFAULT_STRENGTH))
+
+
 def numbered_sample(truth: str, n: int, sample: int) -> Array:
-    return named_truth(truth).draw(n, stream(0, sample))
+    return drawn_truth(truth).draw(n, stream(0, sample))
 
 
 def null_study(n: int, kernel: str = "normal", params: Params = SPECIFIED) -> Study:

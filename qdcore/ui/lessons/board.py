@@ -17,7 +17,8 @@ def question(lesson: Lesson) -> None:
 
 
 def answer(scene: Scene) -> None:
-    st.html(f'<p class="qd-answer" role="status">{escape(scene.answer)}</p>')
+    unbroken = escape(scene.answer).replace("p = ", "p&nbsp;=&nbsp;")
+    st.html(f'<p class="qd-answer" role="status">{unbroken}</p>')
 
 
 def evidence(lesson: Lesson, scene: Scene) -> None:

@@ -18,9 +18,15 @@ def choose_lesson() -> Lesson:
         required=True,
         key="lesson",
         bind="query-params",
+        on_change=_rewrite_link,
         label_visibility="collapsed",
     )
     return LESSONS[name]
+
+
+def _rewrite_link() -> None:
+    """Streamlit drops the old lesson's settings from a copy of the URL that still names it. Assigning updates that."""
+    st.session_state["lesson"] = st.session_state["lesson"]
 
 
 def settings(lesson: Lesson) -> dict[str, Any]:
@@ -47,7 +53,9 @@ def _widget(control: Control, **common: Any) -> Any:
         return st.selectbox(label, options, options.index(control.default), format_func=_spoken, **common)
     if control.style == "slider":
         return st.select_slider(label, options, control.default, **common)
-    return st.number_input(label, options[0], options[-1], control.default, **common)
+    # A box for integers would fail on "inf" in the URL, where one for floats falls back to its default.
+    low, high, default = map(float, (options[0], options[-1], control.default))
+    return round(st.number_input(label, low, high, default, step=1.0, format="%g", **common))
 
 
 def _spoken(name: str) -> str:
