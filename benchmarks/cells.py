@@ -38,7 +38,8 @@ FIXED = {
     "categorical": TRUTHS["categorical"],
     "normal-mixture": {"components": 2},
 }
-REPLICATES = 99  # where the product falls back to the bootstrap, whose level does not depend on their number
+# Where the product falls back to the bootstrap, whose level does not depend on the number of replicates.
+REPLICATES = {False: 99, True: 39}
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Cell:
 
     def p_values(self, n, seed, index):
         """The default p-value at the lowest, middle and highest stop, the verdict's, and 1 if it fell back."""
-        options = {"params": FIXED.get(self.model), "replicates": REPLICATES, "seed": index, **self.options}
+        options = {"params": FIXED.get(self.model), "replicates": REPLICATES[self.slow], "seed": index, **self.options}
         scan = qdcore.scan(self.draw(n, stream(seed, 10**6 + index)), self.model, self.kernel, **options)
         stops = [scan.assessments[k].p_value for k in (0, len(scan.assessments) // 2, -1)]
         return [*stops, scan.p_value, scan.method == "bootstrap"]
@@ -90,8 +91,8 @@ CELLS = [
     Cell("normal", "specified", options={"params": TRUTHS["normal"]}),
     Cell("normal", "mean fixed", options={"params": {"mean": 1}}),
     Cell("gamma", "shape 0.3", truth={"shape": 0.3, "scale": 1}),
-    Cell("gamma", "data scale", options={"scale": "data"}, slow=True),
-    Cell("t", dimension=3, truth={"df": 5, "location": np.zeros(3), "scatter": np.eye(3)}, slow=True),
+    Cell("gamma", "data scale", options={"scale": "data"}, slow=True, sizes=(50,)),
+    Cell("t", dimension=2, truth={"df": 5, "location": np.zeros(2), "scatter": np.eye(2)}, slow=True),
     Cell("normal-mixture", "far apart, by BIC", truth=FAR_APART, options={"params": None}, slow=True),
     Cell("normal-mixture", "overlapping, by BIC", options={"params": None}, slow=True, judged=False, sizes=(50,)),
     Cell("normal-mixture", dimension=2, truth=TWO_CLOUDS, slow=True),

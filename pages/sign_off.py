@@ -25,7 +25,7 @@ def sign(work: Workspace) -> None:
     fit_verdict(inquiry, work.view)
     drawn = work.view.drawn if set(work.view.drawn or ()) <= set(study.sample.columns) else None
     view = replace(work.view, dof=chosen_dof([each.dof for each in study.scan().assessments]), drawn=drawn)
-    tried, subject = work.tried(), f"the {study.fit.model.name} model"
+    tried, subject = work.tried(), f"the {study.fit.model.words} model"
     sign_off_form(
         subject,
         work.table.name,

@@ -63,6 +63,7 @@ class Settings:
             columns=list(study.sample.columns),
             counts=self.counts and table.resolve(self.counts),
             model=study.fit.model.name,
+            angle_unit=self.angle_unit or ("radians" if study.fit.model.kind == "circular" else None),
             kernel=study.procedure.kernel.name,
             scale=study.procedure.scale,
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 from qdcore.analyses.groups.plan import METHODS as GROUP_METHODS
 from qdcore.analyses.options import DEFAULT_REPLICATES, DEFAULT_SEED
-from qdcore.analyses.study import METHODS
+from qdcore.analyses.setup import METHODS
 from qdcore.cli import commands
 from qdcore.cli.serve import serve
 from qdcore.distances import SCALES

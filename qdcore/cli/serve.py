@@ -23,6 +23,8 @@ def serve(arguments: Namespace) -> None:
             os.environ[SCHEDULER_VARIABLE] = arguments.scheduler
     # Streamlit reads .streamlit/config.toml beside the script, which turns off telemetry and prompts.
     flags = [f"--server.address={arguments.address}", f"--server.headless={arguments.no_browser}"]
+    if arguments.address in ("0.0.0.0", "::"):  # Otherwise Streamlit asks an outside service for the public address.
+        flags.append("--browser.serverAddress=localhost")
     if arguments.port is not None:
         flags.append(f"--server.port={arguments.port}")
     from qdcore.ui.launch import launch

@@ -78,7 +78,9 @@ def _marks(x: Array, y: Array, outside: Array) -> list[Trace]:
     for sign, name, colour in ((1, "too many", DATA), (-1, "too few", MODEL)):
         marked = outside == sign
         kept = np.convolve(marked, np.ones(3), "same") > 0 if len(x) > 2 else marked
-        stroke = line(x[kept], np.where(marked, y, np.nan)[kept], name, colour, width=8, hoverinfo="skip", showlegend=False)
+        stroke = line(
+            x[kept], np.where(marked, y, np.nan)[kept], name, colour, width=8, hoverinfo="skip", showlegend=False
+        )
         traces.append({**stroke, "mode": "lines+markers", "marker": {"size": 7, "symbol": "square"}})
     return traces
 
@@ -126,7 +128,14 @@ def _polar(overlay: Overlay, level: float, top: float) -> Chart:
     polar = {
         "bgcolor": "rgba(0,0,0,0)",
         "angularaxis": {"direction": "clockwise", "rotation": 90, **angular},
-        "radialaxis": {"range": [0, math.sqrt(top) * 1.03], "nticks": 3, "showticklabels": False, "showline": False, "ticks": "", **grid},
+        "radialaxis": {
+            "range": [0, math.sqrt(top) * 1.03],
+            "nticks": 3,
+            "showticklabels": False,
+            "showline": False,
+            "ticks": "",
+            **grid,
+        },
     }
     caption = {"text": literal(overlay.columns[0]), "x": 0.5, "y": 0, "yshift": -46, "showarrow": False}
     drawn = figure(
@@ -174,12 +183,16 @@ def _surface(overlay: Overlay, level: float, rows: Array | None) -> Chart:
     peak = max(overlay.data.max(), overlay.model.max())
     traces = [signed_shading(x, y, gap, max(np.abs(gap).max(), 0.3 * peak), 0.5)]
     if rows is not None:
-        traces.append(dots(rows[:, 0], rows[:, 1], "rows", tint(GREY, 0.75), size=3.5, showlegend=False, hoverinfo="skip"))
+        traces.append(
+            dots(rows[:, 0], rows[:, 1], "rows", tint(GREY, 0.75), size=3.5, showlegend=False, hoverinfo="skip")
+        )
     traces += [contours(x, y, overlay.model, "model", MODEL, peak), contours(x, y, overlay.data, "data", DATA, peak)]
     for sign, name, colour, symbol in ((1, "too many", DATA, "cross-thin"), (-1, "too few", MODEL, "line-ew")):
         down, across = np.nonzero(overlay.outside(level) == sign)
         marker = {"symbol": symbol, "line": {"color": colour, "width": 1.1}}
-        traces.append(dots(x[across], y[down], name, colour, size=4.5, marker=marker, hoverinfo="skip", showlegend=False))
+        traces.append(
+            dots(x[across], y[down], name, colour, size=4.5, marker=marker, hoverinfo="skip", showlegend=False)
+        )
     names = [literal(name) for name in overlay.columns]
     horizontal, vertical = (
         axis(name, range=[each[0], each[-1]], showgrid=False) for name, each in zip(names, (x, y), strict=True)

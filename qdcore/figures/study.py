@@ -52,3 +52,15 @@ def overlay(
     if low >= high:  # The data lie wholly outside the model's picture.
         return overlay_chart(drawn, level)
     return own_units_chart(drawn, *painter.histogram(float(low), float(high)), top)
+
+
+def all_four(
+    inquiry: Inquiry, bandwidth: float, columns: tuple[int, ...], level: float, *, with_rows: bool
+) -> list[Chart]:
+    """The charts as they first appear."""
+    return [
+        overlay(inquiry, bandwidth, columns, level, own_units=False, with_rows=with_rows),
+        evidence(inquiry, inquiry.study.at(bandwidth), level),
+        spectrum(inquiry, bandwidth, log=False),
+        null_law(inquiry, bandwidth),
+    ]

@@ -100,7 +100,10 @@ def spectrum_chart(
 
     def staircase(spectrum: Spectrum, title: str, colour: str) -> Trace:
         ranks, values, _ = _steps(spectrum)
-        hover: Trace = {"customdata": values * constant, "hovertemplate": "rank %{x:,.0f}: %{customdata:.3g}<extra></extra>"}
+        hover: Trace = {
+            "customdata": values * constant,
+            "hovertemplate": "rank %{x:,.0f}: %{customdata:.3g}<extra></extra>",
+        }
         trace = line(ranks, values / top, title, colour, **hover)
         trace["line"]["shape"] = "hv"
         return trace

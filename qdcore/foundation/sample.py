@@ -4,6 +4,7 @@ Row order and frequency tables disappear here, so nothing downstream can depend 
 """
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -30,7 +31,7 @@ class Sample:
     positions: Array = field(default_factory=lambda: np.empty(0, int))  # each input row's place in `values`
     notes: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def n(self) -> int:
         return round(float(self.counts.sum()))
 

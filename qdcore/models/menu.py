@@ -38,7 +38,7 @@ def possible_models(sample: Sample, angle_unit: str | None = None) -> list[str]:
     kinds: list[Kind] = [kind]
     if kind in ("continuous", "counts") and _whole(sample):
         kinds += ["continuous", "counts"]
-    if kind == "counts" and len(sample.values) <= 30:
+    if kind in ("continuous", "counts") and sample.dimension == 1 and len(sample.values) <= min(100, sample.n / 4):
         kinds.append("labels")
     if kind == "spherical":
         kinds.append("continuous")

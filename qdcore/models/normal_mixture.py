@@ -18,6 +18,7 @@ from qdcore.models.parameters import COUNT, POSITIVE, REAL, Domain, covariance, 
 from qdcore.models.univariate import LARGEST_SCORE
 
 MOST_COMPONENTS = 8
+BIC_ROWS = 30_000  # Surplus components converge slowly, so their number is chosen on at most this many.
 SEARCH_ROWS = 4000  # Starts are compared on at most this many rows; the winner is then fitted to them all.
 
 
@@ -57,9 +58,9 @@ class NormalMixture(Blended):
         size = params["components"]
         fit = replace(fit, params=params, free=tuple(name for name in free if size > 1 or name != "weights"))
         if "components" not in fixed:
-            return replace(
-                fit, notes=(f"BIC chose {size} component{'s' * (size > 1)}, and the test is of that number.",)
-            )
+            basis = f"On a random {BIC_ROWS:,} rows, " * (len(sample.values) > BIC_ROWS)
+            note = f"{basis}BIC chose {size} component{'s' * (size > 1)}, and the test is of that number."
+            return replace(fit, notes=(note,))
         if by_bic < size:
             reason = f"the data support only {by_bic} of the {size} components (by BIC)"
             return replace(fit, irregularity=reason)
@@ -72,13 +73,16 @@ class NormalMixture(Blended):
         """The best parameters, and the number of components that BIC prefers."""
         frame = sample_frame(sample)
         held = _whitened(fixed, frame)
-        search = Search(frame.whiten(sample.values), sample.counts, held)
+
+        def search(rows: Sample) -> Search:
+            return Search(frame.whiten(rows.values), rows.counts, held)
+
         if start is not None:
             by_bic, starts = start.params["components"], [Components(**_whitened(start.params, frame))]
         else:
-            part = sample.thinned(SEARCH_ROWS)
-            by_bic, starts = self._explore(Search(frame.whiten(part.values), part.counts, held), search, fixed)
-        found = next((run for first in starts if (run := search.climb(first, 1e-12))), None)
+            many = sample if len(sample.values) <= BIC_ROWS else sample.thinned(BIC_ROWS)
+            by_bic, starts = self._explore(search(sample.thinned(SEARCH_ROWS)), search(many), fixed)
+        found = next((run for first in starts if (run := search(sample).climb(first, 1e-12))), None)
         if found is None:
             raise self.failure("a component collapses onto a few rows or tied values", "Try fewer components")
         weights, means, covariances = found[1].parts()

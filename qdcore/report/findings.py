@@ -112,7 +112,7 @@ def fit_findings(inquiry: Inquiry, view: View, others: Sequence[tuple[Settings, 
         for each, p in others
     ]
     return Findings(
-        subject=f"the {study.fit.model.name} model",
+        subject=f"the {study.fit.model.words} model",
         verdict=verdict,
         outcome=outcome,
         figures=fit_figures(inquiry, assessment, level),
@@ -121,12 +121,7 @@ def fit_findings(inquiry: Inquiry, view: View, others: Sequence[tuple[Settings, 
             "Where it fails": [f"There are {region}." for region in overlay.regions(level)],
             "Notes": list(dict.fromkeys([*study.scan().notes, *assessment.notes, *overlay.notes])),
         },
-        charts=[
-            charts.overlay(inquiry, bandwidth, columns, level, own_units=False, with_rows=False),
-            charts.evidence(inquiry, assessment, level),
-            charts.spectrum(inquiry, bandwidth, log=False),
-            charts.null_law(inquiry, bandwidth),
-        ],
+        charts=charts.all_four(inquiry, bandwidth, columns, level, with_rows=False),
     )
 
 

@@ -32,7 +32,9 @@ STYLE = Path(__file__).with_name("style.css")
 def navigation(folder: Path) -> Any:
     st.set_page_config(page_title="QD Explorer", page_icon=ICON, layout="wide")
     pages = {
-        name: st.Page(folder / f"{name}.py", title=title, icon=icon, url_path=name.replace("fit", "home"), default=name == "fit")
+        name: st.Page(
+            folder / f"{name}.py", title=title, icon=icon, url_path=name.replace("fit", "home"), default=name == "fit"
+        )
         for name, (title, icon) in PAGES.items()
     }
     st.session_state["pages"] = pages

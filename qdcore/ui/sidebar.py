@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from qdcore.analyses.study import METHODS
+from qdcore.analyses.setup import METHODS
 from qdcore.analyses.wording import number
 from qdcore.distances import offered_scales
 from qdcore.foundation.pairs import EXACT_ROWS
@@ -15,7 +15,6 @@ from qdcore.foundation.sample import Sample, label_text
 from qdcore.kernels import KERNELS, kernels_for
 from qdcore.models import MODELS
 from qdcore.models.circular import TURNS
-from qdcore.models.menu import data_kind, possible_models
 from qdcore.settings import Settings, View, suggested_settings
 from qdcore.tables import Table
 from qdcore.ui.source import Preset
@@ -62,29 +61,21 @@ def data_options(table: Table, start: Settings, key: str) -> tuple[str | None, s
     )
 
 
-def model_menus(sample: Sample, unit: str | None, start: Settings, key: str) -> tuple[str, str]:
-    """The model, suggested by the data's kind, and a kernel that suits it."""
-    models, key = possible_models(sample, unit), f"{key} {data_kind(sample, unit)}"
+def model_menus(models: list[str], dimension: int, start: Settings, key: str) -> tuple[str, str]:
+    """One of `models`, of which the first suits the data best, and a kernel that suits it."""
+    key = f"{key} {MODELS[models[0]].kind}"
     chosen = st.session_state.get(f"model {key}", start.model)
-    if (
-        chosen in MODELS
-        and chosen not in models
-        and MODELS[chosen].kind == MODELS[models[0]].kind
-        and sample.dimension == 1
-    ):
-        models.append(chosen)  # Keep it, so that the page can say which rows it cannot take.
-    about = (
-        MODELS[chosen if chosen in models else models[0]].summary
-        + " The first one offered is the usual start for such data."
-    )
+    # A model that cannot take some rows stays chosen, so that the page can say which rows.
+    same_kind = chosen in MODELS and MODELS[chosen].kind in {MODELS[name].kind for name in models}
+    if chosen not in models and same_kind and (dimension == 1 or MODELS[chosen].multivariate):
+        models = [*models, chosen]
+    summary = MODELS[chosen if chosen in models else models[0]].summary
+    about = f"{summary} The first one offered is the usual start for such data."
     model = menu("Model", models, start.model, f"model {key}", about, lambda name: MODELS[name].title)
-    kernels = kernels_for(MODELS[model], sample.dimension)
-    about = "How data and model are compared.\n\n" + "\n".join(
-        f"- **{KERNELS[name].title}**: {KERNELS[name].summary}" for name in kernels
-    )
-    return model, menu(
-        "Kernel", kernels, start.kernel, f"kernel {key} {kernels[0]}", about, lambda name: KERNELS[name].title
-    )
+    kernels = kernels_for(MODELS[model], dimension)
+    summaries = (f"- **{KERNELS[name].title}**: {KERNELS[name].summary}" for name in kernels)
+    about, key = "\n".join(["How data and model are compared.", "", *summaries]), f"kernel {key} {kernels[0]}"
+    return model, menu("Kernel", kernels, start.kernel, key, about, lambda name: KERNELS[name].title)
 
 
 def level_menu(preset: Preset) -> float:

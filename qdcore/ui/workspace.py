@@ -9,7 +9,7 @@ from qdcore.analyses.study import Study
 from qdcore.errors import InputError
 from qdcore.foundation.sample import Sample
 from qdcore.models import MODELS
-from qdcore.models.menu import read_any
+from qdcore.models.menu import possible_models, read_any
 from qdcore.settings import Settings, View, parse_parameter
 from qdcore.tables import Selection, Table
 from qdcore.ui import sidebar, source
@@ -90,15 +90,15 @@ def workspace() -> Workspace | None:
     with main:
         columns = [name for name in sidebar.columns_menu(table, start.columns or (), key) if name != counts]
     try:
-        selection, sample = kept(
-            "samples", (id(table), *columns, None, counts), lambda: _read(table, columns, counts), 2
-        )[1:]
+        with st.spinner("Checking the columns"):
+            choice = (id(table), *columns, None, counts, unit)
+            _, selection, sample, models = kept("samples", choice, lambda: _read(table, columns, counts, unit), 2)
     except InputError as error:
         if unread is None:
             reading_trouble(error, chosen, table)
         return None
     with main:
-        model, kernel = sidebar.model_menus(sample, unit, start, key)
+        model, kernel = sidebar.model_menus(models, sample.dimension, start, key)
     with fixing:
         typed = sidebar.parameter_boxes(sample, model, start, key)
     with options:
@@ -112,7 +112,10 @@ def workspace() -> Workspace | None:
     return Workspace(chosen, table, selection, replace(settings, params=params), view)
 
 
-def _read(table: Table, columns: list[str], counts: str | None) -> tuple[Table, Selection, Sample]:
+def _read(
+    table: Table, columns: list[str], counts: str | None, unit: str | None
+) -> tuple[Table, Selection, Sample, list[str]]:
     """The table is returned too, so that its id cannot be reused while it keys the cache."""
     selection = table.select(columns, counts=counts)
-    return table, selection, read_any(selection.data, selection.counts)
+    sample = read_any(selection.data, selection.counts)
+    return table, selection, sample, possible_models(sample, unit)

@@ -1,0 +1,80 @@
+"""A slider move: in the core, and in Chromium beside a bare Streamlit page."""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.browser import chromium, server, settle
+from benchmarks.cells import CELLS, FIXED
+from qdcore.analyses.diagnosis.diagnose import Inquiry
+from qdcore.analyses.study import Study
+from qdcore.figures import study as figures
+
+ROOT = Path(__file__).parents[1]
+WATCH = """() => {
+  const plots = () => [...document.querySelectorAll(".js-plotly-plot")];
+  const before = plots().map(plot => [plot.data, JSON.stringify(plot.data)]);
+  window.redrawn = new Promise(done => addEventListener("keydown", () => {
+    const start = performance.now();
+    const changed = (plot, k) => plot.data && plot.data !== before[k][0] && JSON.stringify(plot.data) !== before[k][1];
+    const look = () => plots().length === 4 && plots().every(changed)
+      ? requestAnimationFrame(() => done(performance.now() - start)) : requestAnimationFrame(look);
+    look();
+  }, {once: true, capture: true}));
+}"""
+
+
+def _move_times(study):
+    """Median seconds for the result and the four charts: at a stop's first visit, and once its overlay is prepared."""
+    inquiry = Inquiry(study)
+    study.scan()
+    columns, rounds = inquiry.default_columns(0.05), []
+    for _ in range(2):
+        seconds = []
+        for stop in study.stops:
+            start = time.perf_counter()
+            figures.all_four(inquiry, stop, columns, 0.05, with_rows=True)
+            inquiry.painter.overlay(stop, columns).regions(0.05)
+            seconds.append(time.perf_counter() - start)
+        rounds.append(float(np.median(seconds)))
+    return rounds
+
+
+def core_moves():
+    """For every model at n = 5,000, and the normal at a million."""
+    rng, found = np.random.default_rng(0), {}
+    for cell in CELLS:
+        if not (cell.remark or cell.kernel):
+            found[cell.label] = _move_times(Study(cell.draw(5000, rng), cell.model, params=FIXED.get(cell.model)))
+    found["normal, a million rows"] = _move_times(Study(rng.normal(size=10**6)))
+    return found
+
+
+def _redraw_seconds(browser, address):
+    page, found = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page.goto(address)
+    page.wait_for_selector(".js-plotly-plot", timeout=120_000)
+    settle(page)
+    for key in ["ArrowRight"] * 5 + ["ArrowLeft"] * 10:
+        page.get_by_role("slider").focus()
+        page.evaluate(WATCH)
+        page.keyboard.press(key)
+        found.append(page.evaluate("window.redrawn") / 1000)
+        settle(page)
+    page.close()
+    return float(np.median(found))
+
+
+def browser_moves():
+    """Median seconds from a key press to four redrawn charts: the dashboard, then the bare page."""
+    found = []
+    with chromium() as browser:
+        for script in ("app.py", "benchmarks/bare_page.py"):
+            with server(
+                [sys.executable, "-m", "streamlit", "run", script, "--server.headless", "true", "--server.port"],
+                cwd=ROOT,
+            ) as address:
+                found.append(_redraw_seconds(browser, address))
+    return found
