@@ -6,17 +6,15 @@ Prints the tables of docs/groups.md. PYTHON is the interpreter of an environment
 """
 
 import argparse
-import json
 import subprocess
 import sys
-import tempfile
 import time
 import zlib
-from pathlib import Path
 
 import numpy as np
 
 import qdcore
+from benchmarks.common import ask_peer
 from qdcore.analyses.groups.data import Groups, as_groups
 from qdcore.analyses.groups.effect import effect_size
 from qdcore.analyses.groups.permutation import relabellings
@@ -24,7 +22,6 @@ from qdcore.analyses.groups.study import GroupStudy, Recipe
 from qdcore.foundation.pairs import Effort
 
 LEVEL, REPLICATES = 0.05, 199
-PEER_SCRIPT = Path(__file__).with_name("peers") / "two_sample.py"
 DATA = {
     "normal": lambda rng, n: rng.normal(size=n),
     "normal, D = 4": lambda rng, n: rng.normal(size=(n, 4)),
@@ -113,13 +110,6 @@ def _calibration_row(what, data, sizes, errors):
     return {"what": what, "data": data, "sizes": shown, "samples": len(errors), "error rate": float(np.mean(errors))}
 
 
-def _peer(peer_python, task, samples):
-    with tempfile.TemporaryDirectory() as folder:
-        np.save(path := Path(folder) / "samples.npy", samples)
-        done = subprocess.run([peer_python, PEER_SCRIPT, task, path], stdout=subprocess.PIPE, check=True)
-    return json.loads(done.stdout)
-
-
 def power_rows(samples, peer_python):
     """Rejection rates against N(0, I). QuadratiK's statistic is referred to its simulated 95% point."""
     for dimension in (1, 4):
@@ -130,7 +120,7 @@ def power_rows(samples, peer_python):
             if dimension > 1 or "correlation" not in name:
                 drawn.append((name, np.array([(x, change(rng, y)) for x, y in pairs])))
         null = _rng("critical values", dimension).normal(size=(2 * samples, 2, ROWS, dimension))
-        found = _peer(peer_python, "power", np.concatenate([*(pairs for _, pairs in drawn), null]))
+        found = ask_peer(peer_python, "two_sample.py", "power", np.concatenate([*(pairs for _, pairs in drawn), null]))
         critical = {test: np.quantile(evidence[-len(null) :], 1 - LEVEL) for test, evidence in found.items()}
         critical["energy"] = -LEVEL
         for index, (name, pairs) in enumerate(drawn):
@@ -159,7 +149,7 @@ def speed(peer_python):
         start = time.perf_counter()
         qdcore.compare_groups(np.vstack(pair), _labels((1000, 1000)))
         seconds.append(time.perf_counter() - start)
-    peer = _peer(peer_python, "speed", pair[None])
+    peer = ask_peer(peer_python, "two_sample.py", "speed", pair[None])
     large = subprocess.run([sys.executable, "-c", LARGE_RUN], stdout=subprocess.PIPE, check=True).stdout.split()
     return {
         "scan of 1,000 + 1,000 rows, s": float(np.median(seconds)),

@@ -1,4 +1,4 @@
-"""A slider move: in the core, and in Chromium beside a bare Streamlit page."""
+"""How quickly the screen answers: a slider move, in the core and in Chromium, and a lesson's first view."""
 
 import sys
 import time
@@ -11,6 +11,7 @@ from benchmarks.cells import CELLS, FIXED
 from qdcore.analyses.diagnosis.diagnose import Inquiry
 from qdcore.analyses.study import Study
 from qdcore.figures import study as figures
+from qdcore.lessons import LESSONS
 
 ROOT = Path(__file__).parents[1]
 WATCH = """() => {
@@ -72,9 +73,28 @@ def browser_moves():
     found = []
     with chromium() as browser:
         for script in ("app.py", "benchmarks/bare_page.py"):
-            with server(
-                [sys.executable, "-m", "streamlit", "run", script, "--server.headless", "true", "--server.port"],
-                cwd=ROOT,
-            ) as address:
+            with _streamlit(script) as address:
                 found.append(_redraw_seconds(browser, address))
     return found
+
+
+def lesson_views():
+    """Seconds from opening each lesson's link to its charts, on a server that has shown only the main page."""
+    found = {}
+    with chromium() as browser, _streamlit("app.py") as address:
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.goto(address)
+        page.wait_for_selector(".js-plotly-plot", timeout=120_000)
+        settle(page)
+        for name in LESSONS:
+            start = time.perf_counter()
+            page.goto(f"{address}/learn?lesson={name}")
+            page.wait_for_selector(".js-plotly-plot")
+            found[name] = time.perf_counter() - start
+            settle(page)
+    return found
+
+
+def _streamlit(script):
+    command = [sys.executable, "-m", "streamlit", "run", script, "--server.headless", "true"]
+    return server([*command, "--server.address", "127.0.0.1", "--server.port"], cwd=ROOT)

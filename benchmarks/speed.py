@@ -97,6 +97,12 @@ def moves(_):
     )
 
 
+def lessons(_):
+    found = slider.lesson_views()
+    measured = "; ".join(f"{name} {seconds:.1f} s" for name, seconds in found.items())
+    row("a lesson's first view in Chromium, from its link", measured, "about 2 s", max(found.values()) <= 2.5)
+
+
 def files(_):
     own, pandas = intake.measure().values()
     row(
@@ -119,7 +125,7 @@ def two_samples(peers):
 
 
 def main():
-    parts = {part.__name__: part for part in (normal, gamma, large, moves, files, two_samples)}
+    parts = {part.__name__: part for part in (normal, gamma, large, moves, lessons, files, two_samples)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", required=True, metavar="PYTHON")
     parser.add_argument("--only", action="append", choices=parts)

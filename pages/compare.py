@@ -10,7 +10,7 @@ from qdcore.analyses.wording import p_number, parameters_text
 from qdcore.figures.comparison import evidence_map, models_chart
 from qdcore.models import MODELS
 from qdcore.models.menu import models_of_kind
-from qdcore.settings import Settings
+from qdcore.settings.fit import Settings
 from qdcore.ui import charts, shell, source, text
 from qdcore.ui.state import executor, kept, working
 from qdcore.ui.workspace import Workspace, workspace

@@ -9,7 +9,9 @@ from qdcore.analyses.wording import p_text
 from qdcore.report.fit import fit_report
 from qdcore.report.page import parse
 from qdcore.report.verify import VERIFIED, Verification, verify
-from qdcore.settings import GroupSettings, Settings, View
+from qdcore.settings.fit import Settings
+from qdcore.settings.groups import GroupSettings
+from qdcore.settings.view import View
 from qdcore.ui import shell, source, text
 from qdcore.ui.groups import open_groups, sources_shown
 from qdcore.ui.signing import sign_off_form

@@ -13,7 +13,7 @@ from qdcore.analyses.results import Assessment, Scan
 from qdcore.errors import InputError
 from qdcore.examples import load_example
 from qdcore.kernels.convolution import ConvolutionKernel
-from qdcore.settings import read_columns
+from qdcore.settings.loading import read_columns
 
 __all__ = [
     "Assessment",

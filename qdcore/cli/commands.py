@@ -15,7 +15,9 @@ from qdcore.report import verify as verification
 from qdcore.report.fit import fit_report
 from qdcore.report.groups import groups_report
 from qdcore.report.record import Signature
-from qdcore.settings import GroupSettings, Settings, View, parse_parameter
+from qdcore.settings.fit import Settings, parse_parameter
+from qdcore.settings.groups import GroupSettings
+from qdcore.settings.view import View
 from qdcore.tables import ReadOptions, Table, read_file
 
 FOR_MODELS = ("model", "param", "angle_unit", "kernel", "scale", "bandwidth", "tolerance")

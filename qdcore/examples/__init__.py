@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from qdcore.errors import InputError
-from qdcore.settings import Settings
+from qdcore.settings.fit import Settings
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,10 @@ class FunctionKernel(Kernel):
     def __init__(self, function: Callable[..., Array]) -> None:
         self.function = function
         self.name = self.title = getattr(function, "__name__", "custom")
-        parameters = inspect.signature(function).parameters.values()
-        required = sum(parameter.default is parameter.empty for parameter in parameters)
+        if isinstance(function, np.ufunc):
+            required = function.nin
+        else:
+            required = sum(each.default is each.empty for each in inspect.signature(function).parameters.values())
         if required not in (2, 3):
             raise InputError("A kernel function must take (x, y), or (x, y, h) with a bandwidth. Change its arguments.")
         self.tuning = WIDTH if required == 3 else None

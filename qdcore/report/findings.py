@@ -10,7 +10,8 @@ from qdcore.analyses.results import Assessment
 from qdcore.errors import InputError, quoted
 from qdcore.figures import study as charts
 from qdcore.figures.style import Chart
-from qdcore.settings import Settings, View
+from qdcore.settings.fit import Settings
+from qdcore.settings.view import View
 from qdcore.tables import Table
 
 Decision = Literal["accept", "reject"]

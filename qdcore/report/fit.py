@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from qdcore.analyses.diagnosis.diagnose import Inquiry
 from qdcore.report.findings import fit_findings, settled_view
 from qdcore.report.record import Signature, report_html
-from qdcore.settings import Settings, View
+from qdcore.settings.fit import Settings
+from qdcore.settings.view import View
 from qdcore.tables import Table
 
 

@@ -11,7 +11,8 @@ from qdcore.errors import InputError, quoted
 from qdcore.figures import groups as charts
 from qdcore.report.findings import Findings, Rows
 from qdcore.report.record import Signature, report_html
-from qdcore.settings import GroupSettings, View
+from qdcore.settings.groups import GroupSettings
+from qdcore.settings.view import View
 from qdcore.tables import Table
 
 SUBJECT = "the claim that the groups are alike"

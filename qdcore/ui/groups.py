@@ -10,7 +10,9 @@ from qdcore.analyses.groups.compare import GroupInquiry
 from qdcore.analyses.groups.plan import METHODS, PERMUTED_ROWS
 from qdcore.errors import InputError
 from qdcore.examples import EXAMPLES
-from qdcore.settings import GroupSettings, Settings, View, suggested_grouping
+from qdcore.settings.fit import Settings
+from qdcore.settings.groups import GroupSettings, suggested_grouping
+from qdcore.settings.view import View
 from qdcore.tables import Table
 from qdcore.ui import sidebar, source, text
 from qdcore.ui.slider import type_dof

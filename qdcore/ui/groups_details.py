@@ -8,7 +8,8 @@ from qdcore.analyses.groups.results import GroupAssessment
 from qdcore.analyses.wording import p_text
 from qdcore.errors import InputError
 from qdcore.report.groups import SUBJECT, group_figures, groups_report, pair_rows, size_rows, stop_rows
-from qdcore.settings import View, file_labels
+from qdcore.settings.groups import file_labels
+from qdcore.settings.view import View
 from qdcore.ui import charts, source, text
 from qdcore.ui.groups import GroupWork
 from qdcore.ui.reproduce import call, loading

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from qdcore.settings import Settings, View
+from qdcore.settings.fit import Settings
+from qdcore.settings.view import View
 from qdcore.ui.source import Source
 
 

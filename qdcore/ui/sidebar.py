@@ -15,7 +15,8 @@ from qdcore.foundation.sample import Sample, label_text
 from qdcore.kernels import KERNELS, kernels_for
 from qdcore.models import MODELS
 from qdcore.models.circular import TURNS
-from qdcore.settings import Settings, View, suggested_settings
+from qdcore.settings.fit import Settings, suggested_settings
+from qdcore.settings.view import View
 from qdcore.tables import Table
 from qdcore.ui.source import Preset
 from qdcore.ui.text import markdown

@@ -10,7 +10,7 @@ from qdcore.analyses.wording import number
 from qdcore.ui import text
 
 ABOUT = (
-    "Degrees of freedom: like the number of cells in a chi-square test. Low values see broad misfit such as "
+    "Degrees of freedom: like the number of cells in a chi-square test. Low values see broad departures such as "
     "skew; high values see narrow bumps. The verdict above already allows for the whole range."
 )
 

@@ -7,7 +7,8 @@ from uuid import uuid4
 import streamlit as st
 
 from qdcore.examples import EXAMPLES
-from qdcore.settings import Settings, View
+from qdcore.settings.fit import Settings
+from qdcore.settings.view import View
 from qdcore.tables import DECIMALS, ENCODINGS, SEPARATORS, ReadOptions, Selection, Table, read_table
 from qdcore.ui import text
 from qdcore.ui.state import kept

@@ -4,7 +4,7 @@ import streamlit as st
 
 from qdcore.analyses.diagnosis.diagnose import Inquiry
 from qdcore.analyses.wording import p_text
-from qdcore.settings import View
+from qdcore.settings.view import View
 from qdcore.ui import text
 
 TONES: dict[str, text.Tone] = {

@@ -10,7 +10,8 @@ from qdcore.errors import InputError
 from qdcore.foundation.sample import Sample
 from qdcore.models import MODELS
 from qdcore.models.menu import possible_models, read_any
-from qdcore.settings import Settings, View, parse_parameter
+from qdcore.settings.fit import Settings, parse_parameter
+from qdcore.settings.view import View
 from qdcore.tables import Selection, Table
 from qdcore.ui import sidebar, source
 from qdcore.ui.source import Source

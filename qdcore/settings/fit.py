@@ -1,0 +1,107 @@
+"""The choices behind a test of fit."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from qdcore.analyses.comparison import Contest
+from qdcore.analyses.fit import Options
+from qdcore.analyses.options import DEFAULT_REPLICATES, DEFAULT_SEED
+from qdcore.analyses.study import Study
+from qdcore.errors import InputError
+from qdcore.foundation.types import Progress
+from qdcore.models import find_model
+from qdcore.settings.view import changed_fields
+from qdcore.tables import Selection, Table
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that decides a scan. Each field is plain JSON; None leaves a choice to the data."""
+
+    columns: Sequence[str] | None = None
+    counts: str | None = None
+    model: str | None = None
+    params: Mapping[str, Any] = field(default_factory=dict)
+    angle_unit: str | None = None
+    kernel: str | None = None
+    scale: str | None = None
+    method: str = "spectral"
+    replicates: int = DEFAULT_REPLICATES
+    seed: int = DEFAULT_SEED
+    exact: bool = False
+
+    def select(self, table: Table) -> Selection:
+        labels = self.model is not None and find_model(self.model).kind == "labels"
+        return table.select(self.columns, counts=self.counts, labels=labels)
+
+    def study(self, table: Table, executor: Executor | None = None) -> Study:
+        selection = self.select(table)
+        model = self.model or self._plainest_model(selection)
+        return Study(selection.data, model, self.kernel, notes=selection.notes, **self._options(selection, executor))
+
+    def contest(
+        self, table: Table, models: Sequence[str] | None, executor: Executor | None, progress: Progress | None
+    ) -> Contest:
+        selection = self.select(table)
+        options = self._options(selection, executor)
+        return Contest(selection.data, models, self.kernel, progress, selection.notes, **options)
+
+    def settled(self, table: Table, study: Study) -> "Settings":
+        """These settings with every default spelled out, so that a later change of default cannot move them."""
+        return replace(
+            self,
+            columns=list(study.sample.columns),
+            counts=self.counts and table.resolve(self.counts),
+            model=study.fit.model.name,
+            angle_unit=self.angle_unit or ("radians" if study.fit.model.kind == "circular" else None),
+            kernel=study.procedure.kernel.name,
+            scale=study.procedure.scale,
+        )
+
+    def _plainest_model(self, selection: Selection) -> str:
+        if not pd.api.types.is_numeric_dtype(selection.data.iloc[:, 0]):
+            return "categorical"
+        return "normal" if self.angle_unit is None else "circular-uniform"
+
+    def _options(self, selection: Selection, executor: Executor | None) -> Options:
+        return Options(
+            params=self.params,
+            counts=selection.counts,
+            angle_unit=self.angle_unit,
+            scale=self.scale,
+            method=self.method,
+            replicates=self.replicates,
+            seed=self.seed,
+            exact=self.exact,
+            executor=executor,
+        )
+
+    def changed(self) -> dict[str, Any]:
+        """The fields that differ from their defaults."""
+        return changed_fields(self)
+
+
+def parse_parameter(name: str, text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError as error:
+        raise InputError(
+            f'Cannot read "{text}" as the parameter "{name}". Write a number such as 0.5, a list such as [0, 1], '
+            'or a mapping such as {"red": 3, "blue": 1}.'
+        ) from error
+
+
+def suggested_settings(table: Table) -> Settings:
+    """A first guess from the columns' names, for menus that show it and let it be changed."""
+    named = [name for name in table.columns if name.casefold() in ("count", "counts", "freq", "frequency")]
+    if len(table.columns) == 2 and len(named) == 1:
+        return Settings(columns=[name for name in table.columns if name != named[0]], counts=named[0])
+    columns = table.default_columns or table.columns[:1]
+    words = set(re.split(r"[\W_]+", columns[0].casefold())) if len(columns) == 1 else set()
+    return Settings(columns=columns, angle_unit="radians" if words & {"rad", "radians"} else None)

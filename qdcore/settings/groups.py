@@ -1,0 +1,97 @@
+"""The choices behind a comparison of groups."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qdcore.analyses.groups.compare import GroupInquiry, checked_recipe
+from qdcore.analyses.groups.data import MOST_GROUPS
+from qdcore.analyses.options import DEFAULT_REPLICATES, DEFAULT_SEED
+from qdcore.errors import InputError, quoted
+from qdcore.foundation.types import Progress
+from qdcore.settings.view import changed_fields
+from qdcore.tables import Selection, Table
+
+
+@dataclass(frozen=True)
+class GroupSettings:
+    """Everything that decides a comparison of groups. Without `by`, each of two files is a group."""
+
+    columns: Sequence[str] | None = None
+    counts: str | None = None
+    by: str | None = None
+    method: str | None = None
+    replicates: int = DEFAULT_REPLICATES
+    seed: int = DEFAULT_SEED
+    exact: bool = False
+
+    def select(self, table: Table) -> Selection:
+        return table.select(self.columns, counts=self.counts, by=self.by)
+
+    def inquiry(
+        self,
+        tables: Sequence[Table],
+        executor: Executor | None = None,
+        progress: Progress | None = None,
+        dof: float | None = None,
+    ) -> GroupInquiry:
+        recipe = checked_recipe(self.method, dof, self.replicates, self.seed, exact=self.exact, executor=executor)
+        if self.by is not None:
+            found = self.select(tables[0])
+            return GroupInquiry(found.data, found.groups, found.counts, recipe, progress, found.notes)
+        labels, (first, second) = file_labels(tables), self._select_both(tables)
+        names = first.data.columns
+        notes = [f"{label}: {note}" for label, each in zip(labels, (first, second), strict=True) for note in each.notes]
+        extra = [name for name in tables[1].default_columns if name not in (*tables[0].columns, *second.data)]
+        if extra:
+            notes.append(f"Left out {quoted(extra)}, which only {labels[1]} has.")
+        data = pd.concat([first.data, second.data.set_axis(names, axis=1)])
+        counts = None if first.counts is None or second.counts is None else np.append(first.counts, second.counts)
+        groups = np.repeat(np.array(labels, object), [len(first.data), len(second.data)])
+        return GroupInquiry(data, groups, counts, recipe, progress, notes)
+
+    def _select_both(self, tables: Sequence[Table]) -> list[Selection]:
+        """The first file's columns, from each file."""
+        if len(tables) != 2:
+            raise InputError("There are no groups. Give a column of labels (--by), or a second file (--against).")
+        found: list[Selection] = []
+        for label, table in zip(file_labels(tables), tables, strict=True):
+            try:
+                found.append(table.select(list(found[0].data) if found else self.columns, counts=self.counts))
+            except InputError as error:
+                cure = " Both files need each column that is compared (--columns)." * bool(found)
+                raise InputError(f"In {label}: {error}{cure}") from error
+        return found
+
+    def settled(self, table: Table, inquiry: GroupInquiry) -> "GroupSettings":
+        """These settings with the columns spelled out. A method left to the size stays so: a note records it."""
+        counts, by = (name and table.resolve(name) for name in (self.counts, self.by))
+        return replace(self, columns=list(inquiry.comparison.columns), counts=counts, by=by)
+
+    def changed(self) -> dict[str, Any]:
+        return changed_fields(self)
+
+
+def file_labels(tables: Sequence[Table]) -> tuple[str, str]:
+    """The names of two files, as groups."""
+    first, second = (table.name for table in tables)
+    return (first, second) if first != second else (f"{first} (first)", f"{second} (second)")
+
+
+def suggested_grouping(table: Table) -> str | None:
+    """The first column that reads as a few labels, each on several rows: text, or failing that a few codes."""
+    for kind, most in (("text", MOST_GROUPS), ("number", 5)):
+        for name in [name for name, own in table.kinds.items() if own == kind][:20]:
+            if not set(table.default_columns) - {name}:
+                continue
+            try:
+                sizes = table.select([name], labels=True).data[name].value_counts()
+            except InputError:  # The column is empty.
+                continue
+            if 2 <= len(sizes) <= most and sizes.median() >= 3:
+                return name
+    return None

@@ -1,0 +1,40 @@
+"""File intake for Python users."""
+
+import warnings
+from collections.abc import Sequence
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+
+from qdcore.tables import ReadOptions, read_file
+
+
+def read_columns(
+    path: str | PathLike[str],
+    columns: Sequence[str] | None = None,
+    *,
+    counts: str | None = None,
+    by: str | None = None,
+    labels: bool = False,
+    **reading: Any,
+) -> pd.DataFrame:
+    """Read columns from a file just as the dashboard and the command line do. The index is the row number.
+
+    Args:
+        columns: By default, every number column.
+        counts, by: A column of frequencies, and one of group labels, to check and include.
+        labels: Keep the column as text, for the categorical model.
+        reading: Overrides of the guesses: encoding, separator, decimal, header, skip_rows, sheet, total_row.
+
+    Each guess worth knowing of, and each dropped row, raises a warning.
+    """
+    table = read_file(path, ReadOptions(**reading))
+    selection = table.select(columns, counts=counts, by=by, labels=labels)
+    for note in selection.notes:
+        warnings.warn(note, stacklevel=2)
+    frame = selection.data.copy()
+    for name, values in ((counts, selection.counts), (by, selection.groups)):
+        if name is not None:
+            frame[table.resolve(name)] = values
+    return frame
