@@ -113,6 +113,8 @@ CELLS = [
     Cell("categorical", kernel="identity"),
     *(Cell("normal", f"rounded to {share} sd", step=2 * share, sizes=(500,)) for share in (0.1, 0.5)),
     *(Cell("gamma", f"rounded to {share} sd", truth=SHAPE_9, step=3 * share, sizes=(500,)) for share in (0.1, 0.5)),
+    Cell("uniform", "rounded to 0.7 sd", truth={"low": -0.2, "high": 1.8}, step=0.4, sizes=(500,), slow=True),
+    Cell("exponential", "rounded to 0.1 sd", step=0.2, sizes=(500,), slow=True),
     Cell("normal", "rounded to 1.5 sd", step=3, sizes=(500,), slow=True),
     Cell("normal", "rounded to 0.5 sd", "anderson-darling", step=1, sizes=(500,), slow=True),
 ]

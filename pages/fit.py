@@ -27,7 +27,7 @@ def show(work: Workspace) -> None:
         assessment = kept("assessments", (key, bandwidth), lambda: study.at(bandwidth, progress), 40)
     board = FitCharts(inquiry, key, level)
     drawing_notes = board.show(bandwidth, assessment)
-    text.bullets([*scan.notes, *assessment.notes, *drawing_notes], small=True)
+    text.bullets([*inquiry.notes(level), *assessment.notes, *drawing_notes], small=True)
 
     figures, misfit, theory, python, reading = st.tabs(TABS, key="details", on_change="rerun")
     if misfit.open:

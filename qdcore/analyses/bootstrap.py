@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 
 from qdcore.analyses.procedure import Procedure
-from qdcore.analyses.rounding import record, rounded_law
+from qdcore.analyses.unrounding import record, rounded_law
 from qdcore.errors import FitError
 from qdcore.foundation.recording import Recording
 from qdcore.foundation.sample import Sample

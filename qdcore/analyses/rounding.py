@@ -1,35 +1,44 @@
 """Decide which kernels are narrow enough to see how the data were rounded."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from typing import cast
 
 import numpy as np
-from scipy import special
 
 from qdcore.analyses.procedure import Procedure
+from qdcore.analyses.unrounding import Recordings, before_rounding, chances, record, rounded_law
 from qdcore.distances.base import Distance, Measure
-from qdcore.distances.scores import GRID, normal_grid
 from qdcore.errors import FitError
 from qdcore.foundation.pairs import Effort
 from qdcore.foundation.recording import Recording, recordings
 from qdcore.foundation.sample import Sample
-from qdcore.foundation.types import Array
 from qdcore.models.base import Fit
-from qdcore.models.univariate import Continuous
+from qdcore.models.blends import Blended
+from qdcore.models.circular import Circular
 
 TOLERATED_SHIFT = 0.05
 """In null standard deviations. It raises a level of 5% by about half a point."""
+SIMULATED_ROWS = 30_000
 
 
 class Rounding:
     def __init__(self, procedure: Procedure, distance: Distance, sample: Sample) -> None:
         self.procedure, self.distance, self.sample, self.fit = procedure, distance, sample, distance.fit
-        discrete = procedure.model.kind in ("counts", "labels")
-        self.recordings: list[Recording | None] = [None] if discrete else recordings(sample)
+        model = procedure.model
+        self.recordings: Recordings = [None] if model.kind in ("counts", "labels") else recordings(sample)
+        if isinstance(model, Circular) and self.recordings[0] is not None:
+            start = float(sample.values[0, 0] + sample.values[-1, 0] - model.turn) / 2
+            self.recordings = [replace(self.recordings[0], wrap=(start, model.turn))]
+
+    @cached_property
+    def source(self) -> tuple[Fit, Recordings]:
+        """What to simulate from, and how to round it."""
+        return before_rounding(self.procedure, self.fit, self.sample, self.recordings)
 
     def description(self) -> str:
-        pairs = zip(self.sample.columns, self.recordings, strict=True)
+        pairs = zip(self.sample.columns, self.source[1] if self.sample.dimension == 1 else self.recordings, strict=True)
         return ", ".join(f'"{column}" to {recording}' for column, recording in pairs if recording)
 
     def too_fine(self, bandwidth: float, null_sd: float) -> bool:
@@ -40,10 +49,26 @@ class Rounding:
         if width is not None and width < self._step:
             return True
         if self.sample.dimension > 1:
-            return self._variance_shift > TOLERATED_SHIFT
+            aliasing = 0.0 if width is None else self._aliasing(width) / null_sd
+            return max(aliasing, self._moment_shift) > TOLERATED_SHIFT
         if self._cell_count > 10 * self.sample.n:  # Hardly any values tie.
             return False
-        return self._artefact is None or self._artefact.statistic(bandwidth) > TOLERATED_SHIFT * null_sd
+        return self._perfect is None or self._perfect.statistic(bandwidth) > TOLERATED_SHIFT * null_sd
+
+    def artefact(self, bandwidth: float) -> float:
+        """The distance that rounding alone puts between a true model and its fit."""
+        if self.sample.dimension == 1:
+            return 0.0 if self._perfect is None else self._perfect.statistic(bandwidth) / self.sample.n
+        fit, columns = self.source
+        drawn = fit.model.draw(SIMULATED_ROWS, fit, np.random.default_rng(self.procedure.seed))
+        try:
+            rounded, exact = (
+                self.procedure.statistics(self.sample.like(rows), [bandwidth], self.fit)[0]
+                for rows in (record(drawn, fit, columns), drawn)
+            )
+        except FitError:
+            return 0.0
+        return float(rounded - exact) / SIMULATED_ROWS
 
     @cached_property
     def _typical(self) -> Sample:
@@ -61,82 +86,45 @@ class Rounding:
         return float(np.median(np.repeat(lengths, self._typical.counts.astype(int))))
 
     @cached_property
-    def _variance_shift(self) -> float:
-        """Rounding adds step^2 / 12 to a variance (Sheppard). Only a fitted spread absorbs that."""
-        if self.fit.model.kind == "spherical" or {"cov", "covs", "scatter"} & set(self.fit.free):
+    def _moment_shift(self) -> float:
+        """Sheppard: rounding adds s^2 / 12 to a variance, which a fitted spread absorbs, and takes s^4 / 120
+        from the fourth cumulant. This is the noncentrality of whichever is left."""
+        if self.fit.model.kind == "spherical":
             return 0.0
+        if {"cov", "covs", "scatter"} & set(self.fit.free):
+            return self.sample.n * (self._step**4 / 120) ** 2 / 24
         return self.sample.n * (self._step**2 / 12) ** 2 / 2
+
+    def _aliasing(self, h: float) -> float:
+        """A bound on the statistic from the copies of the model's spectrum that a grid puts at 2 pi / step.
+
+        Even a broad kernel reaches them when a column, or a component, spans only a step or two.
+        """
+        if not isinstance(self.fit.model, Blended):
+            return 0.0
+        blend, frame, total = self.fit.model.blend(self.fit), self.fit.model.frame(self.fit.params), 0.0
+        for j, recording in enumerate(self.recordings):
+            if recording is not None:
+                step = float(np.median(recording.step_at(self._typical.values[:, j])))
+                own = np.maximum(blend.covariances[:, j, j] / step**2 - 1 / 12, 0)
+                kernel = h**2 * frame.covariance[j, j] / step**2
+                total += 2 * float(blend.weights @ np.exp(-2 * math.pi**2 * own * kernel / (kernel + 2 * own))) ** 2
+        return self.sample.n * self.distance.energy(h) * total
 
     @cached_property
     def _cell_count(self) -> float:
         """One over the chance that two rounded values tie."""
-        rows, recording = self._typical.values, cast(Recording, self.recordings[0])
-        low, high = (
-            special.ndtr(cast(Continuous, self.fit.model).normal_scores(x, self.fit.params))
-            for x in rows[:, 0] + np.outer([-0.5, 0.5], recording.step_at(rows[:, 0]))
-        )
-        return 1 / max(float(self._typical.weights @ ((high - low) % (1 + 1e-12))), 1e-300)
+        cells = cast(Recording, self.recordings[0]).cells(self._typical.values[:, 0])
+        return 1 / max(float(self._typical.weights @ chances(self.fit, self.fit.params, *cells)), 1e-300)
 
     @cached_property
-    def _artefact(self) -> Measure | None:
+    def _perfect(self) -> Measure | None:
         """The distance of data that follow the model perfectly, but for rounding."""
+        fit, (recording,) = self.source
         atoms = int(np.clip(8 * self._cell_count, 2048, 2e6))
-        values, probabilities = rounded_law(self.fit, cast(Recording, self.recordings[0]), atoms)
+        values, probabilities = rounded_law(fit, cast(Recording, recording), atoms)
         try:
             distance, tested = self.procedure.pair(self.sample.like(values, self.sample.n * probabilities), self.fit)
         except FitError:
             return None
         return distance.measure(tested, Effort())
-
-
-def record(values: Array, fit: Fit, columns: list[Recording | None]) -> Array:
-    """Round rows as the data were. A value that this pushes out of the support moves one step back in."""
-    values = values.copy()
-    for column, recording in enumerate(columns):
-        if recording is not None:
-            exact = values[:, column]
-            rounded = recording.round(exact)
-            if fit.dimension == 1:
-                fixed = {name: fit.params[name] for name in fit.fixed}
-                outside = cast(Continuous, fit.model).outside(rounded, fixed)
-                rounded += outside * np.sign(exact - rounded) * recording.step_at(exact)
-            values[:, column] = rounded
-    return values
-
-
-def rounded_law(fit: Fit, recording: Recording, atoms: int) -> tuple[Array, Array]:
-    """The values of a rounded continuous model, and their probabilities."""
-    model, coarse = cast(Continuous, fit.model), GRID[::4]
-    quantiles = np.interp(normal_grid(atoms, 6.0)[0], coarse, model.from_normal_scores(coarse, fit.params))
-    values = np.unique(record(quantiles[:, None], fit, [recording]))
-    edges = special.ndtr(model.normal_scores((values[1:] + values[:-1]) / 2, fit.params))
-    return values, np.maximum(np.diff(edges, prepend=0, append=1), 0)
-
-
-def before_rounding(procedure: Procedure, fit: Fit, sample: Sample, columns: list[Recording | None]) -> Fit:
-    """The member of the family whose rounded values would be fitted by `fit`.
-
-    Rounding biases a fit, for instance by widening it. Simulating from the biased fit and rounding
-    again would count that twice.
-    """
-    ties = 1 - len(np.unique(sample.values[:, 0])) / sample.n if sample.dimension == 1 else 1
-    if not (fit.free and any(columns) and ties > 0.5):
-        return fit
-    source = fit
-    for _ in range(2):
-        drawn = fit.model.draw(20_000, source, np.random.default_rng(0))
-        try:
-            exact, rounded = (
-                fit.model.fit(sample.like(rows), procedure.fixed, fit).params
-                for rows in (drawn, record(drawn, fit, columns))
-            )
-        except FitError:
-            break
-        if not all(np.isfinite(each[name]).all() for each in (exact, rounded) for name in fit.free):
-            break
-        moved = {name: fit.params[name] + exact[name] - rounded[name] for name in fit.free}
-        domains = fit.model.domains(fit.dimension)
-        if not all(domains[name].holds(np.asarray(value)) for name, value in moved.items()):
-            break
-        source = replace(fit, params={**fit.params, **moved})
-    return source

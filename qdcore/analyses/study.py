@@ -9,7 +9,6 @@ import numpy as np
 
 from qdcore.analyses.bootstrap import Simulator, simulate
 from qdcore.analyses.results import Assessment, Scan
-from qdcore.analyses.rounding import before_rounding
 from qdcore.analyses.setup import Setup
 from qdcore.analyses.stops import small_sample_notes
 from qdcore.analyses.validity import reason_to_simulate
@@ -160,8 +159,7 @@ class Study(Setup):
     def _bootstrap(
         self, bandwidths: Sequence[float], reason: str | None, progress: Progress | None
     ) -> tuple[list[Assessment], Array, list[str]]:
-        recordings = self.rounding.recordings
-        source = before_rounding(self.procedure, self.fit, self.sample, recordings)
+        source, recordings = self.rounding.source
         template = self.sample.like(np.zeros((1, self.sample.dimension)))
         simulator = Simulator(source, self.sample.n, template, recordings)
         drawn = simulate(self.procedure, simulator, bandwidths, self.replicates, self.executor, progress)

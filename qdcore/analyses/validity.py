@@ -11,7 +11,7 @@ from qdcore.distances.base import Distance
 from qdcore.models.normal import Normal
 
 ROWS_PER_DIMENSION = 12
-ROWS_PER_PARAMETER = 12
+ROWS_PER_PARAMETER = 4
 MOST_DOF_PER_ROW = 2
 MOST_EXCESS_VARIANCE = 0.5
 

@@ -142,6 +142,8 @@ class Distance(ABC):
             if excess(far) * step >= 0:
                 return float(tuning.from_roughness(optimize.brentq(excess, near, far, xtol=1e-11)))
             near = far
+        if abs(excess(near)) < 1e-6:  # The very limit, missed by roundoff.
+            return float(tuning.from_roughness(near))
         raise self.unreachable(f"{dof:g} DOF")
 
     def check_bandwidth(self, bandwidth: float) -> float:

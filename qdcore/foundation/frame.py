@@ -57,12 +57,25 @@ def sample_frame(sample: Sample, centre: Array | None = None) -> Frame:
         eigenvalues, vectors = np.linalg.eigh(covariance / np.outer(spread, spread))
         flat = eigenvalues < 1e-11
         if flat.any():
+            _refuse_wild_rows(sample)
             involved = np.array(sample.columns)[np.abs(vectors[:, flat]).max(axis=1) > 1e-4]
             raise FitError(
                 f"Columns {quoted(involved, 10)} are collinear: one is a sum of multiples of the others, "
                 "so together they have no spread in some direction. Leave one of them out."
             )
     return Frame(centre, covariance)
+
+
+def _refuse_wild_rows(sample: Sample) -> None:
+    """One absurd row, such as a code for "missing", is enough to make any columns look collinear."""
+    deviations = np.abs(sample.values - np.median(sample.values, axis=0))
+    usual = np.median(deviations, axis=0)
+    wild = (deviations > 1e5 * usual)[:, usual > 0].any(axis=1)
+    if wild.any():
+        raise FitError(
+            f"The values in {sample.name_rows(wild)} are so extreme that they swamp all the others. If they are "
+            "codes for missing values, write NA instead; otherwise take logarithms."
+        )
 
 
 def require_spread(sample: Sample) -> None:

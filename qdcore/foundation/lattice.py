@@ -33,15 +33,18 @@ def convolve_on_line(
 ) -> Array:
     """sum_j w_j profile(x_i - x_j) at each x_i, for a profile that vanishes beyond `reach`."""
     order = np.argsort(points, kind="stable")
-    taps = int(reach / step) + 1
-    places = np.empty(len(points))
-    # Gaps wider than the reach are closed up, so outliers do not lengthen the lattice.
-    gaps = np.minimum(np.diff(points[order], prepend=points[order[0]]) / step, taps + 4)
-    places[order] = 1 + np.cumsum(gaps)
-    cells, shares = cubic_stencil(places)
-    mass = np.bincount(cells.ravel(), (shares * weights).ravel())
-    smoothed = signal.oaconvolve(mass, profile(step * np.arange(-taps, taps + 1)), mode="same")
-    return (smoothed[cells] * shares).sum(axis=0)
+    near = np.diff(points[order]) < reach
+    order = order[np.append(near, False) | np.append(False, near)]  # A lone point sees only itself.
+    sums = weights * profile(np.zeros(1))
+    if len(order):
+        taps = int(reach / step) + 1
+        # Gaps wider than the reach are closed up, so outliers do not lengthen the lattice.
+        gaps = np.minimum(np.diff(points[order], prepend=points[order[0]]) / step, taps + 4)
+        cells, shares = cubic_stencil(1 + np.cumsum(gaps))
+        mass = np.bincount(cells.ravel(), (shares * weights[order]).ravel())
+        smoothed = signal.oaconvolve(mass, profile(step * np.arange(-taps, taps + 1)), mode="same")
+        sums[order] = (smoothed[cells] * shares).sum(axis=0)
+    return sums
 
 
 def convolve_on_circle(angles: Array, weights: Array, profile: Callable[[Array], Array], step: float) -> Array:

@@ -3,33 +3,59 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import interpolate, ndimage
 
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 
+DIRECTIONS = {0.5: "", 0.0: " rounded down", 1.0: " rounded up"}
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Recording:
-    """Values lie on origin + k step, and perhaps keep only so many significant `digits`."""
+    """Values lie on origin + k step; or keep only so many significant `digits`; or lie on an uneven `grid`."""
 
     step: float
     origin: float
     digits: int | None = None
+    grid: Array | None = None
+    below: float = 0.5
+    """The share of a recorded value's cell that lies below it: a key of DIRECTIONS."""
+    wrap: tuple[float, float] | None = None
+    """For angles: where the data's turn starts, and its length."""
+
+    @property
+    def even(self) -> bool:
+        return self.digits is None and self.grid is None
 
     def step_at(self, values: Array) -> Array:
-        if self.digits is None:
-            return np.full(np.shape(values), self.step)
-        return np.maximum(self.step, _last_place(values, self.digits))
+        if self.grid is not None:
+            return np.interp(values, self.grid, np.gradient(self.grid))
+        if self.digits is not None:
+            return np.maximum(self.step, _last_place(values, self.digits))
+        return np.full(np.shape(values), self.step)
+
+    def cells(self, values: Array) -> tuple[Array, Array]:
+        """The ends of the stretch that each recorded value stands for."""
+        step = self.step_at(values)
+        return values - self.below * step, values + (1 - self.below) * step
 
     def round(self, values: Array) -> Array:
-        step = self.step_at(values)
-        origin = self.origin if self.digits is None else 0.0
-        index = np.round((values - origin) / step)
-        rounded = origin + step * index
+        if self.wrap is not None:
+            values = (values - self.wrap[0]) % self.wrap[1] + self.wrap[0]
+        if self.grid is not None:
+            places = np.arange(len(self.grid))
+            index = np.floor(interpolate.make_interp_spline(self.grid, places, k=1)(values) + self.below)
+            return interpolate.make_interp_spline(places, self.grid, k=1)(index)
+        step, origin = self.step_at(values), self.origin if self.digits is None else 0.0
+        rounded = origin + step * np.floor((values - origin) / step + self.below)
         return np.where(np.abs(rounded) < 1e-6 * step, 0.0, rounded)
 
     def __str__(self) -> str:
-        return f"steps of {self.step:.3g}" if self.digits is None else f"{self.digits} significant digits"
+        if self.grid is not None:
+            return f"uneven steps of about {self.step:.2g}"
+        size = f"steps of {self.step:.3g}" if self.digits is None else f"{self.digits} significant digits"
+        return size + DIRECTIONS[self.below]
 
 
 def recordings(sample: Sample) -> list[Recording | None]:
@@ -50,12 +76,14 @@ def _recording(values: Array, counts: Array) -> Recording | None:
     if len(values) < 2:
         return None
     origin = float(values[np.argmax(counts)])
-    exact = _exact_step(np.diff(values))
+    exact, between_ties = _exact_step(np.diff(values)), _step_between_ties(values, counts)
     digits = _significant_digits(values, exact)
-    if digits is not None:
+    if digits is not None and between_ties < 1.5 * _last_place(values, digits).max():
         return Recording(exact, origin, digits)
-    step = max(exact, _step_between_ties(values, counts))
-    return Recording(step, origin) if step else None
+    if step := max(exact, between_ties):
+        return Recording(step, origin)
+    grid = _uneven_grid(values, counts)
+    return None if grid is None else Recording(float(np.median(np.diff(grid))), origin, grid=grid)
 
 
 def _exact_step(gaps: Array) -> float:
@@ -76,13 +104,29 @@ def _step_between_ties(values: Array, counts: Array) -> float:
     This finds seconds written as minutes to three decimals, and survives a few finer values.
     """
     tied = counts > 1
-    gaps = np.diff(values[tied])
-    if len(gaps) < 4 or counts[tied].sum() < 0.25 * counts.sum():
+    gaps, share = np.diff(values[tied]), counts[tied].sum() / counts.sum()
+    if share < (0.25 if len(gaps) >= 4 else 0.8) or not len(gaps):
         return 0.0
     short = np.quantile(gaps, 0.3, method="lower")
     step = gaps[np.abs(gaps / short - 1) < 0.26].mean()
     multiples = np.maximum(1, np.round(gaps / step))
-    return float(step) if np.mean(np.abs(gaps / step - multiples) < 0.15) >= 0.8 else 0.0
+    regular = np.abs(gaps / step - multiples) < 0.15
+    return float(gaps[regular].sum() / multiples[regular].sum()) if regular.mean() >= 0.8 else 0.0
+
+
+def _uneven_grid(values: Array, counts: Array) -> Array | None:
+    """The repeated values, if most rows hold one: whole numbers seen through a logarithm, say.
+
+    One spike is no sign of rounding, so the commonest value does not count. A gap much wider than its
+    neighbours is filled in, so that a real hole in the data stays a hole.
+    """
+    tied = counts > 1
+    if tied.sum() < 5 or counts[tied].sum() - counts.max() < 0.6 * (counts.sum() - counts.max()):
+        return None
+    gaps = np.diff(values[tied])
+    strides = np.clip(np.round(gaps / ndimage.median_filter(gaps, 5, mode="mirror") - 0.2), 1, 1000)
+    places = np.append(0, np.cumsum(strides))
+    return np.interp(np.arange(places[-1] + 1), places, values[tied])
 
 
 def _significant_digits(values: Array, step: float) -> int | None:

@@ -31,12 +31,16 @@ class FunctionKernel(Kernel):
 
     def matrix(self, first: Array, second: Array, bandwidth: float) -> Array:
         x, y = (first, second.T) if first.shape[1] == 1 else (first[:, None], second[None])
-        values = np.asarray(self.function(x, y, bandwidth) if self.tuning else self.function(x, y), float)
+        advice = (
+            "The kernel function must return one finite number for each pair of points. Write it with NumPy "
+            "operations that broadcast, and with several columns sum over axis=-1."
+        )
+        try:
+            values = np.asarray(self.function(x, y, bandwidth) if self.tuning else self.function(x, y), float)
+        except (TypeError, ValueError) as error:  # what a function of single numbers raises on arrays
+            raise InputError(f"{advice} It raised: {error}") from error
         if values.shape != (len(first), len(second)) or not np.isfinite(values).all():
-            raise InputError(
-                "The kernel function must return one finite number for each pair of points. Write it with NumPy "
-                "operations that broadcast, and with several columns sum over axis=-1."
-            )
+            raise InputError(advice)
         return values
 
 

@@ -67,8 +67,9 @@ def find_model(model: Any, angle_unit: str | None = None) -> Model:
     elif isinstance(model, str) and model in MODELS:
         model = MODELS[model]
     if not isinstance(model, Model):
+        name = getattr(getattr(model, "dist", model), "name", model)
         raise InputError(
-            f"There is no model {model!r}. Choose from {', '.join(MODELS)}; from Python, a continuous "
+            f"There is no model {name!r}. Choose from {', '.join(MODELS)}; from Python, a continuous "
             "scipy.stats family such as scipy.stats.skewnorm also serves."
         )
     if angle_unit is None:

@@ -84,7 +84,9 @@ class NormalMixture(Blended):
             by_bic, starts = self._explore(search(sample.thinned(SEARCH_ROWS)), search(many), fixed)
         found = next((run for first in starts if (run := search(sample).climb(first, 1e-12))), None)
         if found is None:
-            raise self.failure("a component collapses onto a few rows or tied values", "Try fewer components")
+            raise self.failure(
+                "a component collapses onto a few rows or tied values", "Check for outliers, or try fewer components"
+            )
         weights, means, covariances = found[1].parts()
         means, covariances = frame.restore(means), frame.root @ covariances @ frame.root.T
         order = np.arange(len(weights)) if held else np.argsort(means[:, 0])

@@ -23,7 +23,7 @@ STEP = 1e-5
 class ScipyFamily(Continuous):
     """Parameters keep SciPy's names: the shapes, `loc` and `scale`. A frozen distribution fixes them all."""
 
-    support = "values within its support"
+    support = "values inside its support"
 
     def __init__(self, distribution: Any) -> None:
         frozen = hasattr(distribution, "dist")
@@ -56,7 +56,8 @@ class ScipyFamily(Continuous):
             low, high = fixed["loc"] + fixed["scale"] * low, fixed["loc"] + fixed["scale"] * high
         else:
             low, high = fixed["loc"] if "loc" in fixed and low == 0 else -math.inf, math.inf
-        return (x < low) | (x > high)
+        # With a shape to set the density at an end point, a value exactly there would rule the fit.
+        return (x <= low) | (x >= high) if self.shapes else (x < low) | (x > high)
 
     def fit(self, sample: Sample, fixed: Params, start: Fit | None = None) -> Fit:
         if start is None or not start.free:

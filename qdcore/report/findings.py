@@ -120,7 +120,7 @@ def fit_findings(inquiry: Inquiry, view: View, others: Sequence[tuple[Settings, 
         tables={"Across the range of DOF": stop_rows(inquiry), "Other models tried": tried},
         remarks={
             "Where it fails": [f"There are {region}." for region in overlay.regions(level)],
-            "Notes": list(dict.fromkeys([*study.scan().notes, *assessment.notes, *overlay.notes])),
+            "Notes": list(dict.fromkeys([*inquiry.notes(level), *assessment.notes, *overlay.notes])),
         },
         charts=charts.all_four(inquiry, bandwidth, columns, level, with_rows=False),
     )

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import qdcore
 
@@ -21,6 +22,9 @@ PEAS = ["round", "wrinkled"] * 20
         ),
         (pd.DataFrame({"a": A, "twice": 2 * A}), {"model": "t"}, "collinear"),
         (pd.DataFrame({"a": A, "twice": 2 * A}), {"model": "normal-mixture"}, "collinear"),
+        (np.vstack([np.c_[A, B, C], [1e9] * 3]), {}, "row 60 are so extreme"),
+        (np.append(np.exp(A), 0), {"model": stats.gamma, "params": {"loc": 0}}, "row 60"),
+        (A, {"kernel": lambda x, y: min(x, y)}, "operations that broadcast"),
         ([], {}, "empty"),
         (3.0, {}, "list of values"),
         ([[1, 2], [3]], {}, "rows of equal length"),

@@ -141,3 +141,11 @@ def test_nothing_is_marked_where_rounding_could_be_the_cause(rng):
     found = qdcore.diagnose(rng.normal(size=2000).round(1), dof=120)
     assert found.regions == ()
     assert any("rounding shows" in note for note in found.notes)
+
+
+@pytest.mark.parametrize(("model", "shape"), [("normal", 200), ("normal", (200, 3)), ("poisson", 200)])
+def test_an_outlier_is_named(rng, model, shape):
+    x = rng.poisson(3, shape) if model == "poisson" else rng.normal(size=shape)
+    assert not any("extreme" in note for note in qdcore.diagnose(x, model).notes)
+    x[77] = 40
+    assert any("Too extreme for this model: row 77." in note for note in qdcore.diagnose(x, model).notes)

@@ -4,6 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qdcore
+from qdcore.analyses.diagnosis.effect import effect_size
+from qdcore.analyses.study import Study
 from qdcore.foundation.recording import recordings
 from qdcore.foundation.sample import as_sample
 
@@ -37,6 +39,52 @@ def test_seconds_written_as_minutes():
 )
 def test_the_step_survives_untidy_values(rng, spoil):
     assert recordings(as_sample(spoil(rng.normal(20, 1, 500).round(1))))[0].step == pytest.approx(0.1, rel=0.01)
+
+
+def whole_steps(x, step=1):
+    return np.round(x / step) * step
+
+
+AWKWARD = {
+    "compass points": (
+        lambda r: np.round(r.integers(16, size=320) * 22.5),
+        "circular-uniform",
+        {"angle_unit": "degrees"},
+    ),
+    "a narrow column": (lambda r: whole_steps(r.normal(size=(600, 2)) * [1, 0.5]), "normal", {}),
+    "uniform ends": (lambda r: whole_steps(r.uniform(0.5, 10.5, 300)), "uniform", {}),
+    "a median off the grid": (lambda r: whole_steps(r.laplace(0.5, 2, 300)), "laplace", {}),
+    "angles about zero": (lambda r: whole_steps(r.vonmises(0, 100, 300), 0.1), "von-mises", {}),
+    "logs of whole numbers": (lambda r: np.log(whole_steps(r.lognormal(2, 0.3, 200))), "normal", {}),
+    "one stray value": (lambda r: np.append(whole_steps(r.normal(0, 0.7, 200)), 0.13), "normal", {}),
+    "completed days": (lambda r: np.floor(r.exponential(5, 300)), "exponential", {}),
+    "days begun": (lambda r: np.ceil(r.exponential(5, 300)), "exponential", {}),
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_rounding_does_not_reject_a_true_model(rng, name):
+    """Mishandled, each of these is rejected a third of the time or more."""
+    draw, model, options = AWKWARD[name]
+    rejected = [qdcore.scan(draw(rng), model, replicates=19, seed=k, **options).p_value <= 0.05 for k in range(20)]
+    assert sum(rejected) <= 4
+
+
+def test_a_spike_or_a_hole_is_not_excused_as_rounding(rng):
+    spike = rng.normal(size=300) * (rng.random(300) < 0.3)
+    hole = np.log(whole_steps(rng.lognormal(3, 0.3, 1500)))
+    assert qdcore.scan(spike).p_value < 1e-9
+    assert qdcore.scan(hole[np.abs(hole - 3) > 0.08], replicates=99).p_value <= 0.01
+
+
+@pytest.mark.parametrize(
+    ("model", "shape", "step"), [("exponential", 20_000, 0.1), ("normal", 20_000, 1), ("normal", (20_000, 2), 1.3)]
+)
+def test_rounding_is_not_counted_in_the_effect_size(rng, model, shape, step):
+    x = whole_steps((rng.exponential if model == "exponential" else rng.normal)(size=shape), step)
+    effect = effect_size(Study(x, model), 0.05)
+    assert (effect.rounding_removed, effect.low) == (True, 0)
+    assert effect.percent < 5
 
 
 def test_significant_digits_do_not_reject_a_true_model(rng):

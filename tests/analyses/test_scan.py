@@ -171,3 +171,9 @@ def test_missing_values_are_dropped_with_a_note(rng):
     result = qdcore.assess([None, *x, np.nan])
     assert result.p_value == qdcore.assess(x).p_value
     assert result.notes == ("Dropped 2 of 42 rows for missing values: rows 0 and 41.",)
+
+
+def test_a_range_may_start_at_the_kernels_very_limit(rng):
+    result = qdcore.scan(rng.lognormal(0, 2.5, 200), "lognormal", scale="data")
+    assert result.dof_range[0] > 1.5
+    assert result.p_value > 0.01

@@ -26,7 +26,11 @@ def window(points: Array, nodes: Array, weights: Array, tail: float = 0.002) -> 
 
 
 def beyond_notes(hidden: float) -> tuple[str, ...]:
-    return (f"Rows too far out to draw, though they count in the test: {hidden:,.0f}.",) if hidden else ()
+    return (
+        (f"Rows that count in the test, but are too far out to draw or on the model's very end: {hidden:,.0f}.",)
+        if hidden
+        else ()
+    )
 
 
 class Curves:

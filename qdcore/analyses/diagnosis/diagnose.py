@@ -6,6 +6,7 @@ from typing import Any, Unpack
 from qdcore.analyses.diagnosis.components import Component, Decomposition
 from qdcore.analyses.diagnosis.effect import EffectSize, Outcome, effect_size, outcome, outcome_text
 from qdcore.analyses.diagnosis.marginals import ColumnGap, column_gaps
+from qdcore.analyses.diagnosis.outliers import outlier_notes
 from qdcore.analyses.diagnosis.overlay import Region
 from qdcore.analyses.diagnosis.painter import Painter
 from qdcore.analyses.diagnosis.rows import RowShare, leading_rows
@@ -73,6 +74,12 @@ class Inquiry:
     @remembered
     def effect(self, level: float) -> EffectSize:
         return effect_size(self.study, level)
+
+    @remembered
+    def notes(self, level: float) -> tuple[str, ...]:
+        """The scan's notes, and those of the diagnostics that do not depend on the DOF."""
+        rounding = ["The effect size has the rounding's share taken off, so it is rougher than usual."]
+        return *self.study.scan().notes, *outlier_notes(self.study), *rounding[: self.effect(level).rounding_removed]
 
     def verdict(self, level: float, tolerance: float | None) -> tuple[Outcome, str]:
         found = outcome(self.study.scan().p_value, level, self.effect(level), tolerance)
@@ -145,7 +152,7 @@ class Inquiry:
             rows=rows,
             column_gaps=self.column_gaps(bandwidth),
             traces=self.traces(bandwidth),
-            notes=(*scan.notes, *overlay.notes, *row_notes, *([] if parts is None else parts.notes)),
+            notes=(*self.notes(level), *overlay.notes, *row_notes, *([] if parts is None else parts.notes)),
         )
 
 

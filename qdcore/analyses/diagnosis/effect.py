@@ -29,6 +29,8 @@ class EffectSize(Result):
     high: float
     confidence: float
     dof: float
+    rounding_removed: bool = False
+    """Whether the data were rounded coarsely enough to matter, so that an estimate of that was taken off."""
 
     def __str__(self) -> str:
         interval = f"{number(100 * self.confidence)}% interval {number(self.low)} to {number(self.high)}%"
@@ -52,12 +54,18 @@ def effect_size(study: Study, level: float) -> EffectSize:
     # null, where it is noise, the slope is drawn to the one that the null spectrum implies.
     part = study.sample.thinned(20_000 if study.sample.dimension == 1 else 2500)
     part_sd = NullLaw(fitted).sd / energy / part.n
-    linear = max(_jackknife_variance(study, part, bandwidth) - 2 * part_sd**2, 0) * part.n
-    slope = (linear + part_sd * 4 / fitted.pearson_scale / energy) / (max(estimate, 0) + part_sd)
-    null_sd = NullLaw(study.null_spectrum(bandwidth)).sd / energy / n
+    variance = _jackknife_variance(study, part, bandwidth)
+    linear, null_sd = (
+        max(variance - 2 * part_sd**2, 0) * part.n,
+        NullLaw(study.null_spectrum(bandwidth)).sd / energy / n,
+    )
+    if rounded := study.too_fine(bandwidth):  # Its share comes off the estimate, but its noise stays.
+        estimate -= study.rounding.artefact(bandwidth) / energy
+        linear, null_sd = 0.0, math.hypot(null_sd, math.sqrt(linear / n))
+    slope = (linear + part_sd * 4 / fitted.pearson_scale / energy) / (max(estimate, 0) * (not rounded) + part_sd)
     low, high = noncentral_interval(estimate, slope / n, null_sd, level)
     percent, low, high = (100 * math.sqrt(max(each, 0)) for each in (estimate, low, high))
-    return EffectSize(percent, min(low, percent), high, 1 - level, float(f"{study.law.dof(bandwidth):.6g}"))
+    return EffectSize(percent, min(low, percent), high, 1 - level, float(f"{study.law.dof(bandwidth):.6g}"), rounded)
 
 
 def _jackknife_variance(study: Study, sample: Sample, bandwidth: float) -> float:

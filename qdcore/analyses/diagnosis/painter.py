@@ -93,7 +93,7 @@ class Painter:
         """Bin edges and densities for one column, in its own units. Bins hold whole recording steps."""
         sample, recording = self.study.sample, self.study.rounding.recordings[0]
         width = (high - low) / np.clip(2 * sample.n ** (1 / 3) + 8, 12, 80)
-        if recording is not None and recording.digits is None:
+        if recording is not None and recording.even:
             width = recording.step * max(1, round(width / recording.step))
             low = float(recording.round(np.array(low))) - recording.step / 2
         heights, edges = np.histogram(sample.values[:, 0], np.arange(low, high + width, width), weights=sample.weights)
