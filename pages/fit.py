@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from qdcore.ui import fit_details, shell, source, text
+from qdcore.ui import fit_details, shell, source
 from qdcore.ui.fit_charts import FitCharts
 from qdcore.ui.reproduce import fit_code
 from qdcore.ui.slider import dof_slider
@@ -26,8 +26,7 @@ def show(work: Workspace) -> None:
     with working("Testing at this DOF") as progress:
         assessment = kept("assessments", (key, bandwidth), lambda: study.at(bandwidth, progress), 40)
     board = FitCharts(inquiry, key, level)
-    drawing_notes = board.show(bandwidth, assessment)
-    text.bullets([*inquiry.notes(level), *assessment.notes, *drawing_notes], small=True)
+    board.show(bandwidth, assessment)
 
     figures, misfit, theory, python, reading = st.tabs(TABS, key="details", on_change="rerun")
     if misfit.open:

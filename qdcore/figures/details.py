@@ -38,7 +38,7 @@ def component_chart(parts: Decomposition, component: Component) -> Chart:
 def quantile_chart(name: str, expected: Array, observed: Array) -> Chart:
     ends = expected[[0, -1]]
     traces = [line(ends, ends, "model", MODEL), dots(expected, observed, "data", DATA, size=5)]
-    axes = {"xaxis": axis(f"{literal(name)}, by the model"), "yaxis": axis(f"{literal(name)}, in the data")}
+    axes = {"xaxis": axis("the model's quantiles"), "yaxis": axis(literal(name))}
     return Chart(
         "Q-Q plot",
         "If the model is right, the dots follow the line.",

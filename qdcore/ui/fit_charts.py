@@ -43,8 +43,8 @@ class FitCharts:
             self._kept(lambda: figures.null_law(inquiry, bandwidth), "law", bandwidth),
         )
 
-    def show(self, bandwidth: float, assessment: Assessment) -> tuple[str, ...]:
-        """Draw the charts and their controls, and return the overlay's notes."""
+    def show(self, bandwidth: float, assessment: Assessment) -> None:
+        """Draw the charts, their controls and the notes."""
         left, right = st.columns([4, 5], gap="medium")
         picture, places, controls = left.container(), left.container(), left.container()
         top, (lower_left, lower_right) = right.container(), right.columns(2)
@@ -75,7 +75,8 @@ class FitCharts:
             charts.show(spectrum, "spectrum", 205)
         with lower_right:
             charts.show(law, "law", 205)
-        return drawn.notes
+        with right:
+            text.bullets([*self.inquiry.notes(self.level), *assessment.notes, *drawn.notes], small=True)
 
     def _choose_columns(self) -> tuple[int, ...]:
         names, view = self.study.sample.columns, st.session_state["view"]
