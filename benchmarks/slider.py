@@ -79,7 +79,7 @@ def browser_moves():
 
 
 def lesson_views():
-    """Seconds from opening each lesson's link to its charts, on a server that has shown only the main page."""
+    """Seconds from each lesson's link to its controls, and to its charts, on a server that has not shown it."""
     found = {}
     with chromium() as browser, _streamlit("app.py") as address:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
@@ -89,8 +89,10 @@ def lesson_views():
         for name in LESSONS:
             start = time.perf_counter()
             page.goto(f"{address}/learn?lesson={name}")
-            page.wait_for_selector(".js-plotly-plot")
-            found[name] = time.perf_counter() - start
+            found[name] = []
+            for awaited in ('[data-testid="stSlider"]', ".js-plotly-plot"):
+                page.wait_for_selector(awaited)
+                found[name].append(time.perf_counter() - start)
             settle(page)
     return found
 

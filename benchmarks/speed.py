@@ -99,8 +99,9 @@ def moves(_):
 
 def lessons(_):
     found = slider.lesson_views()
-    measured = "; ".join(f"{name} {seconds:.1f} s" for name, seconds in found.items())
-    row("a lesson's first view in Chromium, from its link", measured, "about 2 s", max(found.values()) <= 2.5)
+    for index, work in enumerate(("a lesson's question and controls, from its link", "its charts, on first use")):
+        measured = "; ".join(f"{name} {seconds[index]:.1f} s" for name, seconds in found.items())
+        row(work, measured, "about 2 s", max(seconds[index] for seconds in found.values()) <= 2.5)
 
 
 def files(_):

@@ -104,7 +104,7 @@ def _replicate(
     """The data could be fitted, so a fair replicate is one that can be fitted too."""
     for tries in range(MOST_TRIES):
         try:
-            fit, statistics = procedure.refit(simulator.draw(rng), bandwidths, simulator.fit)
+            fit, statistics = procedure.refit(simulator.draw(rng), bandwidths, simulator.fit, repeated=True)
         except FitError:
             continue
         return statistics, _fitted_numbers(fit), tries

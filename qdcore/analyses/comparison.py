@@ -57,11 +57,11 @@ class Comparison(Result):
         return f"The {name} model ranks first but misfits; {model_words(passing[0].model)} is the best not rejected"
 
     def __str__(self) -> str:
-        rows = [("model", "p-value", "effect", "log-likelihood", "AIC", "BIC", "parameters")]
+        rows: list[tuple[str, ...]] = [("model", "p-value", "effect", "log-likelihood", "AIC", "BIC", "parameters")]
         for each in self.candidates:
             criteria = (f"{value:,.1f}" for value in (each.log_likelihood, each.aic, each.bic))
             effect = f"{number(each.effect_percent)}%"
-            rows.append((each.model, p_number(each.p_value), effect, *criteria, parameters_text(each.params)))  # type: ignore[arg-type]
+            rows.append((each.model, p_number(each.p_value), effect, *criteria, parameters_text(each.params)))
         notes = note_lines([*self.unfitted.values(), *self.notes])
         return "\n".join([f"{self.headline()} (level 5%).", *table_lines(rows), *notes])
 
@@ -90,7 +90,7 @@ class Contest:
             try:
                 if (family.kind == "labels") != (sample.labels is not None):
                     sample = as_sample(data, counts, as_labels=family.kind == "labels")
-                study = Study(sample, family, kernel, **{**options, "params": own})  # type: ignore[arg-type]
+                study = Study(sample, family, kernel, **(options | {"params": own}))
                 study.scan(part(progress, index / len(families), (index + 1) / len(families)))
             except InputError as error:
                 unfitted[family.name] = str(error)

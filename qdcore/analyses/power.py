@@ -1,6 +1,5 @@
 """How often would the test notice this departure from the model?"""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence, Sized
 from concurrent.futures import Executor
@@ -14,14 +13,16 @@ from qdcore.analyses import options
 from qdcore.analyses.alternatives import Draw, find_alternative
 from qdcore.analyses.bootstrap import MOST_TRIES, Simulator, simulate
 from qdcore.analyses.fit import Options
+from qdcore.analyses.rejections import share_error, spectral_rejections
 from qdcore.analyses.results import Result, note_lines, table_lines
 from qdcore.analyses.study import Study
 from qdcore.analyses.validity import reason_to_simulate
 from qdcore.analyses.wording import number
 from qdcore.errors import InputError
+from qdcore.foundation.pairs import Effort
 from qdcore.foundation.types import Array, Progress
 from qdcore.foundation.work import batches, part, run_tasks, stream
-from qdcore.spectra.combining import cauchy_combination, simulated_p_values, smallest_p_value
+from qdcore.spectra.combining import simulated_p_values, smallest_p_value
 from qdcore.spectra.laws import NullLaw
 
 FIRST_STREAM = 2**31  # The bootstrap's streams count from 0, and a sample must not be one of its own replicates.
@@ -157,34 +158,6 @@ def power(
     )
 
 
-def share_error(shares: Array, trials: int) -> Array:
-    """sqrt(p (1 - p) / trials), with p kept one trial away from 0 and 1, so that no share looks certain."""
-    kept = np.clip(shares, 1 / trials, 1 - 1 / trials)
-    return np.sqrt(kept * (1 - kept) / trials)
-
-
-def spectral_rejections(laws: Sequence[NullLaw], statistics: Array, stops: int, level: float) -> Array:
-    """For statistics (samples, laws): whether the first `stops` together reject, then whether each law does.
-
-    Tails fall as the statistic rises, so those of a few order statistics bracket all the others. Only a
-    sample whose brackets leave a decision open gets its own tails, and every decision is exact.
-    """
-
-    def decide(p_values: Array) -> Array:
-        return np.column_stack([[cauchy_combination(row[:stops]) for row in p_values], p_values]) <= level
-
-    ranks = np.linspace(0, len(statistics) - 1, 2 + math.isqrt(len(statistics))).astype(int)
-    bounds = np.empty((2, *statistics.shape))
-    for k, (law, column) in enumerate(zip(laws, statistics.T, strict=True)):
-        knots = np.sort(column)[ranks]
-        tails = np.array([law.tail(knot) for knot in knots])
-        bounds[:, :, k] = tails[[np.searchsorted(knots, column), np.searchsorted(knots, column, "right") - 1]]
-    rejected = decide(bounds[0])
-    for row in np.flatnonzero((rejected != decide(bounds[1])).any(axis=1)):
-        rejected[row] = decide(np.array([[law.tail(x) for law, x in zip(laws, statistics[row], strict=True)]]))[0]
-    return rejected
-
-
 @dataclass(frozen=True)
 class _Sampler:
     draw: Draw
@@ -242,8 +215,10 @@ class _Plan:
     def _trial(self, study: Study) -> _Trial:
         if (study.sample.n, study.sample.dimension) != (self.sampler.n, self.dimension):
             return _Trial(refusal="It has missing values, or other columns. Make the alternative return full rows.")
-        if self.shared and not any(study.rounding.recordings) and study.measure().blocks == self.blocks:
-            return _Trial(statistics=np.array([study.statistic(each) for each in self.shared]))
+        if self.shared and not any(study.rounding.recordings):
+            effort = Effort(study.procedure.exact, study.procedure.seed, repeated=True)
+            if (measure := study.distance.measure(study.tested, effort)).blocks == self.blocks:
+                return _Trial(statistics=np.maximum([measure.statistic(each) for each in self.shared], 0))
         scan = study.scan()
         found = [study.at(study.stop_near(study.nearest(dof))) for dof in self.dofs]
         remarks = {

@@ -31,11 +31,10 @@ class Procedure:
         tested = self.model.tested(sample, fit)
         return make_distance(fit, self.kernel, self.scale, tested.n), tested
 
-    def refit(self, sample: Sample, bandwidths: Sequence[float], start: Fit) -> tuple[Fit, Array]:
+    def refit(
+        self, sample: Sample, bandwidths: Sequence[float], start: Fit, *, repeated: bool = False
+    ) -> tuple[Fit, Array]:
         """The fit to another sample, and its statistic at each bandwidth."""
         distance, tested = self.pair(sample, start)
-        measure = distance.measure(tested, Effort(self.exact, self.seed))
+        measure = distance.measure(tested, Effort(self.exact, self.seed, repeated=repeated))
         return distance.fit, np.array([measure.statistic(bandwidth) for bandwidth in bandwidths])
-
-    def statistics(self, sample: Sample, bandwidths: Sequence[float], start: Fit) -> Array:
-        return self.refit(sample, bandwidths, start)[1]

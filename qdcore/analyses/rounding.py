@@ -63,7 +63,7 @@ class Rounding:
         drawn = fit.model.draw(SIMULATED_ROWS, fit, np.random.default_rng(self.procedure.seed))
         try:
             rounded, exact = (
-                self.procedure.statistics(self.sample.like(rows), [bandwidth], self.fit)[0]
+                self.procedure.refit(self.sample.like(rows), [bandwidth], self.fit)[1][0]
                 for rows in (record(drawn, fit, columns), drawn)
             )
         except FitError:

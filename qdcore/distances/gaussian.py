@@ -38,7 +38,7 @@ class ClosedForm(Distance):
     def measure(self, sample: Sample, effort: Effort) -> Measure:
         points, counts, n = self.coordinates(sample.values), sample.counts, sample.counts.sum()
         if sample.dimension == 1:
-            pair_sum, blocks = gaussian_line_sums(points[:, 0], counts), 1
+            pair_sum, blocks = gaussian_line_sums(points[:, 0], counts, repeated=effort.repeated), 1
         else:
             pairs = pair_distances(points, counts, effort)
             pair_sum, blocks = pairs.gaussian, pairs.blocks
@@ -46,7 +46,7 @@ class ClosedForm(Distance):
 
         def offset(h: float) -> float:
             if h not in offsets:
-                offsets[h] = self.energy(h) - 2 * float((counts * embedding(h)).sum()) / n
+                offsets[h] = self.energy(h) - 2 * float(np.einsum("i,i", counts, embedding(h))) / n
             return offsets[h]
 
         return Measure(lambda h: pair_sum(h) + n * offset(h), lambda h: 1 + offset(h), blocks)

@@ -91,7 +91,10 @@ def label(text: str, x: float, y: float, colour: str = GREY, **more: Any) -> dic
 
 
 def figure(traces: Sequence[Trace], **layout: Any) -> go.Figure:
-    """`uirevision` keeps the viewer's zoom while the slider redraws the figure."""
+    """`uirevision` keeps the viewer's zoom while the slider redraws the figure.
+
+    Plotly's checks would take most of a slider move, so the tests run them instead.
+    """
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}, "itemwidth": 30}
     base = {
         "template": {},
@@ -101,4 +104,4 @@ def figure(traces: Sequence[Trace], **layout: Any) -> go.Figure:
         "plot_bgcolor": "rgba(0,0,0,0)",
         "uirevision": "kept",
     }
-    return go.Figure(data=list(traces), layout={**base, **layout})
+    return go.Figure(data=list(traces), layout={**base, **layout}, _validate=False)

@@ -135,7 +135,7 @@ def spectrum_chart(
 
 def law_traces(law: NullLaw) -> list[Trace]:
     """The exact density and its two approximations, against (statistic - mean) / sd."""
-    start = max((law.critical_value(0.9995) - law.mean) / law.sd, 0.01 - law.mean / law.sd)
+    start = max((law.lower_edge() - law.mean) / law.sd, 0.01 - law.mean / law.sd)
     exact, whole = start + (LAW_RANGE[1] - start) * np.linspace(0, 1, 110) ** 1.6, np.linspace(*LAW_RANGE, 130)
     curves = (
         (exact, law.density, "exact", MODEL, "solid"),

@@ -1,4 +1,4 @@
-"""The two inner loops that NumPy cannot do fast enough. Imported only when a sample is large.
+"""The two inner loops that NumPy cannot do fast enough. Imported only for a large sample, or many small ones.
 
 Both release the interpreter lock and share no state, so any number of threads may run them.
 """
@@ -17,6 +17,7 @@ SMALLEST, LARGEST = 2.0**-70, 2.0**30
 FIRST_BIN = (1023 - 70) << 6
 BINS = 100 * 64 + 1
 TILE = 1024
+STEP, WIDTH, TERMS = 0.4, 32, 14  # On a line: the grid's step in bandwidths, a point's reach in steps, and moments.
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -59,38 +60,55 @@ def binned_pair_moments(columns: Array, counts: Array, start: int, stop: int) ->
     return moments.reshape(BINS, 4)
 
 
-@njit(cache=True, nogil=True)
+def _taylor_table() -> Array:
+    """(TERMS, WIDTH): exp(-(t - u)^2) = sum_p u^p H_p(t) exp(-t^2) / p!, at the grid's points t."""
+    t = STEP * (np.arange(WIDTH) - WIDTH // 2)
+    factorials = np.array([math.factorial(p) for p in range(TERMS)], float)
+    return np.ascontiguousarray((np.polynomial.hermite.hermvander(t, TERMS - 1) / factorials).T * np.exp(-(t**2)))
+
+
+TAYLOR = _taylor_table()
+
+
+@njit(cache=True, nogil=True, fastmath=True)
 def gaussian_pair_sum(points: Array, counts: Array, h: float) -> float:
     """Sum of c_i c_j exp(-(x_i - x_j)^2 / 2h^2) over all i and j, for sorted x, in linear time.
 
-    By Proposition 1 this is the integral of the squared smoothed data. The trapezoid rule, with a step
-    of 0.4 h and 14 steps either side of a point, gives it to about 1e-13.
+    By Proposition 1 this is the integral of the squared smoothed data, which the trapezoid rule gives to
+    about 1e-12. The points nearest to one point of the grid are smoothed together, through their moments.
     """
-    step, reach = 0.4, 14
-    width = 2 * reach + 1
-    falloff = np.exp(-((step * np.arange(reach + 1)) ** 2))
-    window = np.zeros(width)  # the smoothed data at the grid points around `centre`
-    total, origin, centre = 0.0, points[0], 0
-    for i in range(len(points)):
-        place = (points[i] - origin) / (step * h)
-        if place - centre > width:  # Nothing overlaps across this gap, so start a new grid.
-            origin, place, centre, shift = points[i], 0.0, 0, width
+    window, moved = np.zeros(2 * WIDTH), np.empty(WIDTH)  # the smoothed data around `centre`, then zeros
+    moments = np.empty(TERMS)
+    total, origin, centre, per_step, i = 0.0, points[0], 0, 1 / (STEP * h), 0
+    while i < len(points):
+        place = (points[i] - origin) * per_step
+        if place - centre > WIDTH:  # Nothing overlaps across this gap, so start a new grid.
+            origin, place, centre, shift = points[i], 0.0, 0, WIDTH
         else:
             shift = int(place + 0.5) - centre
             centre += shift
-        if shift > 0:
-            for k in range(width):
-                if k < shift:
-                    total += window[k] ** 2
-                window[k] = window[k + shift] if k + shift < width else 0.0
-        offset = (place - centre) * step
-        rise = math.exp(2 * offset * step)
-        fall = 1 / rise
-        right = left = counts[i] * math.exp(-offset * offset)
-        window[reach] += right
-        for k in range(1, reach + 1):
-            right *= rise
-            left *= fall
-            window[reach + k] += right * falloff[k]
-            window[reach - k] += left * falloff[k]
-    return float((total + (window**2).sum()) * step * math.sqrt(2 / math.pi))
+        for k in range(shift):
+            total += window[k] ** 2
+        moments[:] = 0
+        while True:
+            offset, term = (place - centre) * STEP, counts[i]
+            for p in range(TERMS):
+                moments[p] += term
+                term *= offset
+            i += 1
+            if i == len(points):
+                break
+            place = (points[i] - origin) * per_step
+            if place - centre > 0.5:
+                break
+        ahead = window[shift:]
+        for k in range(WIDTH):
+            height = ahead[k]
+            for p in range(TERMS):
+                height += moments[p] * TAYLOR[p, k]
+            moved[k] = height
+        for k in range(WIDTH):
+            window[k] = moved[k]
+    for k in range(WIDTH):
+        total += window[k] ** 2
+    return total * STEP * math.sqrt(2 / math.pi)

@@ -30,6 +30,8 @@ class Effort:
     seed: int = 0
     executor: Executor | None = None
     progress: Progress | None = None
+    repeated: bool = False
+    """One of many passes, so that loading the compiled loops pays even for a few rows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,9 +119,9 @@ def _quadrature(moments: Array) -> tuple[Array, Array]:
     return (low[:, None] + np.outer(high - low, places)).ravel(), weights.ravel()
 
 
-def gaussian_line_sums(points: Array, counts: Array) -> Callable[[float], float]:
+def gaussian_line_sums(points: Array, counts: Array, *, repeated: bool = False) -> Callable[[float], float]:
     """h -> (1 / n) sum_ij exp(-(x_i - x_j)^2 / 2h^2) for points (m,) on a line, in linear time."""
-    if len(points) <= FEW_ROWS:
+    if len(points) <= FEW_ROWS and not repeated:
         return pair_distances(points[:, None], counts, Effort()).gaussian
     from qdcore.foundation.compiled import gaussian_pair_sum
 

@@ -91,11 +91,9 @@ def _exact_step(gaps: Array) -> float:
     gaps = np.sort(gaps[:: max(1, len(gaps) // 5000)])
     # Long gaps would magnify the error in the shortest, so only the shorter ones are judged.
     gaps = gaps[: max(12, np.searchsorted(gaps, 200 * gaps[0]))]
-    for divisor in range(1, 21):
-        multiples = gaps * (divisor / gaps[0])
-        if np.abs(multiples - np.round(multiples)).max() < 0.01:
-            return float(gaps.sum() / np.round(multiples).sum())
-    return 0.0
+    multiples = np.outer(np.arange(1, 21) / gaps[0], gaps)
+    whole = np.flatnonzero(np.abs(multiples - np.round(multiples)).max(axis=1) < 0.01)
+    return float(gaps.sum() / np.round(multiples[whole[0]]).sum()) if len(whole) else 0.0
 
 
 def _step_between_ties(values: Array, counts: Array) -> float:

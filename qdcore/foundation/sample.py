@@ -82,7 +82,7 @@ def as_sample(data: Any, counts: Any = None, *, as_labels: bool = False) -> Samp
             "Choose fewer, and check that each row is one observation."
         )
     frequencies = _frequencies(counts, frame.index)
-    missing = frame.isna().any(axis=1).to_numpy() | np.isnan(frequencies)
+    missing = frame.isna().to_numpy().any(axis=1) | np.isnan(frequencies)
     notes: tuple[str, ...] = ()
     if missing.any():
         notes = (f"Dropped {missing.sum():,} of {len(frame):,} rows for missing values: "
@@ -95,7 +95,7 @@ def as_sample(data: Any, counts: Any = None, *, as_labels: bool = False) -> Samp
     if as_labels:
         values, labels = _encode(frame)
     else:
-        values = np.column_stack([_numbers(frame.iloc[:, j]) for j in range(frame.shape[1])])
+        values = np.column_stack([_numbers(column) for _, column in frame.items()])
     seen = frequencies > 0
     distinct, totals, positions = _collapse(values[seen], frequencies[seen])
     return Sample(distinct, totals, tuple(frame.columns), labels, frame.index.to_numpy()[seen], positions, notes)
@@ -115,9 +115,10 @@ def as_frame(data: Any) -> pd.DataFrame:
             "The data must be a list of values, or a table with one observation a row and rows of equal "
             "length. Pass an array, list, Series or DataFrame."
         )
-    frame = pd.DataFrame(array).infer_objects()
-    width = frame.shape[1]
-    return frame.set_axis(["value"] if width == 1 else [f"column {j + 1}" for j in range(width)], axis=1)
+    width = 1 if array.ndim == 1 else array.shape[1]
+    names = ["value"] if width == 1 else [f"column {j + 1}" for j in range(width)]
+    frame = pd.DataFrame(array, columns=pd.Index(names, dtype=object))
+    return frame.infer_objects() if array.dtype == object else frame
 
 
 def is_text(column: pd.Series) -> bool:

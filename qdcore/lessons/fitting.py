@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdcore.analyses.power import share_error, spectral_rejections
+from qdcore.analyses.rejections import share_error, spectral_rejections
 from qdcore.analyses.stops import STOPS
 from qdcore.analyses.wording import number
 from qdcore.figures.style import DATA, GREEN, MODEL, Chart, axis, dots, line, rule

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from qdcore.analyses.power import share_error
+from qdcore.analyses.rejections import share_error
 from qdcore.analyses.wording import number
 from qdcore.figures.style import DATA, GREEN, MODEL, PINK, Chart, axis, dots, line, log_axis, rule
 from qdcore.figures.testing import LAW_RANGE, law_traces

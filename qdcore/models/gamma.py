@@ -47,6 +47,10 @@ class Gamma(Positive):
         ratio = values[:, 0] / (params["shape"] * params["scale"])
         return {"shape": np.log(np.maximum(ratio, 1e-308)), "scale": ratio - 1}
 
+    def cdf(self, x: Array, params: Params) -> Array:
+        """As SciPy's, without its checks of the arguments, which slow the bootstrap."""
+        return special.gammainc(params["shape"], np.maximum(x, 0) / params["scale"])
+
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         return np.maximum(rng.gamma(fit.params["shape"], fit.params["scale"], (n, 1)), 1e-308)
 

@@ -8,12 +8,11 @@ from scipy import stats
 
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
-from qdcore.models.parameters import POSITIVE, REAL
 from qdcore.models.solvers import positive_root
-from qdcore.models.univariate import Continuous
+from qdcore.models.univariate import Continuous, LocationScale
 
 
-class Gumbel(Continuous):
+class Gumbel(LocationScale):
     """G(x) = exp(-exp(-(x - location) / scale))."""
 
     name = "gumbel"
@@ -21,13 +20,6 @@ class Gumbel(Continuous):
     eponymous = True
     summary = "Maxima: the highest flood or wind speed of each year."
     distribution = stats.gumbel_r
-    parameters = {"location": REAL, "scale": POSITIVE}
-
-    def arguments(self, params: Params) -> tuple[float, ...]:
-        return params["location"], params["scale"]
-
-    def standard(self, dimension: int) -> Params:
-        return {"location": 0.0, "scale": 1.0}
 
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         location, scale = fit_extreme_value(

@@ -8,12 +8,11 @@ from scipy import stats
 
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
-from qdcore.models.parameters import POSITIVE, REAL
 from qdcore.models.solvers import weighted_quantile
-from qdcore.models.univariate import Continuous
+from qdcore.models.univariate import LocationScale
 
 
-class Laplace(Continuous):
+class Laplace(LocationScale):
     """g(x) = exp(-|x - location| / scale) / (2 scale)."""
 
     name = "laplace"
@@ -21,13 +20,6 @@ class Laplace(Continuous):
     eponymous = True
     summary = "A sharp peak with exponential tails: differences, errors, returns."
     distribution = stats.laplace
-    parameters = {"location": REAL, "scale": POSITIVE}
-
-    def arguments(self, params: Params) -> tuple[float, ...]:
-        return params["location"], params["scale"]
-
-    def standard(self, dimension: int) -> Params:
-        return {"location": 0.0, "scale": 1.0}
 
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         x = sample.values[:, 0]

@@ -8,25 +8,17 @@ from scipy import stats
 
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
-from qdcore.models.parameters import POSITIVE, REAL
 from qdcore.models.solvers import maximise, weighted_quantile
-from qdcore.models.univariate import Continuous
+from qdcore.models.univariate import LocationScale
 
 
-class Logistic(Continuous):
+class Logistic(LocationScale):
     """G(x) = 1 / (1 + exp(-(x - location) / scale))."""
 
     name = "logistic"
     title = "Logistic"
     summary = "Bell-shaped, with slightly heavier tails than the normal."
     distribution = stats.logistic
-    parameters = {"location": REAL, "scale": POSITIVE}
-
-    def arguments(self, params: Params) -> tuple[float, ...]:
-        return params["location"], params["scale"]
-
-    def standard(self, dimension: int) -> Params:
-        return {"location": 0.0, "scale": 1.0}
 
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         x, weights = sample.values[:, 0], sample.weights

@@ -13,7 +13,7 @@ from qdcore.foundation.frame import Frame, require_spread
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit, Model
-from qdcore.models.parameters import Domain
+from qdcore.models.parameters import POSITIVE, REAL, Domain
 
 LARGEST_SCORE = 38.0  # The normal score of the smallest double.
 
@@ -87,10 +87,13 @@ class Continuous(Univariate):
         low, high = self.distribution.support(*self.arguments(params))
         return float(low), float(high)
 
+    def cdf(self, x: Array, params: Params) -> Array:
+        return self.distribution.cdf(x, *self.arguments(params))
+
     def normal_scores(self, x: Array, params: Params) -> Array:
         """z = Phi^-1(G(x)), taken from the survival function where G is close to 1."""
         with np.errstate(over="ignore", divide="ignore"):
-            z = special.ndtri(self.distribution.cdf(x, *self.arguments(params)))
+            z = special.ndtri(self.cdf(x, params))
             high = z > 3.5
             if high.any():
                 z[high] = -special.ndtri(self.distribution.sf(x[high], *self.arguments(params)))
@@ -101,6 +104,18 @@ class Continuous(Univariate):
         x[z <= 0] = self.distribution.ppf(special.ndtr(z[z <= 0]), *self.arguments(params))
         x[z > 0] = self.distribution.isf(special.ndtr(-z[z > 0]), *self.arguments(params))
         return x
+
+
+class LocationScale(Continuous):
+    """A family that only shifts and stretches one shape."""
+
+    parameters = {"location": REAL, "scale": POSITIVE}
+
+    def arguments(self, params: Params) -> tuple[float, ...]:
+        return params["location"], params["scale"]
+
+    def standard(self, dimension: int) -> Params:
+        return {"location": 0.0, "scale": 1.0}
 
 
 class Positive(Continuous):

@@ -9,14 +9,15 @@ from qdcore.spectra.laws import SMALLEST_P
 
 
 def cauchy_combination(p_values: Array) -> float:
-    """Average the p-values on the Cauchy scale, which holds its level under strong dependence.
-
-    P-values are capped at 0.999 first, or one perfect fit would cancel any evidence at the other stops.
-    """
+    """Average the p-values on the Cauchy scale, which holds its level under strong dependence."""
     if len(p_values) == 1:
         return float(p_values[0])
-    mean = float(np.mean(1 / np.tan(math.pi * np.minimum(p_values, 0.999))))
-    return max(math.atan2(1, mean) / math.pi, SMALLEST_P)
+    return max(math.atan2(1, float(np.mean(cauchy_scale(p_values)))) / math.pi, SMALLEST_P)
+
+
+def cauchy_scale(p_values: Array | float) -> Array:
+    """P-values are capped at 0.999 first, or one perfect fit would cancel any evidence at the other stops."""
+    return np.asarray(1 / np.tan(math.pi * np.minimum(p_values, 0.999)))
 
 
 def simulated_p_values(observed: Array, replicates: Array) -> Array:

@@ -76,6 +76,18 @@ class NullLaw:
         low, high = max(0.0, self.mean - 10 * self.sd), self.mean + (10 - 3 * math.log(level)) * self.sd
         return float(optimize.brentq(lambda x: math.log(self.tail(x) / level), low, high, xtol=1e-9 * self.sd))
 
+    def lower_edge(self) -> float:
+        """A statistic below which, by Chernoff's bound, lies under 0.25% of the law."""
+        values, repeats = self.spectrum.values / self.sd, self.spectrum.multiplicities
+
+        def tilted(log_s: float) -> tuple[float, float]:
+            """The mean under the tilt exp(-sx), and the logarithm of the bound there."""
+            stretch = 2 * math.exp(log_s) * values
+            mean = float(repeats @ (values / (1 + stretch)))
+            return mean, math.exp(log_s) * mean - float(repeats @ np.log1p(stretch)) / 2
+
+        return self.sd * tilted(optimize.brentq(lambda log_s: tilted(log_s)[1] + 6, 0, 20, xtol=1e-9))[0]
+
     def density(self, statistics: Array) -> Array:
         """The density within the law's bulk, for drawing."""
         offsets, weights = _DENSITY_CONTOUR

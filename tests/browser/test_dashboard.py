@@ -119,6 +119,7 @@ def test_long_work_shows_progress_and_a_change_abandons_it(address, new_page):
     page.get_by_text("More options").click()
     page.get_by_role("spinbutton", name="Replicates").fill("900000")  # a quarter of an hour's work
     page.keyboard.press("Enter")
+    page.get_by_text("Paste data").scroll_into_view_if_needed()  # Scrolling later would close the open menu.
     settle(page)
     for method, awaited in (
         ("bootstrap", page.get_by_test_id("stProgress")),

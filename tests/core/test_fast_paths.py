@@ -11,6 +11,7 @@ import qdcore
 from qdcore.analyses.study import Study
 from qdcore.foundation import pairs
 from qdcore.foundation.lattice import condensed
+from qdcore.foundation.pairs import gaussian_line_sums
 from qdcore.spectra.laws import NullLaw
 from tests import dense
 
@@ -109,3 +110,11 @@ def test_threads_get_their_own_results(rng):
     with ThreadPoolExecutor(6) as threads:
         together = list(threads.map(lambda job: qdcore.scan(*job), jobs))
     assert together == [qdcore.scan(*job) for job in jobs]
+
+
+@pytest.mark.parametrize("n", [1, 7, 900])
+@pytest.mark.parametrize("h", [1e-4, 0.02, 0.5, 50])
+def test_the_sum_on_a_line_across_gaps_and_crowds(rng, n, h):
+    x, counts = rng.standard_cauchy(n), rng.integers(1, 9, n).astype(float)
+    expected = counts @ np.exp(-((np.subtract.outer(x, x) / h) ** 2) / 2) @ counts / counts.sum()
+    assert gaussian_line_sums(x, counts, repeated=True)(h) == pytest.approx(expected, rel=1e-11)

@@ -62,6 +62,11 @@ def test_density_critical_value_and_approximations_for_a_chi_square():
     assert chi.normal_tail(30) == pytest.approx(stats.norm.sf(30, 10, 40**0.5))
 
 
+@pytest.mark.parametrize("dof", [1, 3, 40, 20_000])
+def test_the_lower_edge_leaves_out_little_of_the_law(dof):
+    assert 1e-4 < stats.chi2.cdf(law([2.0], [dof]).lower_edge(), dof, scale=2) < 0.0025
+
+
 def test_cauchy_combination():
     p = np.array([0.01, 0.2, 0.7])
     assert cauchy_combination(p) == pytest.approx(stats.cauchy.sf(stats.cauchy.isf(p).mean()))
