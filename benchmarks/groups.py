@@ -1,19 +1,15 @@
-"""The level, power and speed of `compare_groups`.
+"""The level and power of `compare_groups`.
 
-    python -m benchmarks.groups [calibration|power|speed] [--samples N] [--peers PYTHON]
+    python -m benchmarks.groups [calibration|power] [--samples N] [--peers PYTHON]
 
 Prints the tables of docs/groups.md. PYTHON is the interpreter of an environment with QuadratiK 1.2.0 and dcor.
 """
 
 import argparse
-import subprocess
-import sys
-import time
 import zlib
 
 import numpy as np
 
-import qdcore
 from benchmarks.common import ask_peer
 from qdcore.analyses.groups.data import Groups, as_groups
 from qdcore.analyses.groups.effect import effect_size
@@ -132,34 +128,6 @@ def power_rows(samples, peer_python):
             yield {"difference": name, "D": dimension, "qdcore": float(np.mean(own)), **rates}
 
 
-LARGE_RUN = """
-import resource, sys, time
-import numpy as np, qdcore
-start = time.perf_counter()
-qdcore.compare_groups(np.random.default_rng(0).normal(size=(100_000, 4)), np.arange(100_000) % 2)
-print(time.perf_counter() - start)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
-"""
-
-
-def speed(peer_python):
-    """A scan with 999 permutations against one QuadratiK test, and a large comparison in a process of its own."""
-    pair, seconds = _rng("speed").normal(size=(2, 1000, 4)), []
-    for _ in range(3):
-        start = time.perf_counter()
-        qdcore.compare_groups(np.vstack(pair), _labels((1000, 1000)))
-        seconds.append(time.perf_counter() - start)
-    peer = ask_peer(peer_python, "two_sample.py", "speed", pair[None])
-    large = subprocess.run([sys.executable, "-c", LARGE_RUN], stdout=subprocess.PIPE, check=True).stdout.split()
-    return {
-        "scan of 1,000 + 1,000 rows, s": float(np.median(seconds)),
-        "one QuadratiK test of them, s": peer,
-        "ratio": peer / float(np.median(seconds)),
-        "scan of 50,000 + 50,000 rows, s": float(large[0]),
-        "its peak memory, MiB": float(large[1]),
-    }
-
-
 def print_table(rows):
     for index, row in enumerate(rows):
         if not index:
@@ -171,18 +139,16 @@ def print_table(rows):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("table", nargs="?", choices=("calibration", "power", "speed"), help="default: all three")
+    parser.add_argument("table", nargs="?", choices=("calibration", "power"), help="default: both")
     parser.add_argument("--samples", type=int, help="default: 2,000 for calibration, 400 for power")
     parser.add_argument("--peers", metavar="PYTHON")
     options = parser.parse_args()
     if options.table != "calibration" and options.peers is None:
-        parser.error("the power and speed tables need --peers")
+        parser.error("the power table needs --peers")
     if options.table in (None, "calibration"):
         print_table(calibration_rows(options.samples or 2000))
     if options.table in (None, "power"):
         print_table(power_rows(options.samples or 400, options.peers))
-    if options.table in (None, "speed"):
-        print_table({"D = 4": name, "measured": f"{value:,.2f}"} for name, value in speed(options.peers).items())
 
 
 if __name__ == "__main__":

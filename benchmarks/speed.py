@@ -14,7 +14,7 @@ import numpy as np
 from scipy import stats
 
 import qdcore
-from benchmarks import groups, intake, slider
+from benchmarks import intake, slider
 from benchmarks.common import ask_peer
 from qdcore.foundation.pairs import warm_up
 
@@ -33,19 +33,23 @@ def warm(function, repeats=3):
     return float(np.median(timeit.repeat(function, number=1, repeat=repeats + 1)[1:]))
 
 
-def _scan_alone(n, dimension, exact):
-    x = np.random.default_rng(0).normal(size=(n, dimension))
+def _timed(analysis, shape, options):
+    x = np.random.default_rng(0).normal(size=shape)
     warm_up()
     start = time.perf_counter()
-    qdcore.scan(x, exact=exact)
+    analysis(x, **options)
     seconds, status = time.perf_counter() - start, Path("/proc/self/status").read_text()
-    return seconds, int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+    return seconds, int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6  # getrusage would count the parent.
 
 
-def scan_alone(n, dimension, *, exact=False):
-    """Seconds for a first scan in a fresh process, and the whole process's peak memory in MB (Linux only)."""
+def alone(analysis, shape, **options):
+    """Seconds for a first call in a fresh process, and the whole process's peak memory in MB (Linux only)."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_scan_alone, n, dimension, exact).result()
+        return pool.submit(_timed, analysis, shape, options).result()
+
+
+def halves(x):
+    return qdcore.compare_groups(x, np.arange(len(x)) % 2)
 
 
 def normal(peers):
@@ -68,7 +72,7 @@ def gamma(_):
 def large(_):
     limits = {(50_000, 4): (8, 500), (10**6, 1): (5, 1000), (10**6, 2): (15, 1500), (10**6, 10): (15, 1500)}
     for (n, dimension), (most_seconds, most_memory) in limits.items():
-        seconds, memory = scan_alone(n, dimension, exact=n < 10**6)
+        seconds, memory = alone(qdcore.scan, (n, dimension), exact=n < 10**6)
         work = f"{'scan' if n == 10**6 and dimension > 1 else 'exact scan'}, n = {n:,}, D = {dimension}"
         row(
             work,
@@ -77,7 +81,7 @@ def large(_):
             seconds <= most_seconds and memory <= most_memory,
         )
         if dimension == 1:
-            growth = seconds / scan_alone(n // 10, 1)[0]
+            growth = seconds / alone(qdcore.scan, (n // 10, 1))[0]
             row("the same, against n = 100,000", f"{growth:.1f} times the time", "15 times", growth <= 15)
 
 
@@ -115,14 +119,11 @@ def files(_):
 
 
 def two_samples(peers):
-    own, peer, _, seconds, memory = groups.speed(peers).values()
+    x = np.random.default_rng(0).normal(size=(2000, 4))
+    own, peer = warm(lambda: halves(x)), ask_peer(peers, "two_sample.py", "speed", np.array([[x[::2], x[1::2]]]))
     ratio_row("groups, 1,000 + 1,000 rows, D = 4, 999 permutations", own, "one QuadratiK test", peer, 10)
-    row(
-        "groups, 50,000 + 50,000 rows, D = 4",
-        f"{seconds:.2g} s, {memory * 1.048576:,.0f} MB",
-        "1,000 MB",
-        memory * 1.048576 <= 1000,
-    )
+    seconds, memory = alone(halves, (100_000, 4))
+    row("groups, 50,000 + 50,000 rows, D = 4", f"{seconds:.2g} s, {memory:,.0f} MB", "1,000 MB", memory <= 1000)
 
 
 def main():

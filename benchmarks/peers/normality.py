@@ -20,7 +20,8 @@ def speed(x):
     """Seconds for one test by each, after a small one to warm up."""
     from QuadratiK.kernel_test import KernelTest
 
-    tests = {"pingouin": pingouin.multivariate_normality, "QuadratiK": KernelTest(h=1.0, n_jobs=os.cpu_count()).test}
+    quadratik = KernelTest(h=1.0, mu=x.mean(axis=0), sigma=np.cov(x.T), n_jobs=os.cpu_count())
+    tests = {"pingouin": pingouin.multivariate_normality, "QuadratiK": quadratik.test}
     found = {}
     for name, test in tests.items():
         test(x[:40])
