@@ -19,7 +19,7 @@ COLUMNS = {
     "Model": ("Ranked by BIC.", None),
     "Verdict": ("Across the whole range of DOF. No evidence against a model is not proof of it.", None),
     "P-value": ("Of that verdict.", None),
-    "Effect, %": ("The gap between data and model, on one scale for all. 0 is within sampling noise.", "%.3g"),
+    "Effect, %": ("The gap between data and model, on one scale for all, unlike the main page. 0 is noise.", "%.3g"),
     "Log-likelihood": ("Higher is better.", "%.1f"),
     "AIC": ("Lower is better. It charges 2 for each fitted parameter.", "%.1f"),
     "BIC": ("Lower is better. It charges log n for each fitted parameter.", "%.1f"),
@@ -56,6 +56,8 @@ def show(work: Workspace) -> None:
     for name, study in contest.studies.items():
         work.log(replace(settings, model=name), study)
     detail = "Ranked by BIC, with every parameter fitted. A model picked from many has a p-value that flatters it."
+    if len(contest.studies) == 1 and not comparison.unfitted:
+        detail = "No other model suits these data, so there is nothing to rank it against."
     text.banner(comparison.headline(level), detail, "good" if best.p_value > level else "bad")
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):

@@ -17,21 +17,21 @@ from qdcore.ui.state import working
 TABS = ["All the figures", "Sign off", "Python", "How the data were read"]
 
 
-def verdict(inquiry: GroupInquiry, level: float) -> None:
+def verdict(inquiry: GroupInquiry, level: float, opening: str) -> None:
     found = inquiry.comparison
     alike = found.p_value > level
     method = " by permutation" * (found.method == "permutation")
     evidence = f"{p_text(found.p_value)}{method}, from {found.n:,} rows in {len(found.sizes)} groups."
     caution = " That is not proof that they are alike." * alike
     detail = f"{evidence}{caution} Effect size, the gap between groups: {inquiry.effect(level)}."
-    text.banner(group_verdict(found.p_value, level), detail, "good" if alike else "bad")
+    text.banner(opening + group_verdict(found.p_value, level), detail, "good" if alike else "bad")
 
 
 def show(work: GroupWork, inquiry: GroupInquiry) -> None:
     study, comparison, level = inquiry.study, inquiry.comparison, st.session_state[VIEW].level
     if work.stand_in:
         text.quiet(work.stand_in)
-    verdict(inquiry, level)
+    verdict(inquiry, level, "Iris example: " if work.stand_in else "")
 
     choice = dof_slider([each.dof for each in comparison.assessments], VIEW)
     with working("Testing at this DOF") as progress:

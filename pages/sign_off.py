@@ -5,14 +5,13 @@ from hashlib import sha256
 
 import streamlit as st
 
-from qdcore.analyses.wording import p_text
 from qdcore.report.fit import fit_report
 from qdcore.report.page import parse
 from qdcore.report.verify import VERIFIED, Verification, verify
 from qdcore.settings.fit import Settings
 from qdcore.settings.groups import GroupSettings
 from qdcore.settings.view import View
-from qdcore.ui import shell, source, text
+from qdcore.ui import charts, shell, source, text
 from qdcore.ui.groups import open_groups, sources_shown
 from qdcore.ui.signing import sign_off_form
 from qdcore.ui.slider import chosen_dof, type_dof
@@ -36,14 +35,16 @@ def sign(work: Workspace) -> None:
     )
     text.heading("What the report holds", "Summaries only: none of your rows.")
     own = work.settings.settled(work.table, study)
-    others = [f"{each.model} with the {each.kernel} kernel ({p_text(p)})" for each, p in tried if each != own]
+    others = [{"Model": each.model, "Kernel": each.kernel, "P-value": p} for each, p in tried if each != own]
     text.bullets(
         [
             f"The name and SHA-256 of {work.table.name}, how it was read, and every setting, seed and version.",
             f"The verdict on {subject} for {', '.join(study.sample.columns)}, with its charts, figures and notes.",
-            f"What else you tried on these data in this visit: {'; '.join(others) or 'nothing'}.",
+            f"What else you tried on these data in this visit:{'' if others else ' nothing.'}",
         ]
     )
+    if others:
+        charts.table(others)
     text.quiet("To sign off a comparison of groups, use the tab under the charts on its own page.")
 
 

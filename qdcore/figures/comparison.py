@@ -10,6 +10,7 @@ from qdcore.analyses.wording import number, p_number
 from qdcore.figures.style import DATA, GREY, SERIES, Chart, axis, figure, line, literal, tint
 from qdcore.foundation.types import Array
 
+MISFIT = "#c22f86"
 SHOWN_AT_FIRST = 4
 MOST_MISFIT = 6  # decades below the level at which the colour saturates
 
@@ -37,7 +38,7 @@ def evidence_map(candidates: Sequence[Candidate], level: float) -> Chart:
             }
         )
     divide = 1 / (1 + MOST_MISFIT)
-    scale = [[0, tint(GREY, 0.22)], [divide, tint(GREY, 0.22)], [divide, "#e9b3d0"], [1, "#8e1f62"]]
+    scale = [[0, tint(GREY, 0.22)], [divide, tint(GREY, 0.22)], [divide, tint(MISFIT, 0.35)], [1, MISFIT]]
     bar = {
         "tickvals": [0, 3, 6],
         "ticktext": [number(level / 10**k) for k in (0, 3, 6)],
@@ -59,13 +60,16 @@ def evidence_map(candidates: Sequence[Candidate], level: float) -> Chart:
         ),
     )
     return Chart(
-        "Evidence by model and DOF", "Grey is no evidence; darker is stronger. Blank stops see the rounding.", drawn
+        "Evidence by model and DOF",
+        "Grey is no evidence; more pink is stronger. Blank stops see the rounding.",
+        drawn,
     )
 
 
 def models_chart(column: str, x: Array, data: Array, curves: dict[str, Array]) -> Chart:
     traces = [line(x, data, "data", DATA, width=3, fill="tozeroy", fillcolor=tint(DATA, 0.12))]
-    looks = itertools.product(("solid", "dash"), SERIES)
+    # Dashes let a model show through another with the same curve.
+    looks = zip(itertools.cycle(("solid", "dash", "dot")), itertools.cycle(SERIES))
     for rank, ((name, curve), (dash, colour)) in enumerate(zip(curves.items(), looks, strict=False)):
         traces.append(line(x, curve, name, colour, dash=dash, width=1.8, visible=rank < SHOWN_AT_FIRST or "legendonly"))
     drawn = figure(

@@ -26,6 +26,7 @@ td { white-space: pre-wrap; overflow-wrap: anywhere; font-variant-numeric: tabul
 th[scope=row] { width: 36%; font-weight: 500; color: #56606e }
 tr, figure, section { break-inside: avoid }
 figure { margin: 0 }
+figcaption { padding-right: 1.2em }
 figcaption, .quiet { color: #56606e; font-size: .87em }
 .charts { display: grid; grid-template-columns: repeat(auto-fit, 340px); gap: 0 16px }
 .chart { width: 340px; height: 290px }
@@ -87,7 +88,7 @@ def _body(record: Mapping[str, Any]) -> Iterator[str]:
             "Decision": f"{record['decision'].capitalize()} {findings['subject']}",
             "Analyst": record["analyst"],
             "Comment": record["comment"] or None,
-            "Time": record["time"],
+            "Time": str(record["time"]).replace("T", " ").replace("+00:00", " UTC"),
             "Data": [each["name"] for each in record["data"]],
             **dict(list(findings["figures"].items())[:1]),
         }
@@ -105,14 +106,19 @@ def _body(record: Mapping[str, Any]) -> Iterator[str]:
         yield from _section(heading, _table(rows))
     for each in record["data"]:
         about = {"Name": each["name"], "SHA-256": each["sha256"], "Format": each["format"]}
-        yield from _section("The data, and how they were read", _pairs({**about, **each["reading"]}))
+        yield from _section("The data, and how they were read", _pairs({**about, **_in_words(each["reading"])}))
     settings = {**record["inputs"]["settings"], **record["inputs"]["view"]}
-    yield from _section("Settings", _pairs(settings, digits=10))
+    yield from _section("Settings", _pairs(_in_words(settings), digits=10))
     yield from _section("Versions", _pairs({"report format": record["format"], **record["versions"]}))
     yield (
         '<p class="quiet">To check this report, run <code>qdcore verify REPORT DATA</code>. That shows that its '
         "figures follow from the data. It does not prove who signed. A large p-value is no proof of a fit.</p>"
     )
+
+
+def _in_words(fields: Mapping[str, Any]) -> dict[str, Any]:
+    special = {"dof": "DOF", "params": "Parameters held fixed", "tolerance": "Tolerance, %", "drawn": "Columns drawn"}
+    return {special.get(name, name.replace("_", " ").capitalize()): value for name, value in fields.items()}
 
 
 def _section(heading: str, lines: Sequence[str]) -> list[str]:

@@ -98,7 +98,7 @@ def group_work() -> GroupWork | None:
             by = _grouping_menu(tables[0], start, sidebar.scope(tables[0], preset))
     if by is None and second is None:
         step = "Choose a column to group by, or a second file," if origin == BY_COLUMN else "Add the second file"
-        stand_in = f"This is an example: three species of iris. {step} to compare groups in {chosen.name}."
+        stand_in = f"{step} to compare groups in {chosen.name}. Until then, here are three species of iris."
         sources, tables, by, start = [_irises()], [_irises().table()], "species", GroupSettings()
     key = sidebar.scope(tables[0], preset)
     if start.columns is None or not {*start.columns, start.counts} - {None} <= set(tables[0].columns):

@@ -74,7 +74,7 @@ def test_a_report_verifies_until_it_or_the_data_change(command, files, tmp_path)
 
 
 def test_the_page_opens_on_the_irises_and_keeps_its_choices(groups_page):
-    assert "The groups differ" in groups_page.text
+    assert "Iris example: The groups differ" in groups_page.text
     assert "Every pair of groups differs" in groups_page.text
     before = groups_page.charts
     groups_page.set("Degrees of freedom", "30")

@@ -65,10 +65,11 @@ def test_a_fresh_report_verifies(sign, command, example, flags):
     assert (status, output.startswith("Verified")) == (0, True), output
 
 
-def test_the_format_1_report_verifies_in_every_release(command, tmp_path):
-    """Never regenerate this fixture. If wording or charts change, raise PRESENTATION instead."""
+@pytest.mark.parametrize("analysis", ["fit", "groups"])
+def test_format_1_reports_verify_in_every_release(command, tmp_path, analysis):
+    """Never regenerate these fixtures. If wording or charts change, raise PRESENTATION instead."""
     report = tmp_path / "report.html"
-    report.write_bytes(lzma.decompress((FIXTURES / "format-1-report.html.xz").read_bytes()))
+    report.write_bytes(lzma.decompress((FIXTURES / f"format-1-{analysis}.html.xz").read_bytes()))
     assert page.parse(report.read_bytes())[1]["format"] == 1
     status, output, _ = command("verify", report, FIXTURES / "format-1-data.csv")
     assert status == 0, output
