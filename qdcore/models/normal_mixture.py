@@ -60,7 +60,8 @@ class NormalMixture(Blended):
         if "components" not in fixed:
             basis = f"On a random {BIC_ROWS:,} rows, " * (len(sample.values) > BIC_ROWS)
             note = f"{basis}BIC chose {size} component{'s' * (size > 1)}, and the test is of that number."
-            return replace(fit, notes=(note,))
+            advice = "It can choose too few, so if the fit is rejected, try fixing a larger number."
+            return replace(fit, notes=(f"{note} {advice}",))
         if by_bic < size:
             reason = f"the data support only {by_bic} of the {size} components (by BIC)"
             return replace(fit, irregularity=reason)
