@@ -85,9 +85,9 @@ def test_the_default_dof_is_the_geometric_middle_and_a_stop(rng):
 
 
 def test_fifty_columns_neither_overflow_nor_cancel(rng):
-    result = qdcore.scan(rng.normal(size=(700, 50)))
+    result = qdcore.scan(rng.normal(size=(700, 50)), replicates=199)
     json.dumps(result.to_dict(), allow_nan=False)
-    assert all(0.001 < each.p_value < 0.999 for each in result.assessments)
+    assert all(1 / 200 < each.p_value < 0.999 for each in result.assessments)
 
 
 def test_the_bootstrap_agrees_with_the_limit_law_and_follows_its_seed(rng):

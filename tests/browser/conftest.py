@@ -24,7 +24,8 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def start_server(browser, tmp_path_factory):
+def installed(tmp_path_factory):
+    """Options under which a subprocess imports the installed wheel, not the checkout."""
     folder = tmp_path_factory.mktemp("installed")
     pip = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
     subprocess.run(
@@ -35,7 +36,12 @@ def start_server(browser, tmp_path_factory):
         [sys.executable, "-c", "import importlib.util as u; print(u.find_spec('qdcore').origin)"], text=True, **options
     )
     assert where.startswith(str(folder))
-    return lambda: server([sys.executable, "-m", "qdcore", "app", "--no-browser", "--port"], **options)
+    return options
+
+
+@pytest.fixture(scope="session")
+def start_server(browser, installed):
+    return lambda: server([sys.executable, "-m", "qdcore", "app", "--no-browser", "--port"], **installed)
 
 
 @pytest.fixture(scope="session")

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +14,7 @@ from qdcore.examples import EXAMPLES
 pytestmark = pytest.mark.xdist_group("browser")
 expect.set_options(timeout=90_000)
 FAITHFUL = EXAMPLES["old_faithful"].path
+CHARTLESS = "sign_off"  # It shows the verdict too, and spares the browser several seconds of loading Plotly.
 CHART_DATA = "[...document.querySelectorAll('.js-plotly-plot')].map(plot => JSON.stringify(plot.data))"
 HOSTILE = "<img src=x onerror=alert(1)> **b** $a$ :smile: :red[r] www.example.com -> `c`"
 
@@ -33,7 +37,6 @@ def go(page, title):
 @pytest.mark.parametrize(
     ("path", "words"),
     [
-        ("", "does not fit"),
         ("fit", "does not fit"),
         ("compare", "ranks first"),
         ("groups", "differ"),
@@ -69,12 +72,10 @@ def test_upload_and_slide(address, new_page):
     assert [each.bounding_box() for each in page.locator(".js-plotly-plot").all()] == boxes
 
 
-def test_the_wheel_serves_every_example(address, new_page):
-    page = new_page(address)
-    for example in reversed(EXAMPLES.values()):
-        choose(page, "Or an example", example.title)
-        frame = qdcore.load_example(example.name)
-        expect(banner(page)).to_contain_text(f"from {frame['count'].sum() if 'count' in frame else len(frame)} rows")
+def test_the_wheel_holds_every_example(installed):
+    code = "import qdcore.examples as e; print([e.load_example(name).to_csv() for name in e.EXAMPLES])"
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True, **installed)
+    assert printed.strip() == str([qdcore.load_example(name).to_csv() for name in EXAMPLES])
 
 
 def test_upload_compare_sign_off_download_and_verify(address, new_page, tmp_path, command):
@@ -115,7 +116,7 @@ def test_names_are_shown_as_typed(address, new_page):
 
 
 def test_long_work_shows_progress_and_a_change_abandons_it(address, new_page):
-    page = new_page(address)
+    page = new_page(f"{address}/{CHARTLESS}")
     page.get_by_text("More options").click()
     page.get_by_role("spinbutton", name="Replicates").fill("900000")  # a quarter of an hour's work
     page.keyboard.press("Enter")
@@ -134,7 +135,7 @@ def test_long_work_shows_progress_and_a_change_abandons_it(address, new_page):
 def test_five_visitors_at_once_each_get_their_own_result(address, new_page):
     rng = np.random.default_rng(0)
     frames = [pd.DataFrame(rng.gamma(20, size=(2100 + k, 1 + k % 3))).add_prefix(f"visitor{k}_") for k in range(5)]
-    pages = [new_page(address) for _ in frames]
+    pages = [new_page(f"{address}/{path}") for path in ("", "", CHARTLESS, CHARTLESS, CHARTLESS)]
     for page, frame in zip(pages, frames, strict=True):
         upload(page, "data.csv", frame.to_csv(index=False).encode())
     for page, frame in zip(pages, frames, strict=True):
