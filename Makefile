@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PEERS := .venv-peers/bin
+# pip does not compile what it installs (--no-compile), so let Python cache the modules that it uses.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test check bench calibration power
 
