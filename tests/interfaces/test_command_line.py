@@ -1,4 +1,6 @@
 import json
+import os
+import socket
 import subprocess
 import sys
 from functools import reduce
@@ -106,3 +108,17 @@ def test_a_real_process_survives_a_terminal_that_cannot_show_a_name(tmp_path, mo
 def test_the_dashboard_refuses_a_port_that_is_no_port(command):
     status, _, error = command("app", "--port", 70000)
     assert (status, "Cannot listen" in error) == (2, True)
+
+
+def test_the_dashboard_passes_over_a_busy_port_and_says_where_it_is(command, monkeypatch):
+    flags = []
+    monkeypatch.setattr("qdcore.ui.launch.launch", lambda _, given: flags.extend(given))
+    monkeypatch.setattr(os, "environ", os.environ.copy())
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        busy = taken.getsockname()[1]
+        monkeypatch.setattr("qdcore.cli.serve.DEFAULT_PORTS", [busy, 0])
+        status, output, _ = command("app")
+        assert command("app", "--port", busy)[0] == 2
+    port = int(dict(flag.split("=") for flag in flags)["--server.port"])
+    assert (status, port in (0, busy)) == (0, False)
+    assert f"http://127.0.0.1:{port} " in output
