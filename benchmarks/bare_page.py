@@ -3,15 +3,15 @@
 import streamlit as st
 
 import qdcore
-from qdcore.analyses.diagnosis.diagnose import Inquiry
-from qdcore.analyses.study import Study
+from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.figures import study as figures
+from qdcore.inference.study import Study
 
 
 @st.cache_resource
 def ready_made():
-    inquiry = Inquiry(study := Study(qdcore.load_example("old_faithful")))
-    return [figures.all_four(inquiry, stop, (0, 1), 0.05, with_rows=True) for stop in study.stops]
+    analysis = FitAnalysis(study := Study.of(qdcore.load_example("old_faithful")))
+    return [figures.all_four(analysis, stop, (0, 1), 0.05, with_rows=True) for stop in study.stops]
 
 
 st.set_page_config(layout="wide")

@@ -11,10 +11,10 @@ from scipy import stats
 
 from benchmarks.cells import CELLS, FIXED
 from benchmarks.common import process_pool
-from qdcore.analyses.diagnosis.effect import effect_size
-from qdcore.analyses.diagnosis.painter import Painter
-from qdcore.analyses.study import Study
+from qdcore.diagnosis.effect import effect_size
+from qdcore.diagnosis.overlays import Overlays
 from qdcore.foundation.work import stream
+from qdcore.inference.study import Study
 
 BANDS = ["normal", "gamma", "poisson", "von-mises", "normal, pearson kernel", "normal, D = 2"]
 REFERENCE_BANDWIDTH = 0.41233396  # 5 DOF
@@ -46,7 +46,7 @@ def true_effect(name):
 
 def interval_coverage(name, n, samples):
     """The mean estimate, and the share of 95% intervals that hold the true effect size."""
-    found = [effect_size(Study(TRUTHS[name].rvs(n, random_state=stream(n, k))), 0.05) for k in range(samples)]
+    found = [effect_size(Study.of(TRUTHS[name].rvs(n, random_state=stream(n, k))), 0.05) for k in range(samples)]
     covered = [each.low <= true_effect(name) <= each.high for each in found]
     return np.mean([each.percent for each in found]), np.mean(covered)
 
@@ -55,10 +55,10 @@ def marking_rates(label, n, samples, stops=(0, 6, -1)):
     """The share of true-model samples in which anything is marked, at each of these stops."""
     (cell,), marked = (cell for cell in CELLS if cell.label == label), []
     for k in range(samples):
-        study = Study(cell.draw(n, stream(n, k)), cell.model, cell.kernel, params=FIXED.get(cell.model), seed=k)
-        painter, columns = Painter(study), (0, 1)[: cell.dimension]
+        study = Study.of(cell.draw(n, stream(n, k)), cell.model, cell.kernel, params=FIXED.get(cell.model), seed=k)
+        overlays, columns = Overlays(study), (0, 1)[: cell.dimension]
         bandwidths = [study.stops[min(stop, len(study.stops) - 1)] for stop in stops]
-        marked.append([painter.overlay(each, columns).outside(0.05).any() for each in bandwidths])
+        marked.append([overlays.at(each, columns).outside(0.05).any() for each in bandwidths])
     return np.mean(marked, axis=0)
 
 

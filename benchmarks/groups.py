@@ -11,11 +11,11 @@ import zlib
 import numpy as np
 
 from benchmarks.common import ask_peer
-from qdcore.analyses.groups.data import Groups, as_groups
-from qdcore.analyses.groups.effect import effect_size
-from qdcore.analyses.groups.permutation import relabellings
-from qdcore.analyses.groups.study import GroupStudy, Recipe
-from qdcore.foundation.pairs import Effort
+from qdcore.groups.data import Groups, as_groups
+from qdcore.groups.effect import effect_size
+from qdcore.groups.permutation import relabellings
+from qdcore.groups.study import GroupStudy
+from qdcore.inference.options import Computation
 
 LEVEL, REPLICATES = 0.05, 199
 DATA = {
@@ -62,7 +62,7 @@ def _labels(sizes):
 
 
 def _study(data, sizes, seed=0):
-    return GroupStudy(as_groups(data, _labels(sizes)), Recipe(replicates=REPLICATES, effort=Effort(seed=seed)))
+    return GroupStudy(as_groups(data, _labels(sizes)), Computation(replicates=REPLICATES, seed=seed))
 
 
 def split_p_values(name, sizes, method, samples):
@@ -70,8 +70,8 @@ def split_p_values(name, sizes, method, samples):
     rng, kernel = _rng(name, sizes), None
     whole = as_groups(DATA[name](rng, sum(sizes)), _labels(sizes))
     for seed, table in zip(range(samples), relabellings(whole.table, rng), strict=False):
-        recipe = Recipe(method, None, REPLICATES, Effort(seed=seed))
-        study = GroupStudy(Groups.of(whole.pooled, table, whole.labels), recipe, kernel=kernel)
+        computation = Computation(method, REPLICATES, seed)
+        study = GroupStudy(Groups.of(whole.pooled, table, whole.labels), computation, kernel=kernel)
         if study.method != method:
             raise RuntimeError(f"{name}, {sizes}: the {method} method was not used.")
         kernel = study.kernel

@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks.browser import chromium, server, settle
 from benchmarks.cells import CELLS, FIXED
-from qdcore.analyses.diagnosis.diagnose import Inquiry
-from qdcore.analyses.study import Study
+from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.figures import study as figures
+from qdcore.inference.study import Study
 from qdcore.lessons import LESSONS
 
 ROOT = Path(__file__).parents[1]
@@ -29,15 +29,15 @@ WATCH = """() => {
 
 def _move_times(study):
     """Median seconds for the result and the four charts: at a stop's first visit, and once its overlay is prepared."""
-    inquiry = Inquiry(study)
+    analysis = FitAnalysis(study)
     study.scan()
-    columns, rounds = inquiry.default_columns(0.05), []
+    columns, rounds = analysis.default_columns(0.05), []
     for _ in range(2):
         seconds = []
         for stop in study.stops:
             start = time.perf_counter()
-            figures.all_four(inquiry, stop, columns, 0.05, with_rows=True)
-            inquiry.painter.overlay(stop, columns).regions(0.05)
+            figures.all_four(analysis, stop, columns, 0.05, with_rows=True)
+            analysis.overlays.at(stop, columns).regions(0.05)
             seconds.append(time.perf_counter() - start)
         rounds.append(float(np.median(seconds)))
     return rounds
@@ -48,8 +48,8 @@ def core_moves():
     rng, found = np.random.default_rng(0), {}
     for cell in CELLS:
         if not (cell.remark or cell.kernel):
-            found[cell.label] = _move_times(Study(cell.draw(5000, rng), cell.model, params=FIXED.get(cell.model)))
-    found["normal, a million rows"] = _move_times(Study(rng.normal(size=10**6)))
+            found[cell.label] = _move_times(Study.of(cell.draw(5000, rng), cell.model, params=FIXED.get(cell.model)))
+    found["normal, a million rows"] = _move_times(Study.of(rng.normal(size=10**6)))
     return found
 
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from qdcore.analyses.comparison import Candidate, Contest
-from qdcore.analyses.wording import p_number, parameters_text
+from qdcore.analyses.comparison import Candidate, ModelRanking
 from qdcore.figures.comparison import evidence_map, models_chart
+from qdcore.inference.wording import p_number, parameters_text
 from qdcore.models import MODELS
 from qdcore.models.menu import models_of_kind
 from qdcore.settings.fit import Settings
@@ -33,7 +33,7 @@ def row(each: Candidate, level: float) -> list[object]:
     return [MODELS[each.model].title, verdict, each.p_value, *scores, parameters_text(each.params)]
 
 
-def run(work: Workspace) -> tuple[Contest, Settings]:
+def run(work: Workspace) -> tuple[ModelRanking, Settings]:
     """Every model of the chosen one's kind, freely fitted. Categories keep their probabilities."""
     kind = MODELS[str(work.settings.model)].kind
     params = work.settings.params if kind == "labels" else {}
@@ -43,20 +43,20 @@ def run(work: Workspace) -> tuple[Contest, Settings]:
     models = models_of_kind(len(work.selection.data.columns), kind)
     with working("Fitting and testing each model") as progress:
         return kept(
-            "contests",
+            "rankings",
             (work.key(settings), kind),
-            lambda: settings.contest(work.table, models, executor(), progress),
+            lambda: settings.ranking(work.table, models, executor(), progress),
             2,
         ), settings
 
 
 def show(work: Workspace) -> None:
-    (contest, settings), level = run(work), work.view.level
-    comparison, best = contest.comparison, contest.comparison.candidates[0]
-    for name, study in contest.studies.items():
+    (ranking, settings), level = run(work), work.view.level
+    comparison, best = ranking.comparison, ranking.comparison.candidates[0]
+    for name, study in ranking.studies.items():
         work.log(replace(settings, model=name), study)
     detail = "Ranked by BIC, with every parameter fitted. A model picked from many has a p-value that flatters it."
-    if len(contest.studies) == 1 and not comparison.unfitted:
+    if len(ranking.studies) == 1 and not comparison.unfitted:
         detail = "No other model suits these data, so there is nothing to rank it against."
     text.banner(comparison.headline(level), detail, "good" if best.p_value > level else "bad")
 
@@ -83,12 +83,12 @@ def show(work: Workspace) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         charts.show(evidence_map(comparison.candidates, level), "map", 340)
-    if contest.yardstick is not None:
+    if ranking.common_scale is not None:
         with right:
             place, names = st.container(), list(work.selection.data.columns)
             column = names[0] if len(names) == 1 else st.selectbox("Column to draw", names, help="The tests use all.")
-            fits = [contest.studies[each.model].fit for each in comparison.candidates]
-            x, data, curves = contest.yardstick.curves(fits, names.index(column))
+            fits = [ranking.studies[each.model].fit for each in comparison.candidates]
+            x, data, curves = ranking.common_scale.curves(fits, names.index(column))
             with place:
                 charts.show(
                     models_chart(

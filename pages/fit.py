@@ -16,28 +16,28 @@ TABS = ["All the figures", "Where it fails", "Theory", "Python", "How the file w
 
 
 def show(work: Workspace) -> None:
-    inquiry = work.inquiry()
-    study, key, level = inquiry.study, work.key(work.settings), work.view.level
+    analysis = work.analysis()
+    study, key, level = analysis.study, work.key(work.settings), work.view.level
     scan = study.scan()
-    fit_verdict(inquiry, work.view)
+    fit_verdict(analysis, work.view)
 
     choice = dof_slider([each.dof for each in scan.assessments])
     bandwidth = study.stops[choice] if isinstance(choice, int) else study.bandwidth(choice)
     with working("Testing at this DOF") as progress:
         assessment = kept("assessments", (key, bandwidth), lambda: study.at(bandwidth, progress), 40)
-    board = FitCharts(inquiry, key, level)
+    board = FitCharts(analysis, key, level)
     board.show(bandwidth, assessment)
 
     figures, misfit, theory, python, reading = st.tabs(TABS, key="details", on_change="rerun")
     if misfit.open:
         with misfit, st.spinner("Taking the statistic apart"):
-            fit_details.misfit(inquiry, bandwidth)
+            fit_details.misfit(analysis, bandwidth)
     if figures.open:
         with figures:
-            fit_details.figures(inquiry, assessment, level)
+            fit_details.figures(analysis, assessment, level)
     if theory.open:
         with theory, st.spinner("Estimating the spectrum from the data"):
-            fit_details.theory(inquiry, bandwidth, assessment)
+            fit_details.theory(analysis, bandwidth, assessment)
     if python.open:
         dof = assessment.dof if assessment.bandwidth else None
         python.code(fit_code(work.source, work.settings, replace(work.view, dof=dof)), wrap_lines=True)

@@ -21,9 +21,9 @@ from qdcore.ui.workspace import Workspace, workspace
 
 
 def sign(work: Workspace) -> None:
-    inquiry = work.inquiry()
-    study = inquiry.study
-    fit_verdict(inquiry, work.view)
+    analysis = work.analysis()
+    study = analysis.study
+    fit_verdict(analysis, work.view)
     drawn = work.view.drawn if set(work.view.drawn or ()) <= set(study.sample.columns) else None
     view = replace(work.view, dof=chosen_dof([each.dof for each in study.scan().assessments]), drawn=drawn)
     tried, subject = work.tried(), f"the {study.fit.model.words} model"
@@ -31,7 +31,7 @@ def sign(work: Workspace) -> None:
         subject,
         work.table.name,
         f"{work.key(work.settings)} {view}",
-        lambda signature: fit_report(work.table, work.settings, inquiry, view, tried, signature),
+        lambda signature: fit_report(work.table, work.settings, analysis, view, tried, signature),
     )
     text.heading("What the report holds", "Summaries only: none of your rows.")
     own = work.settings.settled(work.table, study)

@@ -4,14 +4,14 @@ The names here are the public interface. Every submodule is internal.
 """
 
 from qdcore.analyses.comparison import Comparison, compare_models
-from qdcore.analyses.diagnosis.diagnose import Diagnosis, diagnose
-from qdcore.analyses.fit import assess, scan
-from qdcore.analyses.groups.compare import compare_groups
-from qdcore.analyses.groups.results import GroupComparison
+from qdcore.analyses.diagnose import Diagnosis, diagnose
+from qdcore.analyses.groups import compare_groups
 from qdcore.analyses.power import Power, power
-from qdcore.analyses.results import Assessment, Scan
+from qdcore.analyses.scan import assess, scan
 from qdcore.errors import InputError
 from qdcore.examples import load_example
+from qdcore.groups.results import GroupComparison
+from qdcore.inference.results import Assessment, Scan
 from qdcore.kernels.convolution import ConvolutionKernel
 from qdcore.settings.loading import read_columns
 

@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import stats
 
-from qdcore.analyses.wording import number, parameter_text
 from qdcore.errors import InputError, quoted
 from qdcore.foundation.types import Array
+from qdcore.inference.wording import number, parameter_text
 
 Draw: TypeAlias = Callable[[int, np.random.Generator], Any]
 DEFAULT_STRENGTH = 0.5

@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Unpack
 
-from qdcore.analyses.diagnosis.effect import effect_size
-from qdcore.analyses.fit import Options
-from qdcore.analyses.results import Result, Scan, note_lines, table_lines
-from qdcore.analyses.study import Study
-from qdcore.analyses.wording import model_words, number, p_number, parameters_text
-from qdcore.analyses.yardstick import yardstick_for
+from qdcore.diagnosis.common_scale import CommonScale, common_scale_for
+from qdcore.diagnosis.effect import effect_size
 from qdcore.errors import InputError, quoted
-from qdcore.foundation.sample import as_sample
-from qdcore.foundation.types import Progress
+from qdcore.foundation.types import Data, Progress
 from qdcore.foundation.work import part
-from qdcore.models import find_model
+from qdcore.inference.options import Options
+from qdcore.inference.results import Result, Scan, note_lines, table_lines
+from qdcore.inference.study import Study
+from qdcore.inference.wording import model_words, number, p_number, parameters_text
+from qdcore.kernels import KernelChoice
+from qdcore.models import ModelChoice, find_model
 from qdcore.models.base import Model
 from qdcore.models.menu import data_kind, models_of_kind, read_any
 
@@ -66,54 +66,59 @@ class Comparison(Result):
         return "\n".join([f"{self.headline()} (level 5%).", *table_lines(rows), *notes])
 
 
-class Contest:
-    """The working state behind `compare_models`."""
+@dataclass(frozen=True, eq=False)
+class ModelRanking:
+    """A comparison, with what it takes to draw it."""
 
-    def __init__(
-        self,
-        data: Any,
-        models: Sequence[Any] | None,
-        kernel: Any,
-        progress: Progress | None,
-        notes: Sequence[str] = (),
-        **options: Unpack[Options],
-    ) -> None:
-        counts, fixed = options.pop("counts", None), options.pop("params", None) or {}
-        sample, unit = read_any(data, counts), options.pop("angle_unit", None)
-        if models is None:
-            models = models_of_kind(sample.dimension, data_kind(sample, unit))
-        families = _families([models] if isinstance(models, str) else models, unit, fixed, sample.dimension)
-        self.studies: dict[str, Study] = {}
-        unfitted = {}
-        for index, family in enumerate(families):
-            own = {name: value for name, value in fixed.items() if name in family.domains(sample.dimension)}
-            try:
-                if (family.kind == "labels") != (sample.labels is not None):
-                    sample = as_sample(data, counts, as_labels=family.kind == "labels")
-                study = Study(sample, family, kernel, **(options | {"params": own}))
-                study.scan(part(progress, index / len(families), (index + 1) / len(families)))
-            except InputError as error:
-                unfitted[family.name] = str(error)
-            else:
-                self.studies[family.name] = study
-        if not self.studies:
-            raise InputError(f"No model could be fitted. {next(iter(unfitted.values()))}")
-        self.yardstick = yardstick_for(next(iter(self.studies.values())))
-        ranked = sorted(map(self._candidate, self.studies.values()), key=lambda each: round(each.bic, 6))
-        remarks = [f"{name}: {note}" for name, study in self.studies.items() for note in study.fit.notes]
-        if len({family.kind for family in families}) > 1:
-            remarks.append("Likelihoods of counts and of continuous models are only roughly comparable.")
-        self.comparison = Comparison(tuple(ranked), unfitted, (*notes, *sample.notes, *remarks))
-
-    def _candidate(self, study: Study) -> Candidate:
-        fit, scan = study.fit, study.scan()
-        likelihood, count = fit.log_likelihood(study.sample), fit.parameter_count
-        effect = effect_size(study, 0.05).percent if self.yardstick is None else self.yardstick.effect(fit)
-        aic, bic = (penalty * count - 2 * likelihood for penalty in (2, math.log(study.sample.n)))
-        return Candidate(fit.model.name, scan.p_value, effect, likelihood, aic, bic, count, fit.params, scan)
+    comparison: Comparison
+    studies: Mapping[str, Study]
+    common_scale: CommonScale | None
 
 
-def _families(models: Sequence[Any], unit: str | None, fixed: Mapping[str, Any], dimension: int) -> list[Model]:
+def rank_models(
+    data: Data,
+    models: Sequence[ModelChoice] | None,
+    kernel: KernelChoice,
+    progress: Progress | None,
+    notes: Sequence[str] = (),
+    **options: Unpack[Options],
+) -> ModelRanking:
+    fixed, unit = options.get("params") or {}, options.get("angle_unit")
+    observations = read_any(data, options.get("counts"))
+    sample = observations.sample
+    if models is None:
+        models = models_of_kind(sample.dimension, data_kind(sample, unit))
+    families = _families([models] if isinstance(models, str) else models, unit, fixed, sample.dimension)
+    studies, unfitted = {}, {}
+    for index, family in enumerate(families):
+        own = {name: value for name, value in fixed.items() if name in family.domains(sample.dimension)}
+        try:
+            rows = observations if family.labelled == bool(sample.labels) else data
+            study = Study.of(rows, family, kernel, **(options | {"params": own}))
+            study.scan(part(progress, index / len(families), (index + 1) / len(families)))
+        except InputError as error:
+            unfitted[family.name] = str(error)
+        else:
+            studies[family.name] = study
+    if not studies:
+        raise InputError(f"No model could be fitted. {next(iter(unfitted.values()))}")
+    scale = common_scale_for(next(iter(studies.values())))
+    ranked = sorted((_candidate(study, scale) for study in studies.values()), key=lambda each: round(each.bic, 6))
+    remarks = [f"{name}: {note}" for name, study in studies.items() for note in study.fit.notes]
+    if len({family.discrete for family in families}) > 1:
+        remarks.append("Likelihoods of counts and of continuous models are only roughly comparable.")
+    return ModelRanking(Comparison(tuple(ranked), unfitted, (*notes, *sample.notes, *remarks)), studies, scale)
+
+
+def _candidate(study: Study, scale: CommonScale | None) -> Candidate:
+    fit, scan = study.fit, study.scan()
+    likelihood, count = fit.log_likelihood(study.sample), fit.parameter_count
+    effect = effect_size(study, 0.05).percent if scale is None else scale.effect(fit)
+    aic, bic = (penalty * count - 2 * likelihood for penalty in (2, math.log(study.sample.n)))
+    return Candidate(fit.model.name, scan.p_value, effect, likelihood, aic, bic, count, fit.params, scan)
+
+
+def _families(models: Sequence[ModelChoice], unit: str | None, fixed: Mapping[str, Any], dimension: int) -> list[Model]:
     families = list({family.name: family for family in (find_model(each, unit) for each in models)}.values())
     kinds = {"continuous" if family.kind == "counts" else family.kind for family in families}
     if len(kinds) != 1:
@@ -128,10 +133,10 @@ def _families(models: Sequence[Any], unit: str | None, fixed: Mapping[str, Any],
 
 
 def compare_models(
-    data: Any,
-    models: Sequence[Any] | None = None,
+    data: Data,
+    models: Sequence[ModelChoice] | None = None,
     *,
-    kernel: Any = None,
+    kernel: KernelChoice = None,
     progress: Progress | None = None,
     **options: Unpack[Options],
 ) -> Comparison:
@@ -140,5 +145,10 @@ def compare_models(
     By default every model for the data's kind is tried. Each entry of `params` is fixed in the models
     that have a parameter of that name; the other options are those of `assess`. A model picked because
     it ranked first has had several chances, so its p-value flatters it.
+
+    Example:
+        >>> import qdcore
+        >>> qdcore.compare_models(qdcore.load_example("rivers"), ["normal", "lognormal"]).candidates[0].model
+        'lognormal'
     """
-    return Contest(data, models, kernel, progress, **options).comparison
+    return rank_models(data, models, kernel, progress, **options).comparison

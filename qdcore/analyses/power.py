@@ -3,26 +3,29 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence, Sized
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from qdcore.analyses import options
 from qdcore.analyses.alternatives import Draw, find_alternative
-from qdcore.analyses.bootstrap import MOST_TRIES, Simulator, simulate
-from qdcore.analyses.fit import Options
-from qdcore.analyses.rejections import share_error, spectral_rejections
-from qdcore.analyses.results import Result, note_lines, table_lines
-from qdcore.analyses.study import Study
-from qdcore.analyses.validity import reason_to_simulate
-from qdcore.analyses.wording import number
+from qdcore.distances import spectrum_source
 from qdcore.errors import InputError
 from qdcore.foundation.pairs import Effort
 from qdcore.foundation.types import Array, Progress
-from qdcore.foundation.work import batches, part, run_tasks, stream
-from qdcore.spectra.combining import simulated_p_values, smallest_p_value
+from qdcore.foundation.work import batches, part, report, run_tasks, stream
+from qdcore.inference import options
+from qdcore.inference.bootstrap import MOST_TRIES, Simulator, simulate
+from qdcore.inference.evidence import Evidence
+from qdcore.inference.options import Options
+from qdcore.inference.rejections import share_error, spectral_rejections
+from qdcore.inference.results import Result, note_lines, table_lines
+from qdcore.inference.study import Study
+from qdcore.inference.validity import reason_to_simulate
+from qdcore.inference.wording import number
+from qdcore.kernels import KernelChoice
+from qdcore.models import ModelChoice, ScipyDistribution
 from qdcore.spectra.laws import NullLaw
 
 FIRST_STREAM = 2**31  # The bootstrap's streams count from 0, and a sample must not be one of its own replicates.
@@ -67,10 +70,10 @@ class Power(Result):
 
 
 def power(
-    alternative: Any,
+    alternative: str | ScipyDistribution | Draw,
     n: int,
-    model: Any = "normal",
-    kernel: Any = None,
+    model: ModelChoice = "normal",
+    kernel: KernelChoice = None,
     *,
     strength: float | None = None,
     dofs: Sequence[float] | None = None,
@@ -103,6 +106,11 @@ def power(
 
     Raises:
         InputError: The settings cannot be used, or most samples cannot be tested.
+
+    Example:
+        >>> import qdcore
+        >>> qdcore.power("two-modes", 200, strength=1, replicates=20).power
+        1.0
     """
     draw, name = find_alternative(alternative, strength)
     n, level = options.whole("sample size", n, 5), options.significance(level)
@@ -111,13 +119,15 @@ def power(
         raise InputError(f"Give dofs as a list of one or more numbers, such as [3, 10], not {dofs!r}.")
     settings: Options = {"params": params, "angle_unit": angle_unit, "scale": scale, "method": method, "exact": exact}
     settings |= {"replicates": bootstrap_replicates, "seed": seed}
-    sampler = _Sampler(draw, n, seed, partial(Study, model=model, kernel=kernel, **settings))
+    sampler = _Sampler(draw, n, seed, partial(Study.of, model=model, kernel=kernel, **settings))
     first = sampler.first_study()
     bandwidths = first.stops if dofs is None else tuple(first.stop_near(first.bandwidth(dof)) for dof in dofs)
-    reported = tuple(float(f"{first.law.dof(each):.9g}") for each in bandwidths)
+    reported = tuple(float(f"{first.dof(each):.9g}") for each in bandwidths)
 
     specified = first.fit.parameter_count == 0 and first.sample.labels is None
-    shared = _SharedNull(first, bandwidths) if specified or first.law is not first.distance else None
+    shared = (
+        _SharedNull(first, bandwidths) if specified or spectrum_source(first.distance) is not first.distance else None
+    )
     at = shared.bandwidths if shared else None
     plan = _Plan(sampler, first.sample.dimension, first.measure().blocks, reported, level, at)
     tasks = [(plan, batch) for batch in batches(replicates, int(np.clip(30_000 // n, 1, 25 if shared else 4)))]
@@ -138,12 +148,11 @@ def power(
         notes.append(f"{len(refusals):,} samples could not be tested, and are left out. The first: {refusals[0]}")
     shares = np.mean(rows, axis=0)
     errors = share_error(shares, len(rows))
-    if progress is not None:
-        progress(1.0)
+    report(progress, 1.0)
     return Power(
         alternative=name,
         model=first.fit.model.name,
-        kernel=first.law.kernel.name,
+        kernel=first.kernel.name,
         n=n,
         dimension=plan.dimension,
         level=level,
@@ -216,7 +225,7 @@ class _Plan:
         if (study.sample.n, study.sample.dimension) != (self.sampler.n, self.dimension):
             return _Trial(refusal="It has missing values, or other columns. Make the alternative return full rows.")
         if self.shared and not any(study.rounding.recordings):
-            effort = Effort(study.procedure.exact, study.procedure.seed, repeated=True)
+            effort = Effort(study.computation.exact, study.computation.seed, repeated=True)
             if (measure := study.distance.measure(study.tested, effort)).blocks == self.blocks:
                 return _Trial(statistics=np.maximum([measure.statistic(each) for each in self.shared], 0))
         scan = study.scan()
@@ -246,7 +255,7 @@ class _SharedNull:
         self.columns = [0, *(1 + self.bandwidths.index(each) for each in reported)]
         tests = [study.stops] * self.stops + [[each] for each in self.bandwidths[self.stops :]]
         self.reasons = [reason_to_simulate(study.distance, study.sample.n, each) for each in tests]
-        self.simulated = np.array([study.method == "bootstrap" or bool(each) for each in self.reasons])
+        self.simulated = np.array([study.computation.method == "bootstrap" or bool(each) for each in self.reasons])
 
     def rejections(self, statistics: Array, level: float, pool: Executor | None, progress: Progress | None) -> Array:
         """A row for each sample: the verdict, then the decision at each reported DOF."""
@@ -254,12 +263,16 @@ class _SharedNull:
         laws = [NullLaw(study.null_spectrum(each)) for each in self.bandwidths]
         rejected = spectral_rejections(laws, statistics, stops, level)
         if self.simulated.any():
-            simulator = Simulator(study.fit, study.sample.n, study.sample, [None] * study.sample.dimension)
-            null = simulate(study.procedure, simulator, self.bandwidths, study.replicates, pool, progress).statistics
+            simulator, computation = (
+                Simulator(study.fit, study.observations.pattern()),
+                replace(study.computation, executor=pool),
+            )
+            null = simulate(study.procedure, simulator, self.bandwidths, computation, progress).statistics
             for row, observed in zip(rejected, statistics, strict=True):
-                row[1:] = np.where(self.simulated, simulated_p_values(observed, null) <= level, row[1:])
+                evidence = Evidence.simulated(self.bandwidths, observed, null, np.arange(len(observed)) < stops)
+                row[1:] = np.where(self.simulated, [look.p_value <= level for look in evidence.looks.values()], row[1:])
                 if self.simulated[0]:
-                    row[0] = smallest_p_value(observed[:stops], null[:, :stops]) <= level
+                    row[0] = evidence.p_value <= level
         return rejected[:, self.columns]
 
     def notes(self) -> list[str]:
@@ -268,6 +281,6 @@ class _SharedNull:
         where = "The p-values" if self.simulated.all() else "Some p-values"
         why = next((f", because {reason}" for reason in self.reasons if reason), "")
         return [
-            f"{where} are from the bootstrap{why}. Its {self.study.replicates:,} replicates serve every sample, "
-            "and the standard errors leave out their own chance variation."
+            f"{where} are from the bootstrap{why}. Its {self.study.computation.replicates:,} replicates serve "
+            "every sample, and the standard errors leave out their own chance variation."
         ]

@@ -4,12 +4,11 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from qdcore.analyses.groups.plan import METHODS as GROUP_METHODS
-from qdcore.analyses.options import DEFAULT_REPLICATES, DEFAULT_SEED
-from qdcore.analyses.setup import METHODS
 from qdcore.cli import commands
 from qdcore.cli.serve import serve
 from qdcore.distances import SCALES
+from qdcore.groups.plan import METHODS as GROUP_METHODS
+from qdcore.inference.options import DEFAULT_REPLICATES, DEFAULT_SEED, METHODS
 from qdcore.kernels import KERNELS
 from qdcore.models import MODELS
 from qdcore.models.circular import TURNS

@@ -7,10 +7,10 @@ from concurrent.futures import Executor
 from dataclasses import fields
 from pathlib import Path
 
-from qdcore.analyses.diagnosis.diagnose import Inquiry
-from qdcore.analyses.results import Result, note_lines
+from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.cluster import cluster_executor
 from qdcore.errors import InputError, listed
+from qdcore.inference.results import Result, note_lines
 from qdcore.report import verify as verification
 from qdcore.report.fit import fit_report
 from qdcore.report.groups import groups_report
@@ -40,19 +40,19 @@ def diagnose(arguments: Namespace) -> None:
         study = _settings(arguments).study(_table(arguments), executor)
         bandwidth = study.bandwidth(arguments.dof, arguments.bandwidth)
         study.scan(_progress)
-        _show(Inquiry(study).diagnosis(bandwidth, view.level, view.tolerance), arguments)
+        _show(FitAnalysis(study).diagnosis(bandwidth, view.level, view.tolerance), arguments)
 
 
 def compare(arguments: Namespace) -> None:
     with cluster_executor(arguments.scheduler) as executor:
-        contest = _settings(arguments).contest(_table(arguments), arguments.models, executor, _progress)
-        _show(contest.comparison, arguments)
+        ranking = _settings(arguments).ranking(_table(arguments), arguments.models, executor, _progress)
+        _show(ranking.comparison, arguments)
 
 
 def groups(arguments: Namespace) -> None:
     with cluster_executor(arguments.scheduler) as executor:
-        inquiry = _group_settings(arguments).inquiry(_tables(arguments), executor, _progress, arguments.dof)
-        _show(inquiry.comparison, arguments)
+        analysis = _group_settings(arguments).analysis(_tables(arguments), executor, _progress, arguments.dof)
+        _show(analysis.comparison, arguments)
 
 
 def report(arguments: Namespace) -> None:
@@ -73,16 +73,16 @@ def _fit_report(arguments: Namespace, tables: list[Table], signature: Signature,
     settings = _settings(arguments)
     study = settings.study(tables[0], executor)
     bandwidth = study.bandwidth(arguments.dof, arguments.bandwidth)
-    view = View(arguments.level, arguments.tolerance, study.law.dof(bandwidth) if bandwidth else None)
+    view = View(arguments.level, arguments.tolerance, study.dof(bandwidth) if bandwidth else None)
     study.scan(_progress)
-    return fit_report(tables[0], settings, Inquiry(study), view, [], signature)
+    return fit_report(tables[0], settings, FitAnalysis(study), view, [], signature)
 
 
 def _groups_report(arguments: Namespace, tables: list[Table], signature: Signature, executor: Executor | None) -> str:
     if stray := [f"--{name.replace('_', '-')}" for name in FOR_MODELS if getattr(arguments, name) is not None]:
         raise InputError(f"A comparison of groups has no use for {listed(stray)}. Leave that out.")
     settings, view = _group_settings(arguments), View(arguments.level, dof=arguments.dof)
-    return groups_report(tables, settings, settings.inquiry(tables, executor, _progress), view, [], signature)
+    return groups_report(tables, settings, settings.analysis(tables, executor, _progress), view, [], signature)
 
 
 def verify(arguments: Namespace) -> int:

@@ -18,9 +18,6 @@ from qdcore.kernels.normal import NormalKernel
 from qdcore.kernels.pearson import PearsonKernel
 from qdcore.kernels.series import SeriesKernel
 from qdcore.models.base import Fit, Model
-from qdcore.models.normal import Normal
-from qdcore.models.normal_mixture import NormalMixture
-from qdcore.models.univariate import Continuous
 
 SCALES = ("model", "data")
 
@@ -31,7 +28,7 @@ def scales_for(model: Model, kernel: Kernel, dimension: int) -> tuple[str, ...]:
         return ("data",)
     if isinstance(kernel, PearsonKernel) or kernel.picture == "cumulative":
         return ("model",)
-    if isinstance(model, NormalMixture):
+    if model.multimodal:
         return ("model",) if isinstance(kernel, SeriesKernel) else ("data",)
     return SCALES
 
@@ -39,8 +36,7 @@ def scales_for(model: Model, kernel: Kernel, dimension: int) -> tuple[str, ...]:
 def offered_scales(model: Model, kernel: Kernel, dimension: int) -> tuple[str, ...]:
     """Those of the scales that are worth a menu: they differ, and the Poisson kernel has an interval to wrap."""
     possible = scales_for(model, kernel, dimension)
-    bounded = isinstance(model, Continuous) and model.bounded
-    return possible[:1] if isinstance(model, Normal) or (isinstance(kernel, SeriesKernel) and not bounded) else possible
+    return possible[:1] if model.gaussian or (isinstance(kernel, SeriesKernel) and not model.bounded) else possible
 
 
 def choose_scale(scale: str | None, model: Model, kernel: Kernel, dimension: int) -> tuple[str, tuple[str, ...]]:
@@ -62,24 +58,24 @@ def _calculation(model: Model, kernel: Kernel, scale: str, dimension: int) -> ty
         return {"labels": PearsonDistance, "counts": PooledPearson}.get(model.kind, EquiprobablePearson)
     if isinstance(kernel, IdentityKernel):
         return IdentityDistance
-    if model.kind == "counts":
+    if model.discrete:
         return CountsDistance
     if model.kind == "spherical":
         return SphereDistance
     if isinstance(kernel, NormalKernel):
-        if isinstance(model, Normal):
+        if model.gaussian:
             return NormalModelDistance
         if scale == "model":
             return NormalScoresDistance
-        if dimension > 1 or isinstance(model, NormalMixture):
+        if dimension > 1 or model.multimodal:
             return BlendDistance
     return SeriesDistance if isinstance(kernel, SeriesKernel) and scale == "model" else QuadratureDistance
 
 
-def law_source(distance: Distance) -> Distance:
+def spectrum_source(distance: Distance) -> Distance:
     """Where to get traces and spectra. A location-scale family's are computed once, and hold no user's data."""
     fit = distance.fit
-    if fit.model.standard(fit.dimension) is None or not (distance.scale == "model" or isinstance(fit.model, Normal)):
+    if fit.model.standard(fit.dimension) is None or not (distance.scale == "model" or fit.model.gaussian):
         return distance
     return _standard_distance(fit.model, fit.free, fit.dimension, distance.kernel, distance.scale)
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special, stats
 
 from qdcore.distances.scores import normal_grid
+from qdcore.foundation.blend import Blend
 from qdcore.foundation.types import Array
-from qdcore.models.blends import Blend
 
 
 class BlendIntegrals:

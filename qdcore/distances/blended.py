@@ -7,7 +7,6 @@ below by its values at a few landmarks, which gives the leading eigenvalues; the
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 from scipy import linalg
@@ -19,19 +18,21 @@ from qdcore.foundation.memo import remembered
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import Kernel
 from qdcore.models.base import Fit
-from qdcore.models.blends import Blended
 from qdcore.spectra.centring import residual_root, score_basis
 from qdcore.spectra.spectrum import Spectrum
 
 MOST_PARAMETERS = 400
+FEW_PARAMETERS = 24  # With more scores than this to integrate, the nodes are multiplied.
+LANDMARKS_PER_DOF = 2  # With fewer, they close in on the peaks, where a narrow kernel's leading eigenfunctions live.
+CANCELLING = 0.2  # Where the scores leave less than this share of trace(K^2), the closed forms lose their digits.
+CAPTURED = 0.97  # Landmarks that hold this share of trace(K) miss nothing that counts in trace(K^2).
 
 
 class BlendDistance(ClosedForm):
     def __init__(self, fit: Fit, kernel: Kernel, scale: str, n: int) -> None:
         super().__init__(fit, kernel, scale, n)
-        model = cast(Blended, fit.model)
-        self.frame, self.floor = model.frame(fit.params), fit.dimension
-        self.blend = model.blend(fit).whitened(self.frame)
+        self.whitening, self.floor = fit.whitening, fit.dimension
+        self.blend = fit.blend.whitened(self.whitening)
         self.integrals = BlendIntegrals(self.blend)
         if fit.dimension > 1:
             self.notes = (
@@ -42,10 +43,10 @@ class BlendDistance(ClosedForm):
             self.irregularity = f"{fit.parameter_count} fitted parameters are too many to integrate accurately"
 
     def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
-        return self.frame.whiten(values)
+        return self.whitening.whiten(values)
 
     def restore(self, points: Array) -> Array:
-        return self.frame.restore(points)
+        return self.whitening.restore(points)
 
     def embedder(self, points: Array) -> Callable[[float], Array]:
         return self.integrals.embedder(points)
@@ -62,13 +63,13 @@ class BlendDistance(ClosedForm):
     def nodes(self, bandwidth: float) -> Nodes:
         if self.fit.dimension > 1:
             return self._scored_nodes[0]
-        return self._nodes_of(int(np.clip(24 * self.dof(bandwidth), 768, 4096)))[0]
+        return self._nodes_of(int(np.clip(24 * self.dof(bandwidth), 768, 4096)))[0]  # Several to a kernel's width.
 
     @cached_property
     def _scored_nodes(self) -> tuple[Nodes, Array]:
         if self.fit.dimension == 1:
             return self._nodes_of(400 * len(self.blend.weights))
-        return self._nodes_of(4096 if self.fit.parameter_count <= 24 else 16384)
+        return self._nodes_of(4096 if self.fit.parameter_count <= FEW_PARAMETERS else 16384)
 
     def _nodes_of(self, size: int) -> tuple[Nodes, Array]:
         """The nodes, and the matrix that makes the raw scores orthonormal."""
@@ -81,10 +82,9 @@ class BlendDistance(ClosedForm):
     def spectrum(self, bandwidth: float, scored: bool) -> Spectrum:
         h, (first, second) = bandwidth, self.traces(bandwidth)
         count = 128 if self.fit.dimension <= 2 else 256
-        # A narrow kernel's leading eigenfunctions live near the peaks, so the landmarks close in on them.
-        stretch = min(1.1, (0.5 * count / self.dof(h)) ** (1 / self.fit.dimension))
+        stretch = min(1.1, (count / LANDMARKS_PER_DOF / self.dof(h)) ** (1 / self.fit.dimension))
         landmarks = scattered(self.blend, count, stretch)[0]
-        root = np.linalg.cholesky(self.kernel.matrix(landmarks, landmarks, h) + 1e-8 * np.eye(count))
+        root = np.linalg.cholesky(self.kernel.matrix(landmarks, landmarks, h) + 1e-8 * np.eye(count))  # a ridge
         whiten = linalg.solve_triangular(root, np.eye(count), lower=True)
         removed = self.embedding(landmarks, h)[:, None]
         if scored and self.fit.free:
@@ -98,7 +98,7 @@ class BlendDistance(ClosedForm):
                 first - float(np.trace(slopes)),
                 second - float((slopes * slopes.T).sum()) - 2 * residual,
             )
-            if left < 0.2 * second:
+            if left < CANCELLING * second:
                 return self._broad_spectrum(h, self.kernel.matrix(nodes.points, landmarks, h) @ whiten.T, first)
             second = left
             removed = np.hstack([removed, self.integrals.gradient(landmarks, h) @ basis])
@@ -120,7 +120,7 @@ class BlendDistance(ClosedForm):
         projected = residual_root(nodes.weights, nodes.scores, np.sqrt(nodes.weights)[:, None] * features)
         eigenvalues = np.linalg.eigvalsh(projected.T @ projected)
         second = float(eigenvalues @ eigenvalues)
-        if eigenvalues.sum() < 0.97 * trace:
+        if eigenvalues.sum() < CAPTURED * trace:
             second += self._missed_square(h, features)
         return _with_traces(eigenvalues, trace, second)
 
@@ -128,7 +128,7 @@ class BlendDistance(ClosedForm):
     def _two_sets(self) -> list[tuple[Array, Array, Array]]:
         """Two sets of nodes with none in common: their indices, root weights, and orthonormal (1, scores)."""
         nodes, sets = self._scored_nodes[0], []
-        size = 1024 if self.fit.parameter_count <= 24 else 2048
+        size = 1024 if self.fit.parameter_count <= FEW_PARAMETERS else 2048
         every = np.arange(len(nodes.weights))
         for chosen in (every[::2], every[1::2]) if self.fit.dimension == 1 else (every[:size], every[size : 2 * size]):
             roots = np.sqrt(nodes.weights[chosen] / nodes.weights[chosen].sum())[:, None]

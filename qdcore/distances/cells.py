@@ -3,14 +3,12 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 
 from qdcore.distances.base import UNTUNED, Distance, Nodes
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
-from qdcore.models.discrete import Counts
 from qdcore.spectra.centring import orthonormal_scores
 
 
@@ -47,7 +45,7 @@ class CellDistance(Distance):
     @cached_property
     def support(self) -> tuple[Array, Cells]:
         """For a discrete model: its values, each a cell."""
-        values, probabilities = cast(Counts, self.fit.model).mass_function(self.fit.params)
+        values, probabilities = self.fit.mass_function()
         values, probabilities = values[probabilities > 1e-100], probabilities[probabilities > 1e-100]
         scores = orthonormal_scores(self.fit.scores(values[:, None]), probabilities)
         return values, Cells(values[1:], probabilities, scores)

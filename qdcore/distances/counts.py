@@ -1,7 +1,6 @@
 """A smooth kernel on ordered counts."""
 
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 from scipy import special
@@ -14,7 +13,6 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import StationaryKernel
 from qdcore.kernels.function import require_definite
-from qdcore.models.discrete import Counts
 from qdcore.spectra.centring import centred_matrix
 from qdcore.spectra.spectrum import Spectrum
 
@@ -37,7 +35,7 @@ class CountsDistance(CellDistance):
         if self.scale == "model":
             return cells, _middle_scores(cells.probabilities)[:, None]
         means = np.add.reduceat(values * single.probabilities, starts) / cells.probabilities
-        return cells, cast(Counts, self.fit.model).frame(self.fit.params).whiten(means[:, None])
+        return cells, self.fit.whitening.whiten(means[:, None])
 
     def cells(self, bandwidth: float) -> Cells:
         return self._layout[0]

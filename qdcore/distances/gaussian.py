@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import cast
 
 import numpy as np
 from scipy import fft
@@ -16,7 +15,6 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import Kernel
 from qdcore.models.base import Fit
-from qdcore.models.normal import Normal
 from qdcore.spectra.centring import centred_eigenvalues, centred_spectrum, orthonormal_scores
 from qdcore.spectra.normal import (
     HERMITE_TERMS,
@@ -76,26 +74,26 @@ class NormalModelDistance(StandardNormal, OnScores):
 
     def __init__(self, fit: Fit, kernel: Kernel, scale: str, n: int) -> None:
         super().__init__(fit, kernel, scale, n)
-        self.frame, self.floor = cast(Normal, fit.model).frame(fit.params), fit.dimension
+        self.whitening, self.floor = fit.whitening, fit.dimension
 
     def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
-        return self.frame.whiten(values)
+        return self.whitening.whiten(values)
 
     def restore(self, points: Array) -> Array:
-        return self.frame.restore(points)
+        return self.whitening.restore(points)
 
     @remembered
     def spectrum(self, bandwidth: float, scored: bool) -> Spectrum:
-        free = set(self.fit.free if scored else ())
-        return normal_spectrum(bandwidth, self.fit.dimension, mean="mean" in free, covariance=bool(free - {"mean"}))
+        mean, covariance = scored and self.fit.is_free("location"), scored and self.fit.is_free("scale")
+        return normal_spectrum(bandwidth, self.fit.dimension, mean=mean, covariance=covariance)
 
     def nodes(self, bandwidth: float) -> Nodes:
         return super().nodes(bandwidth) if self.fit.dimension == 1 else self._scattered_nodes()
 
     @remembered
     def _scattered_nodes(self) -> Nodes:
-        points, weights = blend_nodes(cast(Normal, self.fit.model).blend(self.fit).whitened(self.frame), 4096)
-        return Nodes(points, weights, orthonormal_scores(self.fit.scores(self.frame.restore(points)), weights))
+        points, weights = blend_nodes(self.fit.blend.whitened(self.whitening), 4096)
+        return Nodes(points, weights, orthonormal_scores(self.fit.scores(self.whitening.restore(points)), weights))
 
 
 class NormalScoresDistance(StandardNormal, OnScores):

@@ -25,7 +25,7 @@ class IdentityDistance(CellDistance):
         return values
 
     def embedding(self, points: Array, bandwidth: float) -> Array:
-        return np.exp(self.fit.model.log_density(points, self.fit.params))
+        return np.exp(self.fit.log_density(points))
 
     def energy(self, bandwidth: float) -> float:
         return float((self.support[1].probabilities ** 2).sum())

@@ -25,7 +25,7 @@ class PearsonDistance(CellDistance):
 
     def __init__(self, fit: Fit, kernel: Kernel, scale: str, n: int) -> None:
         super().__init__(fit, kernel, scale, n)
-        self.tuning = None if fit.model.kind == "labels" else kernel.tuning
+        self.tuning = None if fit.model.labelled else kernel.tuning
 
     def cells(self, bandwidth: float) -> Cells:
         return self.support[1]

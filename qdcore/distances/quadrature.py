@@ -6,7 +6,6 @@ signed measure data - atoms, so nothing large cancels.
 
 import math
 from functools import cached_property, lru_cache
-from typing import cast
 
 import numpy as np
 
@@ -14,18 +13,15 @@ from qdcore.distances.base import UNTUNED, Distance, Measure, Nodes
 from qdcore.distances.blend_integrals import blend_nodes
 from qdcore.distances.scores import ScoreTable, normal_grid, resolving_grid
 from qdcore.errors import InputError
-from qdcore.foundation.frame import Frame
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.pairs import Effort
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
+from qdcore.foundation.whitening import Whitening
 from qdcore.kernels.base import Kernel, StationaryKernel
 from qdcore.kernels.function import require_definite
 from qdcore.kernels.poisson import PoissonKernel
 from qdcore.models.base import Fit
-from qdcore.models.blends import Blended
-from qdcore.models.circular import Circular
-from qdcore.models.univariate import Continuous
 from qdcore.spectra.centring import centred_matrix, orthonormal_scores
 from qdcore.spectra.spectrum import Spectrum
 
@@ -36,41 +32,38 @@ SPECTRUM_NODES = 384
 class QuadratureDistance(Distance):
     def __init__(self, fit: Fit, kernel: Kernel, scale: str, n: int) -> None:
         super().__init__(fit, kernel, scale, n)
-        self.model, self.most_dof = cast(Continuous, fit.model), kernel.most_dof
+        self.most_dof = kernel.most_dof
         self.periodic = isinstance(kernel, PoissonKernel)
         self.fast = self.periodic or isinstance(kernel, StationaryKernel)
         self.floor = 2 if self.periodic else fit.dimension
         self.table = ScoreTable(fit)
-        self.frame = self._circle() if self.periodic else self.model.frame(fit.params)
+        self.whitening = self._circle() if self.periodic else fit.whitening
         if fit.dimension > 1:
             self.irregularity = "this kernel can be integrated only roughly in several dimensions"
 
-    def _circle(self) -> Frame:
+    def _circle(self) -> Whitening:
         """The affine map from the circle, or from the model's interval, to angles."""
-        if isinstance(self.model, Circular):
-            low, high = 0.0, self.model.turn
-        else:
-            low, high = self.model.interval(self.fit.params)
+        low, high = (0.0, self.fit.model.turn) if self.fit.model.turn else self.fit.interval
         if not math.isfinite(high - low):
             raise InputError(
-                f"The poisson kernel needs a finite interval, and the {self.model.name} model has none. "
+                f"The poisson kernel needs a finite interval, and the {self.fit.model.name} model has none. "
                 'Use scale="model", which applies it to G(x).'
             )
-        return Frame(np.array([low]), np.array([[((high - low) / (2 * math.pi)) ** 2]]))
+        return Whitening(np.array([low]), np.array([[((high - low) / (2 * math.pi)) ** 2]]))
 
     def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
-        return self.table.normal_scores(values)[:, None] if self.scale == "model" else self.frame.whiten(values)
+        return self.table.normal_scores(values)[:, None] if self.scale == "model" else self.whitening.whiten(values)
 
     def restore(self, points: Array) -> Array:
-        return self.table.quantiles(points[:, 0]) if self.scale == "model" else self.frame.restore(points)
+        return self.table.quantiles(points[:, 0]) if self.scale == "model" else self.whitening.restore(points)
 
     def _place(self, z: Array) -> Array:
-        return z[:, None] if self.scale == "model" else self.frame.whiten(self.table.quantiles(z))
+        return z[:, None] if self.scale == "model" else self.whitening.whiten(self.table.quantiles(z))
 
     @remembered
     def _atoms(self, size: int) -> tuple[Array, Array]:
         if self.fit.dimension > 1:
-            return blend_nodes(cast(Blended, self.model).blend(self.fit).whitened(self.frame), 1024)
+            return blend_nodes(self.fit.blend.whitened(self.whitening), 1024)
         z, weights = normal_grid(size, REACH)
         return self._place(z), weights
 
@@ -90,7 +83,7 @@ class QuadratureDistance(Distance):
     def _coarse_nodes(self) -> Nodes:
         if self.fit.dimension > 1:
             points, weights = self._atoms(0)
-            return Nodes(points, weights, orthonormal_scores(self.fit.scores(self.frame.restore(points)), weights))
+            return Nodes(points, weights, orthonormal_scores(self.fit.scores(self.whitening.restore(points)), weights))
         z, weights = normal_grid(SPECTRUM_NODES, 5.5)
         return self.table.nodes(self._place(z), z, weights)
 

@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 from scipy import interpolate
@@ -10,7 +9,6 @@ from scipy import interpolate
 from qdcore.distances.base import UNTUNED, Distance, Nodes
 from qdcore.foundation.types import Array
 from qdcore.models.base import Fit
-from qdcore.models.univariate import Continuous
 from qdcore.spectra.centring import orthonormal_scores
 
 
@@ -28,13 +26,13 @@ class ScoreTable:
     """A fit's quantiles and orthonormal scores as functions of z."""
 
     def __init__(self, fit: Fit) -> None:
-        self.fit, self.model = fit, cast(Continuous, fit.model)
+        self.fit = fit
 
     def normal_scores(self, values: Array) -> Array:
-        return self.model.normal_scores(values[:, 0], self.fit.params)
+        return self.fit.normal_scores(values[:, 0])
 
     def quantiles(self, z: Array) -> Array:
-        return self.model.from_normal_scores(z, self.fit.params)[:, None]
+        return self.fit.from_normal_scores(z)[:, None]
 
     @cached_property
     def scores(self) -> Array:

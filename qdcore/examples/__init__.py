@@ -60,7 +60,13 @@ EXAMPLES = {
 
 
 def load_example(name: str) -> pd.DataFrame:
-    """One of the dashboard's examples, such as "old_faithful". The index is the row number in its file."""
+    """One of the dashboard's examples, such as "old_faithful". The index is the row number in its file.
+
+    Example:
+        >>> import qdcore
+        >>> qdcore.load_example("rivers").shape
+        (141, 1)
+    """
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Choose from {', '.join(EXAMPLES)}.")
     frame = pd.read_csv(EXAMPLES[name].path)

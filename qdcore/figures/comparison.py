@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from qdcore.analyses.comparison import Candidate
-from qdcore.analyses.wording import number, p_number
 from qdcore.figures.style import DATA, GREY, SERIES, Chart, axis, figure, line, literal, tint
 from qdcore.foundation.types import Array
+from qdcore.inference.wording import number, p_number
 
 MISFIT = "#c22f86"
 SHOWN_AT_FIRST = 4

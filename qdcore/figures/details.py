@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qdcore.analyses.diagnosis.components import Component, Decomposition
-from qdcore.analyses.diagnosis.diagnose import Traces
-from qdcore.analyses.diagnosis.marginals import ColumnGap
+from qdcore.analyses.diagnose import Traces
+from qdcore.diagnosis.components import Component, Decomposition
+from qdcore.diagnosis.marginals import ColumnGap
 from qdcore.figures.overlays import signed_shading
 from qdcore.figures.style import DATA, GREY, MODEL, Chart, axis, dots, figure, line, literal, rule, tint
 from qdcore.foundation.types import Array
@@ -19,7 +19,7 @@ def component_chart(parts: Decomposition, component: Component) -> Chart:
     title = f"{component.share:.0%}: {component.name or f'pattern {component.rank}'}"
     if len(names) == 1:
         x, heights = parts.curve(component)
-        if turn := getattr(parts.study.fit.model, "turn", 0):
+        if turn := parts.study.fit.model.turn:
             x, heights = np.array(sorted(zip(x % turn, heights, strict=True))).T
         traces = [line(x, heights, "shape", DATA, fill="tozeroy", fillcolor=tint(DATA, 0.16), hoverinfo="skip")]
         layout = {

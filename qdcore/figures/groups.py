@@ -3,11 +3,11 @@
 import itertools
 from dataclasses import replace
 
-from qdcore.analyses.groups.compare import GroupInquiry
-from qdcore.analyses.groups.results import GroupAssessment
+from qdcore.analyses.groups import GroupAnalysis
 from qdcore.figures.overlays import contours
 from qdcore.figures.style import DATA, SERIES, Chart, axis, figure, line, literal, tint
 from qdcore.figures.testing import null_law_chart, p_value_chart, spectrum_chart
+from qdcore.groups.results import GroupAssessment
 from qdcore.spectra.spectrum import Spectrum
 
 TITLE = "The groups, smoothed alike"
@@ -15,8 +15,8 @@ MOST_FILLED = 4
 LONGEST_NAME = 28
 
 
-def overlay(inquiry: GroupInquiry, bandwidth: float, columns: tuple[int, ...]) -> Chart:
-    smoother, stops = inquiry.smoother(columns), inquiry.study.stops
+def overlay(analysis: GroupAnalysis, bandwidth: float, columns: tuple[int, ...]) -> Chart:
+    smoother, stops = analysis.smoother(columns), analysis.study.stops
     drawn = smoother.densities(bandwidth)
     names = [literal(name) for name in drawn.columns]
     looks = itertools.cycle(itertools.product(("solid", "dash", "dot"), (DATA, *SERIES)))
@@ -39,22 +39,22 @@ def overlay(inquiry: GroupInquiry, bandwidth: float, columns: tuple[int, ...]) -
     return Chart(TITLE, reading, figure(traces, xaxis=axes[0], yaxis=axes[1], uirevision=" ".join(names)))
 
 
-def evidence(inquiry: GroupInquiry, current: GroupAssessment, level: float) -> Chart:
-    dofs, p_values = zip(*((each.dof, each.p_value) for each in inquiry.comparison.assessments), strict=True)
+def evidence(analysis: GroupAnalysis, current: GroupAssessment, level: float) -> Chart:
+    dofs, p_values = zip(*((each.dof, each.p_value) for each in analysis.comparison.assessments), strict=True)
     chart = p_value_chart(dofs, p_values, (current.dof, current.p_value), level)
     return replace(chart, reading="Below the dashed line, the groups differ by more than chance.")
 
 
-def spectrum(inquiry: GroupInquiry, bandwidth: float, *, log: bool) -> Chart:
-    kernel = inquiry.study.kernel
+def spectrum(analysis: GroupAnalysis, bandwidth: float, *, log: bool) -> Chart:
+    kernel = analysis.study.kernel
     found = Spectrum.of(kernel.eigenvalues(bandwidth))
-    most = min(max(inquiry.comparison.dof_range[1], found.dof), len(kernel.matrix.points))
+    most = min(max(analysis.comparison.dof_range[1], found.dof), len(kernel.matrix.points))
     chart = spectrum_chart(None, found, kernel.constant(bandwidth), most, log=log)
     source = "the pooled rows" if kernel.matrix.whole else "a subsample"
     return replace(chart, title="Empirical spectrum", reading=f"Each pattern's weight, from {source}.")
 
 
-def null_law(inquiry: GroupInquiry, bandwidth: float) -> Chart:
-    study = inquiry.study
-    chart = null_law_chart(study.law(bandwidth), study.statistic(bandwidth))
+def null_law(analysis: GroupAnalysis, bandwidth: float) -> Chart:
+    study = analysis.study
+    chart = null_law_chart(study.null_law(bandwidth), study.statistic(bandwidth))
     return replace(chart, reading="The limit law; p is from permutations.") if study.method == "permutation" else chart

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from qdcore.analyses.diagnosis.overlay import Overlay
-from qdcore.analyses.wording import apart
+from qdcore.diagnosis.overlay import Overlay
 from qdcore.figures.style import DATA, GREY, MODEL, Chart, Trace, axis, between, dots, figure, line, literal, tint
 from qdcore.foundation.types import Array
+from qdcore.inference.wording import apart
 
 TITLE = "Where data and model part"
 BAND = "Thick marks show gaps beyond the grey band of chance."

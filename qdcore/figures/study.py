@@ -2,32 +2,32 @@
 
 from dataclasses import replace
 
-from qdcore.analyses.diagnosis.diagnose import Inquiry
-from qdcore.analyses.results import Assessment
+from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.figures.overlays import ceiling, overlay_chart, own_units_chart
 from qdcore.figures.style import Chart
 from qdcore.figures.testing import null_law_chart, p_value_chart, spectrum_chart
+from qdcore.inference.results import Assessment
 from qdcore.spectra.laws import NullLaw
 
 SCATTERED_ROWS = 500
 
 
-def evidence(inquiry: Inquiry, current: Assessment, level: float) -> Chart:
-    stops = inquiry.study.scan().assessments
+def evidence(analysis: FitAnalysis, current: Assessment, level: float) -> Chart:
+    stops = analysis.study.scan().assessments
     dofs, p_values, too_fine = zip(*((each.dof, each.p_value, each.too_fine) for each in stops), strict=True)
     return p_value_chart(dofs, p_values, (current.dof, current.p_value), level, too_fine)
 
 
-def spectrum(inquiry: Inquiry, bandwidth: float, *, log: bool) -> Chart:
-    study = inquiry.study
-    before = study.law.spectrum(bandwidth, False) if study.fit.free else None
-    most = max(study.law.spectrum(stop, True).dof for stop in (study.stops[0], study.stops[-1], bandwidth))
-    most = max(most, study.law.dof(study.stops[-1]))
-    return spectrum_chart(before, study.law.spectrum(bandwidth, True), study.law.constant(bandwidth), most, log=log)
+def spectrum(analysis: FitAnalysis, bandwidth: float, *, log: bool) -> Chart:
+    study = analysis.study
+    before = study.spectrum(bandwidth, False) if study.fit.free else None
+    most = max(study.spectrum(stop, True).dof for stop in (study.stops[0], study.stops[-1], bandwidth))
+    most = max(most, study.dof(study.stops[-1]))
+    return spectrum_chart(before, study.spectrum(bandwidth, True), study.constant(bandwidth), most, log=log)
 
 
-def null_law(inquiry: Inquiry, bandwidth: float) -> Chart:
-    study = inquiry.study
+def null_law(analysis: FitAnalysis, bandwidth: float) -> Chart:
+    study = analysis.study
     chart = null_law_chart(NullLaw(study.null_spectrum(bandwidth)), study.statistic(bandwidth))
     if study.scan().method == "bootstrap":
         return replace(chart, reading="The limit law; p is from the bootstrap.")
@@ -35,32 +35,32 @@ def null_law(inquiry: Inquiry, bandwidth: float) -> Chart:
 
 
 def overlay(
-    inquiry: Inquiry, bandwidth: float, columns: tuple[int, ...], level: float, *, own_units: bool, with_rows: bool
+    analysis: FitAnalysis, bandwidth: float, columns: tuple[int, ...], level: float, *, own_units: bool, with_rows: bool
 ) -> Chart:
     """The vertical range is set by the finest stop that counts, so it holds still as the slider moves."""
-    study, painter = inquiry.study, inquiry.painter
-    drawn = painter.overlay(bandwidth, columns)
+    study, overlays = analysis.study, analysis.overlays
+    drawn = overlays.at(bandwidth, columns)
     if drawn.style == "surface":
         rows = study.sample.thinned(SCATTERED_ROWS).values[:, list(columns)] if with_rows else None
         return overlay_chart(drawn, level, rows=rows)
     honest = [stop for stop in study.stops if not study.too_fine(stop)] or study.stops
     own_units = own_units and drawn.density is not None
-    top = ceiling(painter.overlay(honest[-1], columns), level, own_units=own_units)
+    top = ceiling(overlays.at(honest[-1], columns), level, own_units=own_units)
     if not own_units:
         return overlay_chart(drawn, level, top)
     low, high = max(drawn.values[0], study.sample.values[0, 0]), min(drawn.values[-1], study.sample.values[-1, 0])
     if low >= high:  # The data lie wholly outside the model's picture.
         return overlay_chart(drawn, level)
-    return own_units_chart(drawn, *painter.histogram(float(low), float(high)), top)
+    return own_units_chart(drawn, *overlays.histogram(float(low), float(high)), top)
 
 
 def all_four(
-    inquiry: Inquiry, bandwidth: float, columns: tuple[int, ...], level: float, *, with_rows: bool
+    analysis: FitAnalysis, bandwidth: float, columns: tuple[int, ...], level: float, *, with_rows: bool
 ) -> list[Chart]:
     """The charts as they first appear."""
     return [
-        overlay(inquiry, bandwidth, columns, level, own_units=False, with_rows=with_rows),
-        evidence(inquiry, inquiry.study.at(bandwidth), level),
-        spectrum(inquiry, bandwidth, log=False),
-        null_law(inquiry, bandwidth),
+        overlay(analysis, bandwidth, columns, level, own_units=False, with_rows=with_rows),
+        evidence(analysis, analysis.study.at(bandwidth), level),
+        spectrum(analysis, bandwidth, log=False),
+        null_law(analysis, bandwidth),
     ]

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from qdcore.analyses.wording import number
 from qdcore.foundation.types import Array
+from qdcore.inference.wording import number
 
 DATA, MODEL, GREY = "#2b86cf", "#e08200", "#8a8f98"
 GREEN, PINK = "#009e73", "#cc79a7"

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qdcore.analyses.wording import number, p_number
 from qdcore.figures.style import (
     DATA,
     GREEN,
@@ -25,6 +24,7 @@ from qdcore.figures.style import (
     tint,
 )
 from qdcore.foundation.types import Array
+from qdcore.inference.wording import number, p_number
 from qdcore.spectra.laws import NullLaw
 from qdcore.spectra.spectrum import Spectrum
 

@@ -1,5 +1,6 @@
 """Find how coarsely each column was recorded, and record other values the same way."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,16 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 
 DIRECTIONS = {0.5: "", 0.0: " rounded down", 1.0: " rounded up"}
+JUDGED_VALUES = 5000  # Of more distinct values than this, an even selection is enough.
+FLOAT_NOISE = 2e-15  # Values this close, like 0.3 and 0.1 + 0.2, are one value.
+MOST_STEPS_IN_SHORTEST_GAP = 20
+LONGEST_JUDGED_GAP = 200  # times the shortest, whose error a longer one would magnify
+OFF_GRID = 0.01  # in steps, where the step is exact
+ROUGHLY_OFF_GRID = 0.15  # in steps, where the values were rounded again, like minutes to three decimals
+SAME_GAP = 0.26  # Gaps within this share of each other span the same number of steps: 4 and 5 do not.
+LEAST_TIED = {"several values": 0.25, "a few values": 0.8, "uneven grid": 0.6}
+"""The share of rows that must hold a repeated value, before ties are put down to rounding."""
+FEWEST_COARSE_VALUES = 8  # Fewer large, round values than this could be chance.
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +69,17 @@ class Recording:
         return size + DIRECTIONS[self.below]
 
 
+def record(values: Array, columns: Sequence[Recording | None], outside: Callable[[Array], Array]) -> Array:
+    """Round rows as the data were. A value that this pushes `outside` the support moves one step back in."""
+    values = values.copy()
+    for column, recording in enumerate(columns):
+        if recording is not None:
+            exact = values[:, column]
+            rounded = recording.round(exact)
+            values[:, column] = rounded + outside(rounded) * np.sign(exact - rounded) * recording.step_at(exact)
+    return values
+
+
 def recordings(sample: Sample) -> list[Recording | None]:
     """Each column's recording, or None where the values show no rounding."""
     if sample.dimension == 1:
@@ -70,14 +92,14 @@ def recordings(sample: Sample) -> list[Recording | None]:
 
 
 def _recording(values: Array, counts: Array) -> Recording | None:
-    # Values that differ only by floating-point noise, like 0.3 and 0.1 + 0.2, are one value.
-    distinct = np.diff(values, prepend=-np.inf) > 2e-15 * np.abs(values)
+    distinct = np.diff(values, prepend=-np.inf) > FLOAT_NOISE * np.abs(values)
     values, counts = values[distinct], np.add.reduceat(counts, np.flatnonzero(distinct))
     if len(values) < 2:
         return None
     origin = float(values[np.argmax(counts)])
     exact, between_ties = _exact_step(np.diff(values)), _step_between_ties(values, counts)
     digits = _significant_digits(values, exact)
+    # Ties on a coarser grid than the last significant digit show that the digits are not the cause.
     if digits is not None and between_ties < 1.5 * _last_place(values, digits).max():
         return Recording(exact, origin, digits)
     if step := max(exact, between_ties):
@@ -88,27 +110,26 @@ def _recording(values: Array, counts: Array) -> Recording | None:
 
 def _exact_step(gaps: Array) -> float:
     """The largest step of which every gap is a multiple, or 0."""
-    gaps = np.sort(gaps[:: max(1, len(gaps) // 5000)])
-    # Long gaps would magnify the error in the shortest, so only the shorter ones are judged.
-    gaps = gaps[: max(12, np.searchsorted(gaps, 200 * gaps[0]))]
-    multiples = np.outer(np.arange(1, 21) / gaps[0], gaps)
-    whole = np.flatnonzero(np.abs(multiples - np.round(multiples)).max(axis=1) < 0.01)
+    gaps = np.sort(gaps[:: max(1, len(gaps) // JUDGED_VALUES)])
+    gaps = gaps[: max(12, np.searchsorted(gaps, LONGEST_JUDGED_GAP * gaps[0]))]  # A dozen gaps rule out chance.
+    multiples = np.outer(np.arange(1, MOST_STEPS_IN_SHORTEST_GAP + 1) / gaps[0], gaps)
+    whole = np.flatnonzero(np.abs(multiples - np.round(multiples)).max(axis=1) < OFF_GRID)
     return float(gaps.sum() / np.round(multiples[whole[0]]).sum()) if len(whole) else 0.0
 
 
 def _step_between_ties(values: Array, counts: Array) -> float:
-    """The step that nearly all repeated values follow, or 0.
+    """The step that four in five repeated values follow, or 0.
 
     This finds seconds written as minutes to three decimals, and survives a few finer values.
     """
     tied = counts > 1
     gaps, share = np.diff(values[tied]), counts[tied].sum() / counts.sum()
-    if share < (0.25 if len(gaps) >= 4 else 0.8) or not len(gaps):
+    if share < LEAST_TIED["several values" if len(gaps) >= 4 else "a few values"] or not len(gaps):
         return 0.0
-    short = np.quantile(gaps, 0.3, method="lower")
-    step = gaps[np.abs(gaps / short - 1) < 0.26].mean()
+    short = np.quantile(gaps, 0.3, method="lower")  # Most likely one step, and not a stray finer value.
+    step = gaps[np.abs(gaps / short - 1) < SAME_GAP].mean()
     multiples = np.maximum(1, np.round(gaps / step))
-    regular = np.abs(gaps / step - multiples) < 0.15
+    regular = np.abs(gaps / step - multiples) < ROUGHLY_OFF_GRID
     return float(gaps[regular].sum() / multiples[regular].sum()) if regular.mean() >= 0.8 else 0.0
 
 
@@ -119,9 +140,10 @@ def _uneven_grid(values: Array, counts: Array) -> Array | None:
     neighbours is filled in, so that a real hole in the data stays a hole.
     """
     tied = counts > 1
-    if tied.sum() < 5 or counts[tied].sum() - counts.max() < 0.6 * (counts.sum() - counts.max()):
+    if tied.sum() < 5 or counts[tied].sum() - counts.max() < LEAST_TIED["uneven grid"] * (counts.sum() - counts.max()):
         return None
     gaps = np.diff(values[tied])
+    # Each gap in local steps, rounding up only from 0.7.
     strides = np.clip(np.round(gaps / ndimage.median_filter(gaps, 5, mode="mirror") - 0.2), 1, 1000)
     places = np.append(0, np.cumsum(strides))
     return np.interp(np.arange(places[-1] + 1), places, values[tied])
@@ -129,12 +151,12 @@ def _uneven_grid(values: Array, counts: Array) -> Array | None:
 
 def _significant_digits(values: Array, step: float) -> int | None:
     """The number of significant digits kept, if that makes large values coarser than `step`."""
-    values = values[values != 0][:: max(1, len(values) // 5000)]
+    values = values[values != 0][:: max(1, len(values) // JUDGED_VALUES)]
     for digits in range(1, 7):
         places = _last_place(values, digits)
         apart = np.diff(values).min(initial=np.inf) > places.min() / 2
         if apart and np.abs(values / places - np.round(values / places)).max() < 1e-6:
-            return digits if np.count_nonzero(places > 5 * max(step, places.min())) >= 8 else None
+            return digits if np.count_nonzero(places > 5 * max(step, places.min())) >= FEWEST_COARSE_VALUES else None
     return None
 
 

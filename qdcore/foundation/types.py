@@ -4,9 +4,13 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
+Data: TypeAlias = ArrayLike
+"""An array, list, Series or DataFrame, one observation a row."""
+Column: TypeAlias = ArrayLike | str
+"""A value for each row of the data, or the name of the column that holds them."""
 Params: TypeAlias = Mapping[str, Any]
 Progress: TypeAlias = Callable[[float], object]
 """Told the share of the work done, from 0 to 1. An exception from it abandons the work."""

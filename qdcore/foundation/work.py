@@ -30,8 +30,7 @@ def run_tasks(
                 for ahead in tasks[index + len(pending) : index + IN_FLIGHT]:
                     pending.append(executor.submit(function, *ahead))
                 results.append(pending.popleft().result())
-            if progress is not None:
-                progress((index + 1) / len(tasks))
+            report(progress, (index + 1) / len(tasks))
     finally:
         for future in pending:
             future.cancel()
@@ -57,6 +56,11 @@ def shuffler(seed: int, rows: Array, counts: Array) -> np.random.Generator:
     column = rows[some, 0] - rows[0, 0]
     shape = np.round(1e6 * np.abs(column) / (np.abs(column).max() or 1))
     return np.random.default_rng([seed, *shape.astype(int).tolist(), *counts[some].astype(int).tolist()])
+
+
+def report(progress: Progress | None, done: float) -> None:
+    if progress is not None:
+        progress(done)
 
 
 def part(progress: Progress | None, start: float, stop: float) -> Progress | None:

@@ -1,8 +1,10 @@
 """The kernels, by name. To add one, write its file and add it to `KERNELS`."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TypeAlias
 
 from qdcore.errors import InputError, quoted
+from qdcore.foundation.types import Array
 from qdcore.kernels.anderson_darling import AndersonDarling
 from qdcore.kernels.base import Kernel
 from qdcore.kernels.convolution import ConvolutionKernel, epanechnikov
@@ -26,6 +28,7 @@ KERNELS: dict[str, Kernel] = {
         IdentityKernel(),
     )
 }
+KernelChoice: TypeAlias = str | Kernel | Callable[..., Array] | None
 
 
 def kernels_for(model: Model, dimension: int) -> list[str]:
@@ -34,7 +37,7 @@ def kernels_for(model: Model, dimension: int) -> list[str]:
     return sorted(names, key=lambda name: name != model.default_kernel)
 
 
-def find_kernel(kernel: Any, model: Model, dimension: int) -> Kernel:
+def find_kernel(kernel: KernelChoice, model: Model, dimension: int) -> Kernel:
     """The kernel that a name, a `Kernel` or a function stands for, if it suits the model."""
     if kernel is None:
         kernel = model.default_kernel

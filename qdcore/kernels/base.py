@@ -11,7 +11,7 @@ from scipy import special
 
 from qdcore.foundation.lattice import convolve_on_line
 from qdcore.foundation.types import Array
-from qdcore.models.base import Model
+from qdcore.models.base import Kind, Model
 
 BLOCK_ENTRIES = 2**18
 
@@ -47,6 +47,9 @@ class Kernel(ABC):
     name: str
     title: str
     summary: str
+    kinds: ClassVar[tuple[Kind, ...]] = ("continuous", "counts")
+    joint_kinds: ClassVar[tuple[Kind, ...]] = ("continuous",)
+    """The kinds of model that it suits, and those that it also suits in several columns."""
     tuning: Tuning | None = None
     picture: ClassVar[Literal["density", "relative", "cumulative", "bars"] | None] = None
     """What the data look like once smoothed by `root`."""
@@ -60,7 +63,7 @@ class Kernel(ABC):
         """K between each row of `first` and each row of `second`."""
 
     def suits(self, model: Model, dimension: int) -> bool:
-        return model.kind in ("continuous", "counts")
+        return model.kind in self.kinds and (dimension == 1 or model.kind in self.joint_kinds)
 
     def limits(self, dimension: int) -> tuple[float, float]:
         """The smoothest and the roughest bandwidth."""

@@ -9,7 +9,6 @@ from scipy import interpolate
 from qdcore.errors import InputError
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import StationaryKernel
-from qdcore.models.base import Model
 
 
 class ConvolutionKernel(StationaryKernel):
@@ -17,6 +16,8 @@ class ConvolutionKernel(StationaryKernel):
 
     `smoother` is k: a vectorised density that is 0, or negligible, beyond `support` either side of 0.
     """
+
+    joint_kinds = ()
 
     def __init__(self, smoother: Callable[[Array], Array], support: float = 1.0, name: str = "convolution") -> None:
         self.name, self.title = name, name.capitalize()
@@ -37,9 +38,6 @@ class ConvolutionKernel(StationaryKernel):
         overlap = (smoother(half * nodes + gaps / 2) * smoother(half * nodes - gaps / 2) * half) @ weights
         self.peak = float(overlap[0])
         self.spline = interpolate.CubicSpline(gaps[:, 0], overlap / self.peak)
-
-    def suits(self, model: Model, dimension: int) -> bool:
-        return dimension == 1 and super().suits(model, dimension)
 
     def limits(self, dimension: int) -> tuple[float, float]:
         return 10 / self.spread, 1e-7 / self.spread

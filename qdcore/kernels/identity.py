@@ -4,7 +4,6 @@ import numpy as np
 
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import Kernel
-from qdcore.models.base import Model
 
 
 class IdentityKernel(Kernel):
@@ -14,9 +13,7 @@ class IdentityKernel(Kernel):
     title = "Identity"
     summary = "Compares the probabilities value by value, with no smoothing."
     picture = "bars"
-
-    def suits(self, model: Model, dimension: int) -> bool:
-        return model.kind in ("counts", "labels")
+    kinds = ("counts", "labels")
 
     def matrix(self, first: Array, second: Array, bandwidth: float) -> Array:
         return 1.0 * (first == second.T)

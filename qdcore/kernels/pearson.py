@@ -2,7 +2,6 @@
 
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import CELLS, Kernel
-from qdcore.models.base import Model
 
 
 class PearsonKernel(Kernel):
@@ -16,9 +15,7 @@ class PearsonKernel(Kernel):
     summary = "The chi-square test: observed against expected counts in cells."
     tuning = CELLS
     picture = "bars"
-
-    def suits(self, model: Model, dimension: int) -> bool:
-        return dimension == 1
+    kinds, joint_kinds = ("continuous", "counts", "labels", "circular"), ()
 
     def matrix(self, first: Array, second: Array, bandwidth: float) -> Array:
         return (first[:, :1] == second[:, 0]) / first[:, 1:]

@@ -12,7 +12,6 @@ from qdcore.foundation.pairs import FEW_ROWS, Effort, pair_distances
 from qdcore.foundation.types import ORDERS, Array
 from qdcore.kernels.base import BLOCK_ENTRIES, CORRELATION, with_probes
 from qdcore.kernels.series import SeriesKernel
-from qdcore.models.base import Model
 
 
 class PoissonKernel(SeriesKernel):
@@ -28,9 +27,7 @@ class PoissonKernel(SeriesKernel):
     picture = "relative"
     most_dof = 400
     atoms = 8192
-
-    def suits(self, model: Model, dimension: int) -> bool:
-        return model.kind in ("circular", "spherical") or super().suits(model, dimension)
+    kinds, joint_kinds = ("continuous", "circular", "spherical"), ("spherical",)
 
     def limits(self, dimension: int) -> tuple[float, float]:
         return 0.002 / dimension, 1 - max(4e-6, 1e-15 ** (1 / max(1, dimension - 1)))

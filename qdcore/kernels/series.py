@@ -2,12 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from typing import ClassVar
 
 import numpy as np
 
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import Kernel
-from qdcore.models.base import Model
+from qdcore.models.base import Kind
 
 
 class SeriesKernel(Kernel):
@@ -16,8 +17,8 @@ class SeriesKernel(Kernel):
     Points are passed as normal scores, unless `position` says otherwise: they keep both tails precise.
     """
 
-    def suits(self, model: Model, dimension: int) -> bool:
-        return dimension == 1 and model.kind == "continuous"
+    kinds: ClassVar[tuple[Kind, ...]] = ("continuous",)
+    joint_kinds: ClassVar[tuple[Kind, ...]] = ()
 
     def position(self, z: Array) -> Array:
         return z

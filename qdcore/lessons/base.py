@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from qdcore.analyses.alternatives import ALTERNATIVES
-from qdcore.analyses.wording import number
 from qdcore.figures.style import Chart
+from qdcore.inference.wording import number
 from qdcore.kernels import KERNELS
 
 LEVEL = 0.05

@@ -7,12 +7,12 @@ from typing import cast
 import numpy as np
 from scipy import stats
 
-from qdcore.analyses.results import Assessment
-from qdcore.analyses.study import Study
-from qdcore.analyses.wording import number, p_text
 from qdcore.distances.cells import CellDistance
 from qdcore.figures.style import DATA, GREEN, GREY, MODEL, axis, between, dots, line, log_axis, tint
 from qdcore.foundation.types import Array, Progress
+from qdcore.inference.results import Assessment
+from qdcore.inference.study import Study
+from qdcore.inference.wording import number, p_text
 from qdcore.lessons.base import LEVEL, SAMPLE_CONTROL, Lesson, Scene, dof_control, truth_control
 from qdcore.lessons.distance import ROWS, smooth, smoothed_traces
 from qdcore.lessons.drawing import chart, headroom, histogram
@@ -41,7 +41,7 @@ class Rivals:
 @lru_cache(maxsize=32)
 def rivals(truth: str, sample: int) -> Rivals:
     data = numbered_sample(truth, ROWS, sample)
-    return Rivals(Study(data, "normal", "pearson", params=SPECIFIED), Study(data, params=SPECIFIED))
+    return Rivals(Study.of(data, "normal", "pearson", params=SPECIFIED), Study.of(data, params=SPECIFIED))
 
 
 def chi_square(assessment: Assessment) -> float:

@@ -6,11 +6,11 @@ import numpy as np
 
 from qdcore.analyses.alternatives import named_truth
 from qdcore.analyses.power import Power, power
-from qdcore.analyses.stops import STOPS
-from qdcore.analyses.wording import number
 from qdcore.figures.style import DATA, GREEN, Chart, Trace, dots, line, log_axis, rule
 from qdcore.foundation.types import Progress
 from qdcore.foundation.work import part
+from qdcore.inference.stops import STOPS
+from qdcore.inference.wording import number
 from qdcore.lessons.base import LEVEL, Control, Lesson, Scene, truth_control
 from qdcore.lessons.drawing import chart, share_axis, whiskers
 from qdcore.lessons.simulation import shared

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdcore.analyses.results import Assessment
-from qdcore.analyses.study import Study
-from qdcore.analyses.wording import number, p_text
 from qdcore.figures.style import DATA, GREY, MODEL, Trace, axis, dots, line, tint
 from qdcore.foundation.types import Array, Progress
+from qdcore.inference.results import Assessment
+from qdcore.inference.study import Study
+from qdcore.inference.wording import number, p_text
 from qdcore.lessons.base import LEVEL, SAMPLE_CONTROL, Lesson, Scene, dof_control, truth_control
 from qdcore.lessons.drawing import chart, headroom, remark
 from qdcore.lessons.simulation import drawn_truth, numbered_sample
@@ -34,7 +34,7 @@ class Smoothed:
 def smooth(study: Study, dof: float, grid: Array = GRID) -> Smoothed:
     bandwidth, points = study.bandwidth(dof), study.distance.coordinates(study.sample.values)
     data = study.distance.kernel.root(grid[:, None], points, bandwidth) @ study.sample.weights
-    limit = NullLaw(study.null_spectrum(bandwidth)).critical_value(LEVEL) * study.law.constant(bandwidth)
+    limit = NullLaw(study.null_spectrum(bandwidth)).critical_value(LEVEL) * study.constant(bandwidth)
     model = study.distance.smoothed_model(grid[:, None], bandwidth)
     return Smoothed(points[:, 0], data, model, study.assess(bandwidth), limit / study.sample.n)
 
@@ -48,7 +48,7 @@ def smoothed_traces(found: Smoothed) -> list[Trace]:
 
 
 def scene(truth: str, dof: float, sample: int, progress: Progress | None = None) -> Scene:
-    study = Study(numbered_sample(truth, ROWS, sample))
+    study = Study.of(numbered_sample(truth, ROWS, sample))
     found, sd = smooth(study, dof), study.fit.params["sd"]
     distance, p_value = found.assessment.distance_v, found.assessment.p_value
     density = sd * drawn_truth(truth).density(study.distance.restore(GRID[:, None])[:, 0])

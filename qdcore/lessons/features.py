@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from qdcore.analyses.wording import number
 from qdcore.distances.scores import normal_grid
 from qdcore.figures.style import GREEN, GREY, MODEL, PINK, SERIES, axis, line, tint
 from qdcore.foundation.types import Array, Progress
+from qdcore.inference.wording import number
 from qdcore.kernels import KERNELS
 from qdcore.kernels.series import SeriesKernel
 from qdcore.lessons.base import KERNEL_CONTROL, Control, Lesson, Scene, dof_control, percent

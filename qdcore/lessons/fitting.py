@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdcore.analyses.rejections import share_error, spectral_rejections
-from qdcore.analyses.stops import STOPS
-from qdcore.analyses.wording import number
 from qdcore.figures.style import DATA, GREEN, MODEL, Chart, axis, dots, line, rule
 from qdcore.foundation.types import Array, Progress
+from qdcore.inference.rejections import share_error, spectral_rejections
+from qdcore.inference.stops import STOPS
+from qdcore.inference.wording import number
 from qdcore.lessons.base import LEVEL, Control, Lesson, Scene, dof_control, percent
 from qdcore.lessons.drawing import chart, histogram, share_axis, whiskers
 from qdcore.lessons.simulation import SPECIFIED, null_statistics, null_study, shared
@@ -48,7 +48,7 @@ def experiment(fitted: str, *, progress: Progress | None = None) -> Experiment:
     statistics = null_statistics(study, [*study.stops, *bandwidths], SAMPLES, progress)
     at_stops = [NullLaw(study.null_spectrum(stop)) for stop in study.stops]
     rejected = spectral_rejections(at_stops, statistics[:, :STOPS], STOPS, LEVEL)
-    laws = {scored: [NullLaw(study.law.spectrum(each, scored)) for each in bandwidths] for scored in (False, True)}
+    laws = {scored: [NullLaw(study.spectrum(each, scored)) for each in bandwidths] for scored in (False, True)}
     sliding = np.logical_or.accumulate(rejected[:, 1:][:, SLIDING], axis=1).mean(axis=0)
     return Experiment(statistics[:, STOPS:], laws, float(rejected[:, 0].mean()), sliding)
 

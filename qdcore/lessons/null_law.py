@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from qdcore.analyses.rejections import share_error
-from qdcore.analyses.wording import number
 from qdcore.figures.style import DATA, GREEN, MODEL, PINK, Chart, axis, dots, line, log_axis, rule
 from qdcore.figures.testing import LAW_RANGE, law_traces
 from qdcore.foundation.types import Array, Progress
+from qdcore.inference.rejections import share_error
+from qdcore.inference.wording import number
 from qdcore.lessons.base import KERNEL_CONTROL, Control, Lesson, Scene, dof_control, percent
 from qdcore.lessons.drawing import bars, chart, histogram, remark, share_axis, whiskers
 from qdcore.lessons.simulation import null_statistics, null_study, shared

@@ -9,10 +9,11 @@ import numpy as np
 from scipy import special
 
 from qdcore.analyses.alternatives import DEFAULT_STRENGTH, Truth, named_truth
-from qdcore.analyses.bootstrap import Simulator, simulate
-from qdcore.analyses.study import Study
 from qdcore.foundation.types import Array, Params, Progress
 from qdcore.foundation.work import stream
+from qdcore.inference.bootstrap import Simulator, simulate
+from qdcore.inference.options import Computation
+from qdcore.inference.study import Study
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 MOST_KEPT = 200
@@ -49,10 +50,10 @@ def numbered_sample(truth: str, n: int, sample: int) -> Array:
 
 def null_study(n: int, kernel: str = "normal", params: Params = SPECIFIED) -> Study:
     """The study of a sample that follows the standard normal perfectly: a source of laws and of simulations."""
-    return Study(special.ndtri((np.arange(n) + 0.5) / n), "normal", kernel, params=params)
+    return Study.of(special.ndtri((np.arange(n) + 0.5) / n), "normal", kernel, params=params)
 
 
 def null_statistics(study: Study, bandwidths: Sequence[float], samples: int, progress: Progress | None) -> Array:
     """(samples, bandwidths), from samples for which the model is true."""
-    simulator = Simulator(study.fit, study.sample.n, study.sample, [None])
-    return simulate(study.procedure, simulator, bandwidths, samples, None, progress).statistics
+    simulator = Simulator(study.fit, study.observations.pattern())
+    return simulate(study.procedure, simulator, bandwidths, Computation(replicates=samples), progress).statistics

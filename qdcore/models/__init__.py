@@ -1,6 +1,6 @@
 """The models, by name. To add one, write its file and add it to `MODELS`."""
 
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 from scipy import stats
 
@@ -9,7 +9,7 @@ from qdcore.models.base import Model
 from qdcore.models.beta import Beta
 from qdcore.models.binomial import Binomial
 from qdcore.models.categorical import Categorical
-from qdcore.models.circular import TURNS, Circular
+from qdcore.models.circular import TURNS
 from qdcore.models.circular_uniform import CircularUniform
 from qdcore.models.exponential import Exponential
 from qdcore.models.gamma import Gamma
@@ -60,6 +60,15 @@ MODELS: dict[str, Model] = {
 }
 
 
+class ScipyDistribution(Protocol):
+    """A `scipy.stats` family, or one of its members."""
+
+    def cdf(self, *arguments: Any, **keywords: Any) -> Any: ...
+
+
+ModelChoice: TypeAlias = str | Model | ScipyDistribution
+
+
 def find_model(model: Any, angle_unit: str | None = None) -> Model:
     """The model that a name, a `Model` or a continuous `scipy.stats` distribution stands for."""
     if isinstance(getattr(model, "dist", model), stats.rv_continuous):
@@ -76,9 +85,4 @@ def find_model(model: Any, angle_unit: str | None = None) -> Model:
         return model
     if angle_unit not in TURNS:
         raise InputError(f"There is no angle unit {angle_unit!r}. Choose from {quoted(TURNS)}.")
-    if not isinstance(model, Circular):
-        raise InputError(
-            f"The {model.name} model is not for angles. Leave out the angle unit, or choose a model such as "
-            '"von-mises".'
-        )
-    return type(model)(angle_unit)
+    return model.in_unit(angle_unit)

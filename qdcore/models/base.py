@@ -1,16 +1,20 @@
 """What a model is: a family of distributions that can be fitted, scored and simulated."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
 import numpy as np
+from scipy import special
 
 from qdcore.errors import FitError, InputError, quoted
+from qdcore.foundation.blend import Blend
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
-from qdcore.models.parameters import Domain
+from qdcore.foundation.whitening import Whitening, require_spread
+from qdcore.models.parameters import Domain, Role
 
 Kind = Literal["continuous", "counts", "labels", "circular", "spherical"]
 
@@ -39,12 +43,64 @@ class Fit:
         return np.column_stack([scores[name] for name in self.free])
 
     def log_likelihood(self, sample: Sample) -> float:
-        return float(sample.counts @ self.model.log_density(sample.values, self.params))
+        return float(sample.counts @ self.log_density(sample.values))
 
     @property
     def parameter_count(self) -> int:
         """How many numbers were fitted."""
         return self.model.parameter_count(self)
+
+    def named(self, *roles: Role) -> list[str]:
+        """The parameters that have these roles."""
+        return [name for name, domain in self.model.domains(self.dimension).items() if domain.role in roles]
+
+    def is_free(self, role: Role) -> bool:
+        return any(name in self.free for name in self.named(role))
+
+    def log_density(self, values: Array) -> Array:
+        return self.model.log_density(values, self.params)
+
+    def draw(self, n: int, rng: np.random.Generator) -> Array:
+        return self.model.draw(n, self, rng)
+
+    def outside(self, x: Array) -> Array:
+        """Which values the family rules out, whatever the fitted parameters."""
+        return self.model.outside(x, {name: self.params[name] for name in self.fixed})
+
+    def normal_scores(self, x: Array) -> Array:
+        return self.model.normal_scores(x, self.params)
+
+    def from_normal_scores(self, z: Array) -> Array:
+        return self.model.from_normal_scores(z, self.params)
+
+    def cdf(self, x: Array) -> Array:
+        return special.ndtr(self.normal_scores(x))
+
+    def quantile(self, shares: Array) -> Array:
+        return self.from_normal_scores(special.ndtri(shares))
+
+    def between(self, low: Array, high: Array) -> Array:
+        """The probability from each `low` to its `high`, taken from the nearer tail."""
+        start, end = np.split(self.normal_scores(np.append(low, high)), 2)
+        between = np.where(
+            start > 0, special.ndtr(-start) - special.ndtr(-end), special.ndtr(end) - special.ndtr(start)
+        )
+        return np.where(between < -1e-9, between + 1, np.maximum(between, 0))  # An arc may cross the circle's cut.
+
+    def mass_function(self) -> tuple[Array, Array]:
+        return self.model.mass_function(self.params)
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.model.interval(self.params)
+
+    @property
+    def whitening(self) -> Whitening:
+        return self.model.whitening(self.params)
+
+    @property
+    def blend(self) -> Blend:
+        return self.model.blend(self)
 
 
 class Model(ABC):
@@ -58,6 +114,21 @@ class Model(ABC):
     eponymous: ClassVar[bool] = False
     """Whether the title starts with a person's name."""
     multivariate: ClassVar[bool] = False
+    discrete: ClassVar[bool] = False
+    labelled: ClassVar[bool] = False
+    """Whether its values are names, with no order."""
+    bounded: ClassVar[bool] = False
+    """Whether every member lives on a finite interval."""
+    blended: ClassVar[bool] = False
+    """Whether it has a `blend`."""
+    gaussian: ClassVar[bool] = False
+    """Whether its whitened values are standard normal."""
+    multimodal: ClassVar[bool] = False
+    """Whether it has several peaks, which normal scores would hide and which have no one skew or tail weight."""
+    needs_spread: ClassVar[bool] = False
+    """Whether nothing can be fitted to a constant column."""
+    turn: float = 0.0
+    """For angles, the length of the circle."""
     default_kernel: ClassVar[str] = "normal"
 
     @abstractmethod
@@ -80,6 +151,52 @@ class Model(ABC):
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         """n random rows."""
 
+    def normal_scores(self, x: Array, params: Params) -> Array:
+        """For one ordered column: z = Phi^-1(G(x))."""
+        raise NotImplementedError
+
+    def from_normal_scores(self, z: Array, params: Params) -> Array:
+        """For one ordered column: the least x whose normal score reaches z."""
+        raise NotImplementedError
+
+    def mass_function(self, params: Params) -> tuple[Array, Array]:
+        """If discrete: values that hold all but a negligible share of the probability, and their probabilities."""
+        raise NotImplementedError
+
+    def whitening(self, params: Params) -> Whitening:
+        """For numbers: the centre and spread by which a kernel on the data's scale is standardised."""
+        raise NotImplementedError
+
+    def blend(self, fit: Fit) -> Blend:
+        """If blended: the fit's normal components, in the data's units."""
+        raise NotImplementedError
+
+    def interval(self, params: Params) -> tuple[float, float]:
+        """The ends of the support."""
+        return -math.inf, math.inf
+
+    def outside(self, x: Array, fixed: Params) -> Array:
+        """Which values of one column no member of the family could produce."""
+        return np.zeros(len(x), bool)
+
+    def rarity(self, values: Array, fit: Fit) -> Array:
+        """For each row, roughly the chance of one as far out. It is 1 where there is no such thing as far out."""
+        return np.ones(len(values))
+
+    def for_columns(self, columns: Sequence[str]) -> "Model":
+        """The form of this family that describes so many columns."""
+        if len(columns) > 1 and not self.multivariate:
+            raise InputError(
+                f"The {self.name} model is for one column, but {quoted(columns)} were given. "
+                'Choose one of them, or a model for several columns, such as "normal".'
+            )
+        return self
+
+    def in_unit(self, unit: str) -> "Model":
+        raise InputError(
+            f'The {self.name} model is not for angles. Leave out the angle unit, or choose a model such as "von-mises".'
+        )
+
     def admit(self, sample: Sample, fixed: Params) -> Sample:
         """The sample, if this model could have produced it. Otherwise raises InputError."""
         return sample
@@ -88,6 +205,8 @@ class Model(ABC):
         """Fit what is not fixed. `start` is a fit to similar data, as in a bootstrap."""
         names = self.domains(sample.dimension)
         free = tuple(name for name in names if name not in fixed)
+        if free and self.needs_spread:
+            require_spread(sample)
         found = {**(self.estimate(sample, fixed) if free else {}), **fixed}
         params = {name: found[name] for name in names}
         if any(np.isnan(value).any() for value in params.values()):

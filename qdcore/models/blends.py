@@ -1,56 +1,48 @@
 """Models that are blends of normal distributions, for which the normal kernel integrates exactly (2.2)."""
 
-from abc import abstractmethod
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
+from scipy import special
 
-from qdcore.foundation.frame import Frame
 from qdcore.foundation.types import Array, Params
-from qdcore.models.base import Fit
+from qdcore.foundation.whitening import Whitening
+from qdcore.models.base import Fit, Model
+from qdcore.models.parameters import Role
 from qdcore.models.univariate import Continuous
 
-
-@dataclass(frozen=True, eq=False)
-class Blend:
-    """sum_k weights[k] N(means[k], covariances[k]), and the ways in which fitting can move it.
-
-    Each row of a `moves` matrix is one free parameter (a number, vector or matrix), and says how fast
-    each component's weight, mean or covariance follows it.
-    """
-
-    weights: Array  # (K,)
-    means: Array  # (K, D)
-    covariances: Array  # (K, D, D)
-    weight_moves: Array  # (q, K)
-    mean_moves: Array
-    covariance_moves: Array
-
-    def whitened(self, frame: Frame) -> "Blend":
-        covariances = frame.inverse_root @ self.covariances @ frame.inverse_root.T
-        moves = self.weight_moves, self.mean_moves, self.covariance_moves
-        return Blend(self.weights, frame.whiten(self.means), covariances, *moves)
-
-    def marginal(self, columns: list[int]) -> "Blend":
-        still = np.empty((0, len(self.weights)))
-        covariances = self.covariances[:, columns][:, :, columns]
-        return Blend(self.weights, self.means[:, columns], covariances, still, still, still)
+FAR_OUT = 0.001  # A row less rare than this needs no exact figure.
 
 
-class Blended(Continuous):
+class Blended(Model):
     """A continuous family that exists in any dimension, and is a blend of normals in each."""
 
-    multivariate = True
+    kind = "continuous"
+    multivariate = blended = needs_spread = True
 
-    @abstractmethod
-    def blend(self, fit: Fit) -> Blend:
-        """The fit's components, in the data's units."""
+    def rarity(self, values: Array, fit: Fit) -> Array:
+        blend, found = fit.blend, np.zeros(len(values))
+        open_rows = np.arange(len(values))  # Most rows are cleared by the first, heaviest components.
+        for k in np.argsort(-blend.weights):
+            squared = (Whitening(blend.means[k], blend.covariances[k]).whiten(values[open_rows]) ** 2).sum(axis=1)
+            found[open_rows] += blend.weights[k] * special.chdtrc(fit.dimension, squared)
+            open_rows = open_rows[found[open_rows] < FAR_OUT]
+        return found
 
 
-def moves(fit: Fit, names: tuple[str, ...], rates: Array) -> Array:
-    """`rates` if one of these parameters is free, and otherwise no rows."""
-    rates = np.atleast_2d(rates)
-    return rates if set(names) & set(fit.free) else rates[:0]
+class OneColumn(Continuous):
+    """A blended family on the line, where it also has quantiles. `joint` is the family in several columns."""
+
+    joint: ClassVar[Blended]
+
+    def for_columns(self, columns: Sequence[str]) -> Model:
+        return self if len(columns) == 1 else self.joint
+
+
+def moves(fit: Fit, role: Role, rates: Array) -> Array:
+    """`rates` if the parameter with this role is free, and otherwise no rows."""
+    return np.atleast_2d(rates)[: None if fit.is_free(role) else 0]
 
 
 def upper_products(points: Array) -> Array:
@@ -59,7 +51,7 @@ def upper_products(points: Array) -> Array:
     return points[:, first] * points[:, second]
 
 
-def matrix_frame(params: Params, centre: str, spread: str, matrix: str) -> Frame:
-    """The frame named by a centre, and by a standard deviation (one variable) or a matrix (several)."""
+def matrix_whitening(params: Params, centre: str, spread: str, matrix: str) -> Whitening:
+    """The whitening named by a centre, and by a standard deviation (one variable) or a matrix (several)."""
     covariance = params[matrix] if matrix in params else np.array([[params[spread] ** 2]])
-    return Frame(np.atleast_1d(params[centre]), covariance)
+    return Whitening(np.atleast_1d(params[centre]), covariance)

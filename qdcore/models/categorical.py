@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qdcore.errors import InputError, quoted
-from qdcore.foundation.sample import Sample, label_text
+from qdcore.foundation.frames import label_text
+from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit, Model
 from qdcore.models.parameters import POSITIVE, Domain
@@ -40,6 +41,7 @@ class Categorical(Model):
     title = "Categorical"
     summary = "Labels with stated probabilities, equal unless you fix them."
     kind = "labels"
+    discrete = labelled = True
     default_kernel = "pearson"
 
     def domains(self, dimension: int) -> Mapping[str, Domain]:

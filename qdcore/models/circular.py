@@ -32,6 +32,12 @@ class Circular(Continuous):
     def __hash__(self) -> int:
         return hash((self.name, self.unit))
 
+    def in_unit(self, unit: str) -> "Circular":
+        return type(self)(unit)
+
+    def rarity(self, values: Array, fit: Fit) -> Array:
+        return np.ones(len(values))
+
     @abstractmethod
     def offset_log_density(self, offsets: Array, params: Params) -> Array:
         """The log density, per radian, at these offsets from the mean."""

@@ -1,10 +1,12 @@
 """Families on the whole numbers."""
 
 import numpy as np
+from scipy import special
 
 from qdcore.errors import InputError
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
+from qdcore.models.base import Fit
 from qdcore.models.univariate import Univariate
 
 NEGLIGIBLE = 1e-13
@@ -13,6 +15,7 @@ MOST_VALUES = 5_000_000
 
 class Counts(Univariate):
     kind = "counts"
+    discrete = True
     support = "whole numbers, 0 or more"
 
     def outside(self, x: Array, fixed: Params) -> Array:
@@ -25,7 +28,6 @@ class Counts(Univariate):
         return self.distribution.logpmf(values[:, 0], *self.arguments(params))
 
     def mass_function(self, params: Params) -> tuple[Array, Array]:
-        """Consecutive values that hold all but a negligible share of the probability, and their probabilities."""
         low, high = self.span(params)
         if not high - low < MOST_VALUES:
             raise InputError(
@@ -35,6 +37,15 @@ class Counts(Univariate):
         values = np.arange(low, high + 1)
         probabilities = np.exp(self.log_density(values[:, None], params))
         return values, probabilities / probabilities.sum()
+
+    def from_normal_scores(self, z: Array, params: Params) -> Array:
+        values, probabilities = self.mass_function(params)
+        return values[np.searchsorted(np.cumsum(probabilities)[:-1], special.ndtr(z))]
+
+    def rarity(self, values: Array, fit: Fit) -> Array:
+        support, probabilities = fit.mass_function()
+        below, above = np.cumsum(probabilities), np.cumsum(probabilities[::-1])[::-1]
+        return np.interp(values[:, 0], support, 2 * np.minimum(below, above), left=0, right=0)
 
     def span(self, params: Params) -> tuple[float, float]:
         arguments = self.arguments(params)

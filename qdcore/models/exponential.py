@@ -6,7 +6,7 @@ from scipy import stats
 
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
-from qdcore.models.parameters import POSITIVE
+from qdcore.models.parameters import SCALE
 from qdcore.models.univariate import Continuous
 
 
@@ -17,7 +17,7 @@ class Exponential(Continuous):
     title = "Exponential"
     summary = "Times between events that happen at a steady rate."
     distribution = stats.expon
-    parameters = {"scale": POSITIVE}
+    parameters = {"scale": SCALE}
     support = "values of 0 or more"
 
     def arguments(self, params: Params) -> tuple[float, ...]:

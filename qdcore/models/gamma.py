@@ -9,7 +9,7 @@ from scipy import special, stats
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit
-from qdcore.models.parameters import POSITIVE
+from qdcore.models.parameters import POSITIVE, SCALE
 from qdcore.models.solvers import positive_root
 from qdcore.models.univariate import Positive
 
@@ -21,7 +21,7 @@ class Gamma(Positive):
     title = "Gamma"
     summary = "Positive, right-skewed values: waiting times, rainfall, claim sizes."
     distribution = stats.gamma
-    parameters = {"shape": POSITIVE, "scale": POSITIVE}
+    parameters = {"shape": POSITIVE, "scale": SCALE}
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return params["shape"], 0, params["scale"]

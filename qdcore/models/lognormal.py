@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from scipy import stats
@@ -19,7 +20,7 @@ class Lognormal(Positive):
     title = "Lognormal"
     summary = "Positive values whose logarithms are normal: sizes, incomes, concentrations."
     distribution = stats.lognorm
-    parameters = {"meanlog": REAL, "sdlog": POSITIVE}
+    parameters = {"meanlog": replace(REAL, role="scale"), "sdlog": POSITIVE}
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return params["sdlog"], 0, math.exp(params["meanlog"])

@@ -4,19 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from qdcore.foundation.sample import Sample, as_frame, as_sample, is_text
+from qdcore.foundation.frames import as_frame, is_text
+from qdcore.foundation.observations import Observations, as_observations
+from qdcore.foundation.sample import Sample
 from qdcore.models import MODELS
 from qdcore.models.base import Kind
 from qdcore.models.solvers import weighted_quantile
 from qdcore.models.spherical_uniform import LENGTH_TOLERANCE, length_errors
-from qdcore.models.univariate import Univariate
+
+SMALL_COUNT = 30  # Whole numbers that never pass this are more likely counted than measured.
+NEAR_ZERO, SMALL_QUARTILE = 2, 20  # So are larger ones that start near 0, if a quarter of them are small.
+MOST_CODES, ROWS_PER_CODE = 100, 4  # Numbers may be codes for categories if they are this few, and this often repeated.
 
 
-def read_any(data: Any, counts: Any = None) -> Sample:
+def read_any(data: Any, counts: Any = None) -> Observations:
     """The data as numbers or, if they are one column of text, as categories."""
     frame = as_frame(data)
     columns = frame.drop(columns=counts, errors="ignore") if isinstance(counts, str) else frame
-    return as_sample(frame, counts, as_labels=columns.shape[1] == 1 and is_text(columns.iloc[:, 0]))
+    return as_observations(frame, counts, as_labels=columns.shape[1] == 1 and is_text(columns.iloc[:, 0]))
 
 
 def data_kind(sample: Sample, angle_unit: str | None = None) -> Kind:
@@ -28,23 +33,23 @@ def data_kind(sample: Sample, angle_unit: str | None = None) -> Kind:
     if angle_unit is not None:
         return "circular"
     x = sample.values[:, 0]
-    small = x[-1] <= 30 or (x[0] <= 2 and weighted_quantile(x, sample.counts, 0.25) <= 20)
+    small = x[-1] <= SMALL_COUNT or (x[0] <= NEAR_ZERO and weighted_quantile(x, sample.counts, 0.25) <= SMALL_QUARTILE)
     return "counts" if _whole(sample) and small else "continuous"
 
 
 def possible_models(sample: Sample, angle_unit: str | None = None) -> list[str]:
     """The models that could describe these values, those of the data's own kind first, the plainest leading."""
     kind = data_kind(sample, angle_unit)
-    kinds: list[Kind] = [kind]
-    if kind in ("continuous", "counts") and _whole(sample):
-        kinds += ["continuous", "counts"]
-    if kind in ("continuous", "counts") and sample.dimension == 1 and len(sample.values) <= min(100, sample.n / 4):
-        kinds.append("labels")
-    if kind == "spherical":
+    kinds, numbers = [kind], sample.labels is None and angle_unit is None
+    if sample.dimension > 1 or numbers:
         kinds.append("continuous")
-    return [
-        name for each in dict.fromkeys(kinds) for name in models_of_kind(sample.dimension, each) if _takes(name, sample)
-    ]
+    if numbers and _whole(sample):
+        kinds.append("counts")
+    if numbers and sample.dimension == 1 and len(sample.values) <= min(MOST_CODES, sample.n / ROWS_PER_CODE):
+        kinds.append("labels")
+    offered = (MODELS[name] for each in dict.fromkeys(kinds) for name in models_of_kind(sample.dimension, each))
+    x = sample.values[:, 0]
+    return [model.name for model in offered if not model.outside(x, model.check({}, sample.dimension)).any()]
 
 
 def models_of_kind(dimension: int, kind: Kind) -> list[str]:
@@ -54,10 +59,3 @@ def models_of_kind(dimension: int, kind: Kind) -> list[str]:
 def _whole(sample: Sample) -> bool:
     x = sample.values[:, 0]
     return bool(sample.dimension == 1 and x[0] >= 0 and (x == np.floor(x)).all())
-
-
-def _takes(name: str, sample: Sample) -> bool:
-    model = MODELS[name]
-    if not isinstance(model, Univariate):
-        return True
-    return not model.outside(sample.values[:, 0], model.check({}, sample.dimension)).any()

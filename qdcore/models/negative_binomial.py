@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import special, stats
 
-from qdcore.foundation.frame import Frame
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
+from qdcore.foundation.whitening import Whitening
 from qdcore.models.base import Fit
 from qdcore.models.discrete import Counts
 from qdcore.models.parameters import POSITIVE
@@ -61,9 +61,9 @@ class NegativeBinomial(Counts):
     def span(self, params: Params) -> tuple[float, float]:
         return Poisson().span(params) if params["size"] == math.inf else super().span(params)
 
-    def frame(self, params: Params) -> Frame:
+    def whitening(self, params: Params) -> Whitening:
         mean = params["mean"]
-        return Frame(np.array([mean]), np.array([[mean + mean**2 / params["size"]]]))
+        return Whitening(np.array([mean]), np.array([[mean + mean**2 / params["size"]]]))
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         return Poisson().draw(n, fit, rng) if fit.params["size"] == math.inf else super().draw(n, fit, rng)

@@ -8,13 +8,14 @@ import numpy as np
 from scipy import special
 
 from qdcore.errors import InputError
-from qdcore.foundation.frame import Frame, sample_frame
+from qdcore.foundation.blend import Blend
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
+from qdcore.foundation.whitening import Whitening, sample_whitening
 from qdcore.models.base import Fit
-from qdcore.models.blends import Blend, Blended, moves, upper_products
+from qdcore.models.blends import Blended, OneColumn, moves, upper_products
 from qdcore.models.mixture_fitting import Components, Search
-from qdcore.models.parameters import COUNT, POSITIVE, REAL, Domain, covariance, vector
+from qdcore.models.parameters import COUNT, LOCATION, SCALE, Domain, covariance, vector
 from qdcore.models.univariate import LARGEST_SCORE
 
 MOST_COMPONENTS = 8
@@ -22,17 +23,18 @@ BIC_ROWS = 30_000  # Surplus components converge slowly, so their number is chos
 SEARCH_ROWS = 4000  # Starts are compared on at most this many rows; the winner is then fitted to them all.
 
 
-class NormalMixture(Blended):
+class JointMixture(Blended):
     """g(x) = sum_k weights[k] N(x; means[k], sds[k]^2 or covs[k]). BIC picks `components` unless it is fixed."""
 
     name = "normal-mixture"
     title = "Normal mixture"
     summary = "Two or more overlapping bell curves: data from several groups."
+    multimodal = True
 
     def domains(self, dimension: int) -> Mapping[str, Domain]:
         weights = Domain("a list of positive numbers that add up to 1", _are_weights, (-1,))
         if dimension == 1:
-            means, name, spreads = REAL, "sds", POSITIVE
+            means, name, spreads = LOCATION, "sds", SCALE
         else:
             means, name, spreads = vector(dimension), "covs", covariance(dimension)
         return {
@@ -58,8 +60,10 @@ class NormalMixture(Blended):
         size = params["components"]
         fit = replace(fit, params=params, free=tuple(name for name in free if size > 1 or name != "weights"))
         if "components" not in fixed:
-            basis = f"On a random {BIC_ROWS:,} rows, " * (len(sample.values) > BIC_ROWS)
-            note = f"{basis}BIC chose {size} component{'s' * (size > 1)}, and the test is of that number."
+            basis = f"On a random {BIC_ROWS:,} rows, " if len(sample.values) > BIC_ROWS else ""
+            note = (
+                f"{basis}BIC chose {size} {'components' if size > 1 else 'component'}, and the test is of that number."
+            )
             advice = "It can choose too few, so if the fit is rejected, try fixing a larger number."
             return replace(fit, notes=(f"{note} {advice}",))
         if by_bic < size:
@@ -72,14 +76,14 @@ class NormalMixture(Blended):
 
     def _search(self, sample: Sample, fixed: Params, start: Fit | None) -> tuple[Params, int]:
         """The best parameters, and the number of components that BIC prefers."""
-        frame = sample_frame(sample)
-        held = _whitened(fixed, frame)
+        whitening = sample_whitening(sample)
+        held = _whitened(fixed, whitening)
 
         def search(rows: Sample) -> Search:
-            return Search(frame.whiten(rows.values), rows.counts, held)
+            return Search(whitening.whiten(rows.values), rows.counts, held)
 
         if start is not None:
-            by_bic, starts = start.params["components"], [Components(**_whitened(start.params, frame))]
+            by_bic, starts = start.params["components"], [Components(**_whitened(start.params, whitening))]
         else:
             many = sample if len(sample.values) <= BIC_ROWS else sample.thinned(BIC_ROWS)
             by_bic, starts = self._explore(search(sample.thinned(SEARCH_ROWS)), search(many), fixed)
@@ -89,7 +93,7 @@ class NormalMixture(Blended):
                 "a component collapses onto a few rows or tied values", "Check for outliers, or try fewer components"
             )
         weights, means, covariances = found[1].parts()
-        means, covariances = frame.restore(means), frame.root @ covariances @ frame.root.T
+        means, covariances = whitening.restore(means), whitening.root @ covariances @ whitening.root.T
         order = np.arange(len(weights)) if held else np.argsort(means[:, 0])
         params = {"components": len(weights), "weights": weights[order]}
         if sample.dimension == 1:
@@ -125,21 +129,21 @@ class NormalMixture(Blended):
         domains, size = self.domains(fit.dimension), fit.params["components"]
         return int(sum(size - 1 if name == "weights" else size * domains[name].size for name in fit.free))
 
-    def frame(self, params: Params) -> Frame:
+    def whitening(self, params: Params) -> Whitening:
         weights, means, covariances = _components(params).parts()
         centre = weights @ means
         between = ((means - centre).T * weights) @ (means - centre)
-        return Frame(centre, np.tensordot(weights, covariances, 1) + between)
+        return Whitening(centre, np.tensordot(weights, covariances, 1) + between)
 
     def log_density(self, values: Array, params: Params) -> Array:
-        frame = self.frame(params)
-        joint = Components(**_whitened(params, frame)).log_joint(frame.whiten(values))
-        return special.logsumexp(joint, axis=0) - frame.log_volume
+        whitening = self.whitening(params)
+        joint = Components(**_whitened(params, whitening)).log_joint(whitening.whiten(values))
+        return special.logsumexp(joint, axis=0) - whitening.log_volume
 
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
         components = _components(params)
         shares = special.softmax(components.log_joint(values), axis=0)[:, :, None]
-        z = [Frame(*pair).whiten(values) for pair in zip(*components.parts()[1:], strict=True)]
+        z = [Whitening(*pair).whiten(values) for pair in zip(*components.parts()[1:], strict=True)]
         unit = np.eye(values.shape[1])[np.triu_indices(values.shape[1])]
         return {
             "weights": shares[1:, :, 0].T,
@@ -151,10 +155,24 @@ class NormalMixture(Blended):
         weights, means, covariances = _components(fit.params).parts()
         sizes = rng.multinomial(n, weights / weights.sum())
         drawn = [
-            Frame(mean, spread).restore(rng.standard_normal((size, fit.dimension)))
+            Whitening(mean, spread).restore(rng.standard_normal((size, fit.dimension)))
             for size, mean, spread in zip(sizes, means, covariances, strict=True)
         ]
         return rng.permutation(np.concatenate(drawn))
+
+    def blend(self, fit: Fit) -> Blend:
+        each = np.eye(fit.params["components"])
+        return Blend(
+            *_components(fit.params).parts(),
+            moves(fit, "shape", each[1:] - each[0]),
+            moves(fit, "location", each),
+            moves(fit, "scale", each),
+        )
+
+
+class NormalMixture(JointMixture, OneColumn):
+    joint = JointMixture()
+    rarity = OneColumn.rarity
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return params["means"], params["sds"]
@@ -177,15 +195,6 @@ class NormalMixture(Blended):
             low, high = np.where(short, middle, low), np.where(short, high, middle)
         return (low + high) / 2
 
-    def blend(self, fit: Fit) -> Blend:
-        each = np.eye(fit.params["components"])
-        return Blend(
-            *_components(fit.params).parts(),
-            moves(fit, ("weights",), each[1:] - each[0]),
-            moves(fit, ("means",), each),
-            moves(fit, ("sds", "covs"), each),
-        )
-
 
 def _are_weights(values: Array) -> bool:
     return bool((values > 0).all() and abs(values.sum() - 1) < 1e-9)
@@ -207,10 +216,10 @@ def _components(params: Params) -> Components:
     return Components(**_arrays(params))
 
 
-def _whitened(params: Params, frame: Frame) -> dict[str, Array]:
+def _whitened(params: Params, whitening: Whitening) -> dict[str, Array]:
     arrays = _arrays(params)
     if "means" in arrays:
-        arrays["means"] = frame.whiten(arrays["means"])
+        arrays["means"] = whitening.whiten(arrays["means"])
     if "covariances" in arrays:
-        arrays["covariances"] = frame.inverse_root @ arrays["covariances"] @ frame.inverse_root.T
+        arrays["covariances"] = whitening.inverse_root @ arrays["covariances"] @ whitening.inverse_root.T
     return arrays

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from qdcore.errors import InputError
 from qdcore.foundation.types import Array
+
+Role = Literal["location", "scale", "shape", "end"]
+"""What a parameter does: shifts the model, stretches it, bends it, or is where its support stops."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class Domain:
     size: int = 1
     """How many free numbers a value holds."""
     whole: bool = False
+    role: Role = "shape"
 
     def read(self, name: str, value: Any) -> Any:
         array = np.array(value, dtype=object)
@@ -46,11 +50,14 @@ REAL = Domain("a number", np.isfinite)
 POSITIVE = Domain("a number above 0", lambda value: value > 0)
 PROBABILITY = Domain("a number strictly between 0 and 1", lambda value: (value > 0) & (value < 1))
 FRACTION = Domain("a number from 0 up to, but not including, 1", lambda value: (value >= 0) & (value < 1))
+LOCATION, END, SCALE = replace(REAL, role="location"), replace(REAL, role="end"), replace(POSITIVE, role="scale")
 COUNT = Domain("a whole number, 1 or more", lambda value: value >= 1, whole=True)
 
 
 def vector(dimension: int) -> Domain:
-    return Domain(f"a list of {dimension} numbers, one for each column", np.isfinite, (dimension,), dimension)
+    return Domain(
+        f"a list of {dimension} numbers, one for each column", np.isfinite, (dimension,), dimension, role="location"
+    )
 
 
 def covariance(dimension: int) -> Domain:
@@ -59,6 +66,7 @@ def covariance(dimension: int) -> Domain:
         _positive_definite,
         (dimension, dimension),
         dimension * (dimension + 1) // 2,
+        role="scale",
     )
 
 

@@ -7,14 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import optimize
 
 from qdcore.errors import InputError
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit
-from qdcore.models.parameters import POSITIVE, REAL, Domain
-from qdcore.models.solvers import robust_spread, weighted_quantile
+from qdcore.models.parameters import LOCATION, REAL, SCALE, Domain
+from qdcore.models.solvers import robust_spread, simplex, weighted_quantile
 from qdcore.models.univariate import Continuous
 
 STEP = 1e-5
@@ -37,7 +36,7 @@ class ScipyFamily(Continuous):
             self.frozen = {"loc": 0.0, "scale": 1.0, **given, **distribution.kwds}
 
     def domains(self, dimension: int) -> Mapping[str, Domain]:
-        return {name: POSITIVE if name == "scale" else REAL for name in self.names}
+        return {**dict.fromkeys(self.shapes, REAL), "loc": LOCATION, "scale": SCALE}
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return tuple(params[name] for name in self.names)
@@ -102,15 +101,12 @@ class ScipyFamily(Continuous):
             return value if math.isfinite(value) else 1e100
 
         def descend(start: Params) -> Params:
-            simplex = np.vstack([np.zeros(len(free)), 0.1 * np.eye(len(free))])
-            options = {"initial_simplex": simplex, "xatol": 1e-7, "fatol": 1e-12, "maxfev": 600 * len(free)}
-            found = optimize.minimize(
-                lambda steps: loss(_moved(start, free, steps)),
-                simplex[0],
-                method="Nelder-Mead",
-                options=options,
+            def moved_loss(steps: Array) -> float:
+                return loss(_moved(start, free, steps))
+
+            return _moved(
+                start, free, simplex(moved_loss, len(free), stride=0.1, closeness=1e-7, flatness=1e-12, patience=600)
             )
-            return _moved(start, free, found.x)
 
         with np.errstate(all="ignore"):  # The search is bound to try parameters outside the family.
             starts = [start for start in first if loss(start) < 1e100] or sorted(others, key=loss)[:3]

@@ -58,6 +58,15 @@ def maximise(
     raise model.failure("the search for the maximum likelihood did not settle")
 
 
+def simplex(
+    loss: Callable[[Array], float], size: int, *, stride: float, closeness: float, flatness: float, patience: int = 200
+) -> Array:
+    """Nelder and Mead's minimum from 0, for a loss that need not be smooth. `patience` is in trials a parameter."""
+    corners = np.vstack([np.zeros(size), stride * np.eye(size)])
+    options = {"initial_simplex": corners, "xatol": closeness, "fatol": flatness, "maxfev": patience * size}
+    return optimize.minimize(loss, corners[0], method="Nelder-Mead", options=options).x
+
+
 def weighted_quantile(values: Array, counts: Array, share: float) -> float:
     """A quantile of sorted values, midway between two of them when it falls on the divide."""
     reached = np.cumsum(counts)

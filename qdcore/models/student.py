@@ -7,45 +7,42 @@ from dataclasses import replace
 import numpy as np
 from scipy import special, stats
 
-from qdcore.foundation.frame import Frame, sample_frame
+from qdcore.foundation.blend import Blend
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
+from qdcore.foundation.whitening import Whitening, sample_whitening
 from qdcore.models.base import Fit
-from qdcore.models.blends import Blend, Blended, matrix_frame, moves, upper_products
+from qdcore.models.blends import Blended, OneColumn, matrix_whitening, moves, upper_products
 from qdcore.models.normal import normal_log_density
-from qdcore.models.parameters import POSITIVE, REAL, Domain, covariance, vector
+from qdcore.models.parameters import LOCATION, SCALE, Domain, covariance, vector
 from qdcore.models.solvers import maximise, robust_spread, weighted_quantile
 
 FEWEST_DF, MOST_DF = 0.25, 1e4
 
 
-class StudentT(Blended):
+class JointT(Blended):
     """location + scale Z / sqrt(chi-square(df) / df); in several dimensions `scatter` stands for scale^2."""
 
     name = "t"
     title = "Student's t"
     eponymous = True
     summary = "Bell-shaped with heavy tails, for one column or several."
-    distribution = stats.t
 
     def domains(self, dimension: int) -> Mapping[str, Domain]:
         df = Domain(f"a number, {FEWEST_DF} or more", lambda value: value >= FEWEST_DF)
         if dimension == 1:
-            return {"df": df, "location": REAL, "scale": POSITIVE}
+            return {"df": df, "location": LOCATION, "scale": SCALE}
         return {"df": df, "location": vector(dimension), "scatter": covariance(dimension)}
 
-    def arguments(self, params: Params) -> tuple[float, ...]:
-        return params["df"], params["location"], params["scale"]
-
-    def frame(self, params: Params) -> Frame:
+    def whitening(self, params: Params) -> Whitening:
         """Location and scatter, since the covariance may be infinite."""
-        return matrix_frame(params, "location", "scale", "scatter")
+        return matrix_whitening(params, "location", "scale", "scatter")
 
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         dimension, weights = sample.dimension, sample.weights
         spread_name = "scale" if dimension == 1 else "scatter"
-        frame = self._starting_frame(sample, fixed)
-        points = frame.whiten(sample.values)
+        whitening = self._starting_whitening(sample, fixed)
+        points = whitening.whiten(sample.values)
         lower, diagonal = np.tril_indices(dimension), np.diag_indices(dimension)
 
         def unpack(point: Array) -> tuple[float, Array, Array]:
@@ -79,28 +76,28 @@ class StudentT(Blended):
         if "df" not in fixed and df >= MOST_DF * (1 - 1e-9):
             df = math.inf
             centre = np.atleast_1d(fixed.get("location", weights @ sample.values))
-            best = Frame(centre, frame.covariance) if spread_name in fixed else sample_frame(sample, centre)
+            best = Whitening(centre, whitening.covariance) if spread_name in fixed else sample_whitening(sample, centre)
         else:
-            factor = frame.root @ np.linalg.inv(root)
-            best = Frame(frame.restore(location), factor @ factor.T)
+            factor = whitening.root @ np.linalg.inv(root)
+            best = Whitening(whitening.restore(location), factor @ factor.T)
         if dimension == 1:
             return {"df": float(df), "location": float(best.centre[0]), "scale": float(best.root[0, 0])}
         return {"df": float(df), "location": best.centre, "scatter": best.covariance}
 
-    def _starting_frame(self, sample: Sample, fixed: Params) -> Frame:
+    def _starting_whitening(self, sample: Sample, fixed: Params) -> Whitening:
         """Medians, and a scatter that outliers cannot swamp."""
         orders = np.argsort(sample.values, axis=0).T
         columns = [(sample.values[order, j], sample.counts[order]) for j, order in enumerate(orders)]
         centre = np.atleast_1d(fixed.get("location", [weighted_quantile(*column, 0.5) for column in columns]))
         if "scale" in fixed or "scatter" in fixed:
-            return self.frame({**fixed, "location": centre})
-        sample_frame(sample)  # names collinear columns
+            return self.whitening({**fixed, "location": centre})
+        sample_whitening(sample)  # names collinear columns
         deviations, dimension = sample.values - centre, sample.dimension
-        frame = Frame(centre, np.diag([robust_spread(*column) ** 2 for column in columns]))
+        whitening = Whitening(centre, np.diag([robust_spread(*column) ** 2 for column in columns]))
         for _ in range(8):  # EM steps at df = 4
-            pull = sample.weights * (4 + dimension) / (4 + (frame.whiten(sample.values) ** 2).sum(axis=1))
-            frame = Frame(centre, (deviations.T * pull) @ deviations / pull.sum())
-        return frame
+            pull = sample.weights * (4 + dimension) / (4 + (whitening.whiten(sample.values) ** 2).sum(axis=1))
+            whitening = Whitening(centre, (deviations.T * pull) @ deviations / pull.sum())
+        return whitening
 
     def review(self, fit: Fit) -> Fit:
         if fit.params["df"] < math.inf:
@@ -111,14 +108,14 @@ class StudentT(Blended):
         return replace(fit, free=tuple(name for name in fit.free if name != "df"), notes=(note,), fewest_rows=200)
 
     def log_density(self, values: Array, params: Params) -> Array:
-        frame = self.frame(params)
+        whitening = self.whitening(params)
         if params["df"] == math.inf:
-            return normal_log_density(values, frame)
-        squared = (frame.whiten(values) ** 2).sum(axis=1)
-        return _log_density(squared, params["df"], values.shape[1]) - frame.log_volume
+            return normal_log_density(values, whitening)
+        squared = (whitening.whiten(values) ** 2).sum(axis=1)
+        return _log_density(squared, params["df"], values.shape[1]) - whitening.log_volume
 
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
-        z = self.frame(params).whiten(values)
+        z = self.whitening(params).whiten(values)
         df, squared = min(params["df"], 1e12), (z**2).sum(axis=1)
         pull = ((df + z.shape[1]) / (df + squared))[:, None]
         return {
@@ -131,11 +128,11 @@ class StudentT(Blended):
         z, df = rng.standard_normal((n, fit.dimension)), fit.params["df"]
         if df < math.inf:
             z /= np.sqrt(rng.chisquare(df, (n, 1)) / df)
-        return self.frame(fit.params).restore(z)
+        return self.whitening(fit.params).restore(z)
 
     def blend(self, fit: Fit) -> Blend:
         """Normals with covariance scatter / tau, by the trapezoid rule in log tau, where tau is gamma."""
-        frame, half = self.frame(fit.params), fit.params["df"] / 2
+        whitening, half = self.whitening(fit.params), fit.params["df"] / 2
         if half == math.inf:
             logs, weights, df_rates = np.zeros(1), np.ones(1), np.zeros(1)
         else:
@@ -156,12 +153,21 @@ class StudentT(Blended):
         stretch = np.exp(-logs)
         return Blend(
             weights,
-            np.tile(frame.centre, (len(logs), 1)),
-            stretch[:, None, None] * frame.covariance,
-            moves(fit, ("df",), df_rates),
-            moves(fit, ("location",), np.ones(len(logs))),
-            moves(fit, ("scale", "scatter"), stretch),
+            np.tile(whitening.centre, (len(logs), 1)),
+            stretch[:, None, None] * whitening.covariance,
+            moves(fit, "shape", df_rates),
+            moves(fit, "location", np.ones(len(logs))),
+            moves(fit, "scale", stretch),
         )
+
+
+class StudentT(JointT, OneColumn):
+    joint = JointT()
+    rarity = OneColumn.rarity
+    distribution = stats.t
+
+    def arguments(self, params: Params) -> tuple[float, ...]:
+        return params["df"], params["location"], params["scale"]
 
 
 def _log_density(squared: Array, df: float, dimension: int) -> Array:

@@ -11,7 +11,7 @@ from qdcore.errors import InputError
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit
-from qdcore.models.parameters import REAL
+from qdcore.models.parameters import END
 from qdcore.models.univariate import Continuous
 
 
@@ -26,7 +26,7 @@ class Uniform(Continuous):
     title = "Uniform"
     summary = "Every value in an interval equally likely: p-values, random numbers."
     distribution = stats.uniform
-    parameters = {"low": REAL, "high": REAL}
+    parameters = {"low": END, "high": END}
     bounded = True
     support = "values from its low to its high end"
 

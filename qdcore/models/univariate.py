@@ -9,11 +9,11 @@ import numpy as np
 from scipy import special
 
 from qdcore.errors import InputError
-from qdcore.foundation.frame import Frame, require_spread
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
+from qdcore.foundation.whitening import Whitening
 from qdcore.models.base import Fit, Model
-from qdcore.models.parameters import POSITIVE, REAL, Domain
+from qdcore.models.parameters import LOCATION, SCALE, Domain
 
 LARGEST_SCORE = 38.0  # The normal score of the smallest double.
 
@@ -35,17 +35,13 @@ class Univariate(Model):
     def domains(self, dimension: int) -> Mapping[str, Domain]:
         return self.parameters
 
-    def outside(self, x: Array, fixed: Params) -> Array:
-        """Which values no member of the family could produce."""
-        return np.zeros(len(x), bool)
-
     def suggestion(self, x: Array) -> str:
         """The name of a model that would take these values."""
         return self.alternative
 
     def admit(self, sample: Sample, fixed: Params) -> Sample:
         x = sample.values[:, 0]
-        if sample.dimension == 1 and (outside := self.outside(x, fixed)).any():
+        if (outside := self.outside(x, fixed)).any():
             raise InputError(
                 f'The {self.name} model takes only {self.support}, but "{sample.columns[0]}" has other values, '
                 f"such as {x[outside][0]:.10g}, in {sample.name_rows(outside)}. Correct those rows, or choose a "
@@ -57,33 +53,26 @@ class Univariate(Model):
         drawn = self.distribution.rvs(*self.arguments(fit.params), size=n, random_state=rng)
         return np.asarray(drawn, float)[:, None]
 
-    def frame(self, params: Params) -> Frame:
+    def whitening(self, params: Params) -> Whitening:
         """The model's mean and variance; if those are infinite, the normal ones with the same quartiles."""
         mean, variance = self.distribution.stats(*self.arguments(params))
         if not 0 < variance < math.inf:
             low, mean, high = self.distribution.ppf([0.25, 0.5, 0.75], *self.arguments(params))
             variance = ((high - low) / 1.349) ** 2
-        return Frame(np.array([float(mean)]), np.array([[float(variance)]]))
+        return Whitening(np.array([float(mean)]), np.array([[float(variance)]]))
 
 
 class Continuous(Univariate):
     """A family with a density on the line. Here `x` and `z` are flat arrays."""
 
     kind = "continuous"
-    bounded = False
-    """Whether every member lives on a finite interval."""
-
-    def fit(self, sample: Sample, fixed: Params, start: Fit | None = None) -> Fit:
-        if self.domains(sample.dimension).keys() - fixed.keys():
-            require_spread(sample)
-        return super().fit(sample, fixed, start)
+    needs_spread = True
 
     def log_density(self, values: Array, params: Params) -> Array:
         with np.errstate(over="ignore", divide="ignore"):
             return self.distribution.logpdf(values[:, 0], *self.arguments(params))
 
     def interval(self, params: Params) -> tuple[float, float]:
-        """The ends of the support."""
         low, high = self.distribution.support(*self.arguments(params))
         return float(low), float(high)
 
@@ -105,11 +94,15 @@ class Continuous(Univariate):
         x[z > 0] = self.distribution.isf(special.ndtr(-z[z > 0]), *self.arguments(params))
         return x
 
+    def rarity(self, values: Array, fit: Fit) -> Array:
+        found = 2 * special.ndtr(-np.abs(fit.normal_scores(values[:, 0])))
+        return np.where(np.isclose(values, fit.interval, rtol=1e-12, atol=0).any(axis=1), 1, found)
+
 
 class LocationScale(Continuous):
     """A family that only shifts and stretches one shape."""
 
-    parameters = {"location": REAL, "scale": POSITIVE}
+    parameters = {"location": LOCATION, "scale": SCALE}
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return params["location"], params["scale"]

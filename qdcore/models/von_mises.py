@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 from scipy import interpolate, special
@@ -12,7 +11,7 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit
 from qdcore.models.circular import Circular
-from qdcore.models.parameters import POSITIVE, REAL
+from qdcore.models.parameters import LOCATION, POSITIVE
 from qdcore.models.solvers import positive_root
 
 FLATTEST = 1e-8  # At 0 the mean has no meaning, and its score vanishes.
@@ -24,7 +23,7 @@ class VonMises(Circular):
     name = "von-mises"
     title = "Von Mises"
     summary = "Directions with one preferred side: the bell curve of the circle."
-    parameters = {"mean": REAL, "concentration": POSITIVE}
+    parameters = {"mean": LOCATION, "concentration": POSITIVE}
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return (params["concentration"],)
@@ -74,7 +73,6 @@ def _spread(concentration: float) -> float:
     return float(1 - special.i1e(concentration) / special.i0e(concentration))
 
 
-@lru_cache(maxsize=16)
 def _tail(concentration: float) -> interpolate.PPoly:
     """The distribution function up to the mean. SciPy's own is an approximation above a concentration of 50."""
     offsets = np.linspace(-2 * math.asin(min(1, math.sqrt(22 / concentration))), 0, 400)

@@ -9,7 +9,7 @@ from scipy import stats
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.gumbel import fit_extreme_value
-from qdcore.models.parameters import POSITIVE
+from qdcore.models.parameters import POSITIVE, SCALE
 from qdcore.models.univariate import Positive
 
 
@@ -21,7 +21,7 @@ class Weibull(Positive):
     eponymous = True
     summary = "Lifetimes and strengths, with a failure rate that rises or falls."
     distribution = stats.weibull_min
-    parameters = {"shape": POSITIVE, "scale": POSITIVE}
+    parameters = {"shape": POSITIVE, "scale": SCALE}
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return params["shape"], 0, params["scale"]

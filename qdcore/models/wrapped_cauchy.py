@@ -8,7 +8,7 @@ import numpy as np
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.circular import Circular
-from qdcore.models.parameters import PROBABILITY, REAL
+from qdcore.models.parameters import LOCATION, PROBABILITY
 from qdcore.models.solvers import maximise, positive_root
 
 
@@ -18,7 +18,7 @@ class WrappedCauchy(Circular):
     name = "wrapped-cauchy"
     title = "Wrapped Cauchy"
     summary = "Directions with a sharp peak, and a scatter all round."
-    parameters = {"mean": REAL, "concentration": PROBABILITY}
+    parameters = {"mean": LOCATION, "concentration": PROBABILITY}
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         """tan(offset / 2) is Cauchy with this scale."""

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import special, stats
 
-from qdcore.foundation.frame import Frame
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
+from qdcore.foundation.whitening import Whitening
 from qdcore.models.base import Fit
 from qdcore.models.discrete import Counts
 from qdcore.models.parameters import FRACTION, POSITIVE
@@ -66,9 +66,9 @@ class ZeroInflatedPoisson(Counts):
     def span(self, params: Params) -> tuple[float, float]:
         return 0, poisson_span(params["rate"])[1]
 
-    def frame(self, params: Params) -> Frame:
+    def whitening(self, params: Params) -> Whitening:
         mean = params["rate"] * (1 - params["inflation"])
-        return Frame(np.array([mean]), np.array([[mean * (1 + params["rate"] - mean)]]))
+        return Whitening(np.array([mean]), np.array([[mean * (1 + params["rate"] - mean)]]))
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         return super().draw(n, fit, rng) * (rng.random((n, 1)) >= fit.params["inflation"])

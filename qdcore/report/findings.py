@@ -5,11 +5,12 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from qdcore.analyses.diagnosis.diagnose import Inquiry
-from qdcore.analyses.results import Assessment
+from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.errors import InputError, quoted
 from qdcore.figures import study as charts
 from qdcore.figures.style import Chart
+from qdcore.inference.evidence import SCAN_RULE
+from qdcore.inference.results import Assessment
 from qdcore.settings.fit import Settings
 from qdcore.settings.view import View
 from qdcore.tables import Table
@@ -41,6 +42,8 @@ class Findings:
     remarks: Mapping[str, Sequence[str]]
     """Lists of sentences, by heading."""
     charts: Sequence[Chart]
+    rule: str = SCAN_RULE
+    """How the verdict was made."""
 
     @property
     def supports(self) -> Decision | None:
@@ -64,8 +67,8 @@ def assessment_figures(assessment: Assessment) -> dict[str, Any]:
     }
 
 
-def fit_figures(inquiry: Inquiry, assessment: Assessment, level: float) -> dict[str, Any]:
-    effect, scan = inquiry.effect(level), inquiry.study.scan()
+def fit_figures(analysis: FitAnalysis, assessment: Assessment, level: float) -> dict[str, Any]:
+    effect, scan = analysis.effect(level), analysis.study.scan()
     return {
         "P-value of the verdict": scan.p_value,
         "Method": scan.method,
@@ -78,30 +81,30 @@ def fit_figures(inquiry: Inquiry, assessment: Assessment, level: float) -> dict[
     }
 
 
-def stop_rows(inquiry: Inquiry) -> Rows:
+def stop_rows(analysis: FitAnalysis) -> Rows:
     return [
         {"DOF": each.dof, "Statistic": each.statistic, "P-value": each.p_value, "Sees the rounding": each.too_fine}
-        for each in inquiry.study.scan().assessments
+        for each in analysis.study.scan().assessments
     ]
 
 
-def settled_view(inquiry: Inquiry, view: View) -> View:
+def settled_view(analysis: FitAnalysis, view: View) -> View:
     """The view with its defaults spelled out."""
-    study, names = inquiry.study, inquiry.study.sample.columns
-    dof = view.dof if view.dof is not None or study.law.tuning is None else study.law.dof(study.bandwidth())
-    drawn = view.drawn or [names[j] for j in inquiry.default_columns(view.level)]
+    study, names = analysis.study, analysis.study.sample.columns
+    dof = view.dof if view.dof is not None or not study.tunable else study.dof(study.bandwidth())
+    drawn = view.drawn or [names[j] for j in analysis.default_columns(view.level)]
     if not set(drawn) <= set(names):
         raise InputError(f"The chart cannot show {quoted(drawn)}. Choose from {quoted(names)}.")
     return replace(view, dof=dof, drawn=list(drawn))
 
 
-def fit_findings(inquiry: Inquiry, view: View, others: Sequence[tuple[Settings, float]]) -> Findings:
+def fit_findings(analysis: FitAnalysis, view: View, others: Sequence[tuple[Settings, float]]) -> Findings:
     """`view` must be settled. `others` are the other analyses tried on these data, with their p-values."""
-    study, level = inquiry.study, view.level
+    study, level = analysis.study, view.level
     bandwidth = study.stop_near(study.bandwidth(view.dof))
     columns = tuple(study.sample.columns.index(name) for name in view.drawn or ())
-    assessment, overlay = study.at(bandwidth), inquiry.painter.overlay(bandwidth, columns)
-    outcome, verdict = inquiry.verdict(level, view.tolerance)
+    assessment, overlay = study.at(bandwidth), analysis.overlays.at(bandwidth, columns)
+    outcome, verdict = analysis.verdict(level, view.tolerance)
     tried = [
         {
             "Model": each.model,
@@ -116,13 +119,13 @@ def fit_findings(inquiry: Inquiry, view: View, others: Sequence[tuple[Settings, 
         subject=f"the {study.fit.model.words} model",
         verdict=verdict,
         outcome=outcome,
-        figures=fit_figures(inquiry, assessment, level),
-        tables={"Across the range of DOF": stop_rows(inquiry), "Other models tried": tried},
+        figures=fit_figures(analysis, assessment, level),
+        tables={"Across the range of DOF": stop_rows(analysis), "Other models tried": tried},
         remarks={
             "Where it fails": [f"There are {region}." for region in overlay.regions(level)],
-            "Notes": list(dict.fromkeys([*inquiry.notes(level), *assessment.notes, *overlay.notes])),
+            "Notes": list(dict.fromkeys([*analysis.notes(level), *assessment.notes, *overlay.notes])),
         },
-        charts=charts.all_four(inquiry, bandwidth, columns, level, with_rows=False),
+        charts=charts.all_four(analysis, bandwidth, columns, level, with_rows=False),
     )
 
 
@@ -135,5 +138,5 @@ def recompute_fit(tables: Sequence[Table], inputs: Mapping[str, Any], executor: 
     others = [Settings(**each) for each in inputs["others"]]
     tried = [(each, each.study(tables[0], executor).scan().p_value) for each in others]
     return fit_findings(
-        Inquiry(Settings(**inputs["settings"]).study(tables[0], executor)), View(**inputs["view"]), tried
+        FitAnalysis(Settings(**inputs["settings"]).study(tables[0], executor)), View(**inputs["view"]), tried
     )

@@ -5,10 +5,10 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
-from qdcore.analyses.groups.compare import GroupInquiry
-from qdcore.analyses.groups.results import GroupAssessment, GroupComparison, group_verdict
+from qdcore.analyses.groups import GroupAnalysis
 from qdcore.errors import InputError, quoted
 from qdcore.figures import groups as charts
+from qdcore.groups.results import GroupAssessment, GroupComparison, group_verdict
 from qdcore.report.findings import Findings, Rows
 from qdcore.report.record import Signature, report_html
 from qdcore.settings.groups import GroupSettings
@@ -19,8 +19,8 @@ SUBJECT = "the claim that the groups are alike"
 Tried = Sequence[tuple[GroupSettings, float]]
 
 
-def group_figures(inquiry: GroupInquiry, assessment: GroupAssessment, level: float) -> dict[str, Any]:
-    comparison, effect = inquiry.comparison, inquiry.effect(level)
+def group_figures(analysis: GroupAnalysis, assessment: GroupAssessment, level: float) -> dict[str, Any]:
+    comparison, effect = analysis.comparison, analysis.effect(level)
     return {
         "P-value of the verdict": comparison.p_value,
         "Method": comparison.method,
@@ -57,19 +57,19 @@ def pair_rows(comparison: GroupComparison, level: float) -> Rows:
     ]
 
 
-def _settled_view(inquiry: GroupInquiry, view: View) -> View:
-    names, stops = inquiry.comparison.columns, inquiry.comparison.assessments
-    drawn = list(view.drawn or [names[inquiry.default_column]])
+def _settled_view(analysis: GroupAnalysis, view: View) -> View:
+    names, stops = analysis.comparison.columns, analysis.comparison.assessments
+    drawn = list(view.drawn or [names[analysis.default_column]])
     if not set(drawn) <= set(names) or len(drawn) > 2:
         raise InputError(f"The chart cannot show {quoted(drawn)}. Choose one or two of {quoted(names)}.")
     return replace(view, dof=stops[len(stops) // 2].dof if view.dof is None else view.dof, drawn=drawn)
 
 
-def _findings(inquiry: GroupInquiry, view: View, others: Tried) -> Findings:
-    comparison, level = inquiry.comparison, view.level
-    bandwidth = inquiry.study.bandwidth(view.dof or 0)
+def _findings(analysis: GroupAnalysis, view: View, others: Tried) -> Findings:
+    comparison, level = analysis.comparison, view.level
+    bandwidth = analysis.study.bandwidth(view.dof or 0)
     columns = tuple(comparison.columns.index(name) for name in view.drawn or ())
-    assessment = inquiry.study.at(bandwidth)
+    assessment = analysis.study.at(bandwidth)
     tried = [
         {
             "Columns": each.columns,
@@ -83,19 +83,19 @@ def _findings(inquiry: GroupInquiry, view: View, others: Tried) -> Findings:
         subject=SUBJECT,
         verdict=group_verdict(comparison.p_value, level),
         outcome="differ" if comparison.p_value <= level else "no-evidence",
-        figures=group_figures(inquiry, assessment, level),
+        figures=group_figures(analysis, assessment, level),
         tables={
             "The groups": size_rows(comparison),
             **({"Which pairs differ": pair_rows(comparison, level)} if len(comparison.pairs) > 1 else {}),
             "Across the range of DOF": stop_rows(comparison),
             "Other comparisons tried": tried,
         },
-        remarks={"Notes": [*comparison.notes, *inquiry.smoother(columns).densities(bandwidth).notes]},
+        remarks={"Notes": [*comparison.notes, *analysis.smoother(columns).densities(bandwidth).notes]},
         charts=[
-            charts.overlay(inquiry, bandwidth, columns),
-            charts.evidence(inquiry, assessment, level),
-            charts.spectrum(inquiry, bandwidth, log=False),
-            charts.null_law(inquiry, bandwidth),
+            charts.overlay(analysis, bandwidth, columns),
+            charts.evidence(analysis, assessment, level),
+            charts.spectrum(analysis, bandwidth, log=False),
+            charts.null_law(analysis, bandwidth),
         ],
     )
 
@@ -103,20 +103,20 @@ def _findings(inquiry: GroupInquiry, view: View, others: Tried) -> Findings:
 def groups_report(
     tables: Sequence[Table],
     settings: GroupSettings,
-    inquiry: GroupInquiry,
+    analysis: GroupAnalysis,
     view: View,
     others: Tried,
     signature: Signature,
 ) -> str:
     """`others` are the other comparisons tried on these data, settled, with their p-values."""
-    settings, view = settings.settled(tables[0], inquiry), _settled_view(inquiry, view)
+    settings, view = settings.settled(tables[0], analysis), _settled_view(analysis, view)
     others = [(each, p_value) for each, p_value in others if each != settings]
     inputs = {"settings": settings, "view": view, "others": [each for each, _ in others]}
-    return report_html("groups", tables, inputs, _findings(inquiry, view, others), signature)
+    return report_html("groups", tables, inputs, _findings(analysis, view, others), signature)
 
 
 def recompute_groups(tables: Sequence[Table], inputs: Mapping[str, Any], executor: Executor | None) -> Findings:
     """The findings for a record's `inputs`."""
     others = [GroupSettings(**each) for each in inputs["others"]]
-    tried = [(each, each.inquiry(tables, executor).comparison.p_value) for each in others]
-    return _findings(GroupSettings(**inputs["settings"]).inquiry(tables, executor), View(**inputs["view"]), tried)
+    tried = [(each, each.analysis(tables, executor).comparison.p_value) for each in others]
+    return _findings(GroupSettings(**inputs["settings"]).analysis(tables, executor), View(**inputs["view"]), tried)

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from qdcore.analyses.options import one_of
-from qdcore.analyses.results import plain
 from qdcore.errors import InputError
+from qdcore.inference.options import one_of
+from qdcore.inference.results import plain
 from qdcore.report.findings import Findings
 from qdcore.report.page import render
 from qdcore.tables import Table
@@ -58,6 +58,7 @@ def report_html(
         "format": FORMAT,
         "presentation": PRESENTATION,
         "analysis": analysis,
+        "rule": findings.rule,
         **plain(signature),
         "time": datetime.now(UTC).isoformat(timespec="seconds"),
         "data": [

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from qdcore.errors import InputError
+from qdcore.inference.evidence import SCAN_RULE
 from qdcore.report import page
 from qdcore.report.findings import Findings, recompute_fit
 from qdcore.report.groups import recompute_groups
@@ -46,6 +47,10 @@ def verify(report: bytes, files: Sequence[bytes], executor: Executor | None = No
     if record["format"] > FORMAT:
         raise InputError(
             f"This report has format {record['format']}, from a later release. Upgrade qdcore to check it."
+        )
+    if (rule := record.get("rule", SCAN_RULE)) != SCAN_RULE:  # The first release had one rule, and did not name it.
+        raise InputError(
+            f"This report's verdict follows the rule {rule!r}, from a later release. Upgrade qdcore to check it."
         )
     differences = []
     if record.get("seal") != seal(record):

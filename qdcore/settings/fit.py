@@ -9,12 +9,12 @@ from typing import Any
 
 import pandas as pd
 
-from qdcore.analyses.comparison import Contest
-from qdcore.analyses.fit import Options
-from qdcore.analyses.options import DEFAULT_REPLICATES, DEFAULT_SEED
-from qdcore.analyses.study import Study
+from qdcore.analyses.comparison import ModelRanking, rank_models
 from qdcore.errors import InputError
+from qdcore.foundation.observations import as_observations
 from qdcore.foundation.types import Progress
+from qdcore.inference.options import DEFAULT_REPLICATES, DEFAULT_SEED, Options
+from qdcore.inference.study import Study
 from qdcore.models import find_model
 from qdcore.settings.view import changed_fields
 from qdcore.tables import Selection, Table
@@ -37,20 +37,21 @@ class Settings:
     exact: bool = False
 
     def select(self, table: Table) -> Selection:
-        labels = self.model is not None and find_model(self.model).kind == "labels"
+        labels = self.model is not None and find_model(self.model).labelled
         return table.select(self.columns, counts=self.counts, labels=labels)
 
     def study(self, table: Table, executor: Executor | None = None) -> Study:
         selection = self.select(table)
         model = self.model or self._plainest_model(selection)
-        return Study(selection.data, model, self.kernel, notes=selection.notes, **self._options(selection, executor))
+        observations = as_observations(selection.data, selection.counts, as_labels=find_model(model).labelled)
+        return Study.of(observations.noting(*selection.notes), model, self.kernel, **self._options(selection, executor))
 
-    def contest(
+    def ranking(
         self, table: Table, models: Sequence[str] | None, executor: Executor | None, progress: Progress | None
-    ) -> Contest:
+    ) -> ModelRanking:
         selection = self.select(table)
         options = self._options(selection, executor)
-        return Contest(selection.data, models, self.kernel, progress, selection.notes, **options)
+        return rank_models(selection.data, models, self.kernel, progress, selection.notes, **options)
 
     def settled(self, table: Table, study: Study) -> "Settings":
         """These settings with every default spelled out, so that a later change of default cannot move them."""
@@ -59,8 +60,8 @@ class Settings:
             columns=list(study.sample.columns),
             counts=self.counts and table.resolve(self.counts),
             model=study.fit.model.name,
-            angle_unit=self.angle_unit or ("radians" if study.fit.model.kind == "circular" else None),
-            kernel=study.procedure.kernel.name,
+            angle_unit=self.angle_unit or ("radians" if study.fit.model.turn else None),
+            kernel=study.kernel.name,
             scale=study.procedure.scale,
         )
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qdcore.analyses.groups.compare import GroupInquiry, checked_recipe
-from qdcore.analyses.groups.data import MOST_GROUPS
-from qdcore.analyses.options import DEFAULT_REPLICATES, DEFAULT_SEED
+from qdcore.analyses.groups import GroupAnalysis, analyse_groups
 from qdcore.errors import InputError, quoted
 from qdcore.foundation.types import Progress
+from qdcore.groups.data import MOST_GROUPS
+from qdcore.inference.options import DEFAULT_REPLICATES, DEFAULT_SEED, Computation
 from qdcore.settings.view import changed_fields
 from qdcore.tables import Selection, Table
 
@@ -32,17 +32,19 @@ class GroupSettings:
     def select(self, table: Table) -> Selection:
         return table.select(self.columns, counts=self.counts, by=self.by)
 
-    def inquiry(
+    def analysis(
         self,
         tables: Sequence[Table],
         executor: Executor | None = None,
         progress: Progress | None = None,
         dof: float | None = None,
-    ) -> GroupInquiry:
-        recipe = checked_recipe(self.method, dof, self.replicates, self.seed, exact=self.exact, executor=executor)
+    ) -> GroupAnalysis:
+        computation = Computation(self.method, self.replicates, self.seed, self.exact, executor)
         if self.by is not None:
             found = self.select(tables[0])
-            return GroupInquiry(found.data, found.groups, found.counts, recipe, progress, found.notes)
+            return analyse_groups(
+                found.data, np.asarray(found.groups, object), found.counts, computation, dof, progress, found.notes
+            )
         labels, (first, second) = file_labels(tables), self._select_both(tables)
         names = first.data.columns
         notes = [f"{label}: {note}" for label, each in zip(labels, (first, second), strict=True) for note in each.notes]
@@ -52,7 +54,7 @@ class GroupSettings:
         data = pd.concat([first.data, second.data.set_axis(names, axis=1)])
         counts = None if first.counts is None or second.counts is None else np.append(first.counts, second.counts)
         groups = np.repeat(np.array(labels, object), [len(first.data), len(second.data)])
-        return GroupInquiry(data, groups, counts, recipe, progress, notes)
+        return analyse_groups(data, groups, counts, computation, dof, progress, notes)
 
     def _select_both(self, tables: Sequence[Table]) -> list[Selection]:
         """The first file's columns, from each file."""
@@ -67,10 +69,10 @@ class GroupSettings:
                 raise InputError(f"In {label}: {error}{cure}") from error
         return found
 
-    def settled(self, table: Table, inquiry: GroupInquiry) -> "GroupSettings":
+    def settled(self, table: Table, analysis: GroupAnalysis) -> "GroupSettings":
         """These settings with the columns spelled out. A method left to the size stays so: a note records it."""
         counts, by = (name and table.resolve(name) for name in (self.counts, self.by))
-        return replace(self, columns=list(inquiry.comparison.columns), counts=counts, by=by)
+        return replace(self, columns=list(analysis.comparison.columns), counts=counts, by=by)
 
     def changed(self) -> dict[str, Any]:
         return changed_fields(self)

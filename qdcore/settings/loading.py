@@ -28,6 +28,11 @@ def read_columns(
         reading: Overrides of the guesses: encoding, separator, decimal, header, skip_rows, sheet, total_row.
 
     Each guess worth knowing of, and each dropped row, raises a warning.
+
+    Example:
+        >>> import qdcore
+        >>> qdcore.read_columns("old_faithful.csv", ["waiting_min"]).shape
+        (272, 1)
     """
     table = read_file(path, ReadOptions(**reading))
     selection = table.select(columns, counts=counts, by=by, labels=labels)

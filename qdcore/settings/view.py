@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from qdcore.analyses.options import positive, significance
+from qdcore.inference.options import positive, significance
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A kernel's eigenvalues, and the summaries of section 5."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -75,9 +75,6 @@ class Spectrum:
         """The largest eigenvalues, repeated by multiplicity."""
         reached = np.minimum(np.cumsum(self.multiplicities[: self.listed]), most)
         return np.repeat(self.values[: self.listed], np.diff(np.round(reached), prepend=0).astype(int))
-
-    def scaled(self, factor: float) -> "Spectrum":
-        return replace(self, values=self.values * factor)
 
     def joined(self, other: "Spectrum", copies: int) -> "Spectrum":
         """The spectrum of this law plus `copies` independent copies of another."""

@@ -8,7 +8,7 @@ A reader for each format yields a `Grid` of text cells. `heading` and `body` fin
 """
 
 from qdcore.tables.export import to_csv
-from qdcore.tables.options import DECIMALS, ENCODINGS, FILE_TYPES, SEPARATORS, ReadOptions
+from qdcore.tables.options import DECIMALS, ENCODINGS, SEPARATORS, ReadOptions
 from qdcore.tables.reading import read_file, read_table
 from qdcore.tables.selection import Selection
 from qdcore.tables.table import Table
@@ -16,7 +16,6 @@ from qdcore.tables.table import Table
 __all__ = [
     "DECIMALS",
     "ENCODINGS",
-    "FILE_TYPES",
     "SEPARATORS",
     "ReadOptions",
     "Selection",

@@ -19,7 +19,6 @@ ENCODINGS = (
     "shift-jis",
     "gb18030",
 )
-FILE_TYPES = ("csv", "tsv", "txt", "dat", "xlsx", "xlsm", "xls", "parquet", "json", "jsonl")
 
 SET_ENCODING = "Set the encoding (--encoding)"
 SET_SEPARATOR = "Set the separator (--separator)"

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from qdcore.analyses.wording import p_number, parameter_text
 from qdcore.figures.style import Chart
+from qdcore.inference.wording import p_number, parameter_text
 from qdcore.tables import to_csv
 from qdcore.ui import text
 

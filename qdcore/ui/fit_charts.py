@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from qdcore.analyses.diagnosis.diagnose import Inquiry
-from qdcore.analyses.results import Assessment
-from qdcore.analyses.wording import number, p_text, sentence
+from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.figures import study as figures
 from qdcore.figures.style import Chart
+from qdcore.inference.results import Assessment
+from qdcore.inference.wording import number, p_text, sentence
 from qdcore.ui import charts, text
 from qdcore.ui.state import kept
 
@@ -18,8 +18,8 @@ MOST_REGIONS = 3
 
 
 class FitCharts:
-    def __init__(self, inquiry: Inquiry, key: str, level: float) -> None:
-        self.inquiry, self.study, self.key, self.level = inquiry, inquiry.study, key, level
+    def __init__(self, analysis: FitAnalysis, key: str, level: float) -> None:
+        self.analysis, self.study, self.key, self.level = analysis, analysis.study, key, level
         self.columns: tuple[int, ...] = (0,)
         self.own_units = self.log = False
 
@@ -27,20 +27,20 @@ class FitCharts:
         return kept("charts", (self.key, self.level, *key), make, 120)
 
     def _charts(self, bandwidth: float, assessment: Assessment) -> tuple[Chart, Chart, Chart, Chart]:
-        inquiry, columns, own_units = self.inquiry, self.columns, self.own_units
+        analysis, columns, own_units = self.analysis, self.columns, self.own_units
 
         def overlay() -> Chart:
-            return figures.overlay(inquiry, bandwidth, columns, self.level, own_units=own_units, with_rows=True)
+            return figures.overlay(analysis, bandwidth, columns, self.level, own_units=own_units, with_rows=True)
 
         def evidence() -> Chart:
-            chart = figures.evidence(inquiry, assessment, self.level)
+            chart = figures.evidence(analysis, assessment, self.level)
             return replace(chart, title=f"Evidence at {number(assessment.dof)} DOF: {p_text(assessment.p_value)}")
 
         return (
             self._kept(overlay, "overlay", bandwidth, columns, own_units),
             self._kept(evidence, "evidence", bandwidth),
-            self._kept(lambda: figures.spectrum(inquiry, bandwidth, log=self.log), "spectrum", bandwidth, self.log),
-            self._kept(lambda: figures.null_law(inquiry, bandwidth), "law", bandwidth),
+            self._kept(lambda: figures.spectrum(analysis, bandwidth, log=self.log), "spectrum", bandwidth, self.log),
+            self._kept(lambda: figures.null_law(analysis, bandwidth), "law", bandwidth),
         )
 
     def show(self, bandwidth: float, assessment: Assessment) -> None:
@@ -55,7 +55,7 @@ class FitCharts:
         with controls:
             self.columns = self._choose_columns()
             with picture, st.spinner("Smoothing"):
-                drawn = self.inquiry.painter.overlay(bandwidth, self.columns)
+                drawn = self.analysis.overlays.at(bandwidth, self.columns)
             if drawn.density is not None:
                 about = "Undo the stretching of the axis, and add a histogram."
                 self.own_units = st.toggle(
@@ -76,13 +76,13 @@ class FitCharts:
         with lower_right:
             charts.show(law, "law", 205)
         with right:
-            text.bullets([*self.inquiry.notes(self.level), *assessment.notes, *drawn.notes], small=True)
+            text.bullets([*self.analysis.notes(self.level), *assessment.notes, *drawn.notes], small=True)
 
     def _choose_columns(self) -> tuple[int, ...]:
         names, view = self.study.sample.columns, st.session_state["view"]
         if len(names) == 1:
             return (0,)
-        start = [names[j] for j in self.inquiry.default_columns(self.level)]
+        start = [names[j] for j in self.analysis.default_columns(self.level)]
         if view.drawn and set(view.drawn) <= set(names) and st.session_state.get("drawn for", names) == names:
             start = list(view.drawn)
         about = "One column gives curves, and two give contours. The test itself uses all the columns."
@@ -95,7 +95,7 @@ class FitCharts:
             help=about,
         )
         if not chosen or (len(chosen) == 1 and self.study.fit.model.kind == "spherical"):
-            chosen = [names[j] for j in self.inquiry.default_columns(self.level)]
+            chosen = [names[j] for j in self.analysis.default_columns(self.level)]
         st.session_state["view"], st.session_state["drawn for"] = replace(view, drawn=chosen), names
         return tuple(names.index(name) for name in chosen)
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from qdcore.analyses.diagnosis.diagnose import Inquiry
-from qdcore.analyses.diagnosis.rows import quantile_pairs
-from qdcore.analyses.results import Assessment
+from qdcore.analyses.diagnose import FitAnalysis
+from qdcore.diagnosis.rows import quantile_pairs
 from qdcore.figures import details
+from qdcore.inference.results import Assessment
 from qdcore.report.findings import fit_figures, stop_rows
 from qdcore.ui import charts, text
 
@@ -23,8 +23,8 @@ centring by the model's scores. The DOF is $(\sum \lambda_j)^2 / \sum \lambda_j^
 """
 
 
-def misfit(inquiry: Inquiry, bandwidth: float) -> None:
-    parts = inquiry.decomposition(bandwidth)
+def misfit(analysis: FitAnalysis, bandwidth: float) -> None:
+    parts = analysis.decomposition(bandwidth)
     if parts is not None:
         shown = parts.components[:SHAPES_SHOWN]
         rest = max(0, 1 - sum(each.share for each in shown))
@@ -32,7 +32,7 @@ def misfit(inquiry: Inquiry, bandwidth: float) -> None:
             f"Each one's share of the statistic; the others hold {rest:.0%}. The data have more where a pattern is"
         )
         text.heading(
-            "The patterns in the gap", f"{reading} {'high' if inquiry.study.sample.dimension == 1 else 'blue'}."
+            "The patterns in the gap", f"{reading} {'high' if analysis.study.sample.dimension == 1 else 'blue'}."
         )
         for k, (place, component) in enumerate(zip(st.columns(SHAPES_SHOWN), shown, strict=False)):
             with place:
@@ -40,14 +40,14 @@ def misfit(inquiry: Inquiry, bandwidth: float) -> None:
         text.bullets(parts.notes, small=True)
     left, right = st.columns(2, gap="medium")
     with left:
-        if gaps := inquiry.column_gaps(bandwidth):
+        if gaps := analysis.column_gaps(bandwidth):
             charts.show(details.column_gap_chart(gaps), "columns", 70 + 24 * min(len(gaps), 10))
-        if pairs := quantile_pairs(inquiry.study):
+        if pairs := quantile_pairs(analysis.study):
             charts.show(details.quantile_chart(*pairs), "quantiles", 300)
     with right if pairs else left:
-        rows, notes = inquiry.rows(bandwidth)
+        rows, notes = analysis.rows(bandwidth)
         text.heading("The rows that contribute most", "By their row number in the file. They lie in crowded places.")
-        frame = pd.DataFrame([each.values for each in rows], columns=inquiry.study.sample.columns)
+        frame = pd.DataFrame([each.values for each in rows], columns=analysis.study.sample.columns)
         frame.index = pd.Index([each.row for each in rows], name="row")
         frame["share " if "share" in frame else "share"] = [f"{each.share:.2%}" for each in rows]
         st.dataframe(frame, height="content")
@@ -66,8 +66,8 @@ def _numbers(name: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def figures(inquiry: Inquiry, assessment: Assessment, level: float) -> None:
-    pairs = [pair for item in fit_figures(inquiry, assessment, level).items() for pair in _numbers(*item)]
+def figures(analysis: FitAnalysis, assessment: Assessment, level: float) -> None:
+    pairs = [pair for item in fit_figures(analysis, assessment, level).items() for pair in _numbers(*item)]
     left, right = st.columns(2, gap="medium")
     with left:
         charts.download("Download the figures", pd.DataFrame(pairs, columns=["figure", "value"]), "figures.csv")
@@ -77,13 +77,13 @@ def figures(inquiry: Inquiry, assessment: Assessment, level: float) -> None:
             height=492,
         )
     with right:
-        charts.download("Download the scan", pd.DataFrame(stop_rows(inquiry)), "scan.csv")
-        charts.table(stop_rows(inquiry))
+        charts.download("Download the scan", pd.DataFrame(stop_rows(analysis)), "scan.csv")
+        charts.table(stop_rows(analysis))
 
 
-def theory(inquiry: Inquiry, bandwidth: float, assessment: Assessment) -> None:
+def theory(analysis: FitAnalysis, bandwidth: float, assessment: Assessment) -> None:
     st.markdown(FORMULAS)
-    traces, spectrum = inquiry.traces(bandwidth), inquiry.study.null_spectrum(bandwidth)
+    traces, spectrum = analysis.traces(bandwidth), analysis.study.null_spectrum(bandwidth)
     left, right = st.columns(2, gap="medium")
     with left:
         text.heading("Traces of the centred kernel", "Under the model, and estimated from the data alone.")

@@ -6,10 +6,10 @@ from functools import cache
 
 import streamlit as st
 
-from qdcore.analyses.groups.compare import GroupInquiry
-from qdcore.analyses.groups.plan import METHODS, PERMUTED_ROWS
+from qdcore.analyses.groups import GroupAnalysis
 from qdcore.errors import InputError
 from qdcore.examples import EXAMPLES
+from qdcore.groups.plan import METHODS, PERMUTED_ROWS
 from qdcore.settings.fit import Settings
 from qdcore.settings.groups import GroupSettings, suggested_grouping
 from qdcore.settings.view import View
@@ -37,10 +37,10 @@ class GroupWork:
     def key(self) -> str:
         return repr(([each.key for each in self.sources], [each.options for each in self.tables], self.settings))
 
-    def inquiry(self) -> GroupInquiry:
+    def analysis(self) -> GroupAnalysis:
         """The comparison, which is also noted for the sign-off to disclose."""
         with working("Comparing the groups") as progress:
-            found = kept("groups", self.key, lambda: self.settings.inquiry(self.tables, executor(), progress), 2)
+            found = kept("groups", self.key, lambda: self.settings.analysis(self.tables, executor(), progress), 2)
         settled = self.settings.settled(self.tables[0], found)
         self.tried[repr(settled)] = settled, found.comparison.p_value
         return found

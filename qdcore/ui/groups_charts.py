@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import streamlit as st
 
-from qdcore.analyses.groups.compare import GroupInquiry
-from qdcore.analyses.groups.results import GroupAssessment, pairs_summary
-from qdcore.analyses.wording import number, p_text
+from qdcore.analyses.groups import GroupAnalysis
 from qdcore.figures import groups as figures
 from qdcore.figures.style import Chart
+from qdcore.groups.results import GroupAssessment, pairs_summary
+from qdcore.inference.wording import number, p_text
 from qdcore.ui import charts, text
 from qdcore.ui.groups import VIEW
 from qdcore.ui.state import kept
 
 
-def show_charts(inquiry: GroupInquiry, key: str, assessment: GroupAssessment) -> tuple[str, ...]:
+def show_charts(analysis: GroupAnalysis, key: str, assessment: GroupAssessment) -> tuple[str, ...]:
     """Draw the charts and their controls, and return the overlay's notes."""
     level, h = st.session_state[VIEW].level, assessment.bandwidth
     left, right = st.columns([4, 5], gap="medium")
@@ -25,28 +25,28 @@ def show_charts(inquiry: GroupInquiry, key: str, assessment: GroupAssessment) ->
         "Log scale", key="log spectrum", help="Shows the small eigenvalues.", persist_state="session"
     )
     with left:
-        text.bullets(pairs_summary(inquiry.comparison, level), small=True)
-        columns = _choose_columns(inquiry)
+        text.bullets(pairs_summary(analysis.comparison, level), small=True)
+        columns = _choose_columns(analysis)
 
     def draw() -> list[Chart]:
         title = f"Evidence at {number(assessment.dof)} DOF: {p_text(assessment.p_value)}"
         return [
-            figures.overlay(inquiry, h, columns),
-            replace(figures.evidence(inquiry, assessment, level), title=title),
-            figures.spectrum(inquiry, h, log=log),
-            figures.null_law(inquiry, h),
+            figures.overlay(analysis, h, columns),
+            replace(figures.evidence(analysis, assessment, level), title=title),
+            figures.spectrum(analysis, h, log=log),
+            figures.null_law(analysis, h),
         ]
 
     drawn = kept("group charts", (key, level, h, columns, log), draw, 30)
     for (name, (place, height)), chart in zip(places.items(), drawn, strict=True):
         with place:
             charts.show(chart, name, height)
-    return inquiry.smoother(columns).densities(h).notes
+    return analysis.smoother(columns).densities(h).notes
 
 
-def _choose_columns(inquiry: GroupInquiry) -> tuple[int, ...]:
-    names, view = inquiry.comparison.columns, st.session_state[VIEW]
-    chosen = default = [names[inquiry.default_column]]
+def _choose_columns(analysis: GroupAnalysis) -> tuple[int, ...]:
+    names, view = analysis.comparison.columns, st.session_state[VIEW]
+    chosen = default = [names[analysis.default_column]]
     if len(names) > 1:
         key = f"groups drawn {names} {st.session_state['preset'].key}"
         if key not in st.session_state:

@@ -3,10 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from qdcore.analyses.groups.compare import GroupInquiry
-from qdcore.analyses.groups.results import GroupAssessment
-from qdcore.analyses.wording import p_text
+from qdcore.analyses.groups import GroupAnalysis
 from qdcore.errors import InputError
+from qdcore.groups.results import GroupAssessment
+from qdcore.inference.wording import p_text
 from qdcore.report.groups import SUBJECT, group_figures, groups_report, pair_rows, size_rows, stop_rows
 from qdcore.settings.groups import file_labels
 from qdcore.settings.view import View
@@ -16,13 +16,13 @@ from qdcore.ui.reproduce import call, loading
 from qdcore.ui.signing import sign_off_form
 
 
-def figures(inquiry: GroupInquiry, assessment: GroupAssessment, level: float) -> None:
-    comparison = inquiry.comparison
+def figures(analysis: GroupAnalysis, assessment: GroupAssessment, level: float) -> None:
+    comparison = analysis.comparison
     if len(pairs := pair_rows(comparison, level)) > 1:
         text.heading("Which pairs differ", "Each pair on its own rows, adjusted for the number of pairs (Holm).")
         charts.download("Download the pairs", pd.DataFrame(pairs), "pairs.csv")
         charts.table(pairs)
-    named = group_figures(inquiry, assessment, level).items()
+    named = group_figures(analysis, assessment, level).items()
     left, right = st.columns(2, gap="medium")
     with left:
         charts.download("Download the figures", pd.DataFrame(named, columns=["figure", "value"]), "figures.csv")
@@ -51,13 +51,13 @@ def python_lines(work: GroupWork, dof: float) -> str:
     return "\n".join([*lines, f"options = {options!r}", "", *(f"print({each})" for each in calls)])
 
 
-def sign_off(work: GroupWork, inquiry: GroupInquiry, view: View) -> None:
-    tried, own = list(work.tried.values()), work.settings.settled(work.tables[0], inquiry)
+def sign_off(work: GroupWork, analysis: GroupAnalysis, view: View) -> None:
+    tried, own = list(work.tried.values()), work.settings.settled(work.tables[0], analysis)
     sign_off_form(
         SUBJECT,
         work.tables[0].name,
         f"{work.key} {view}",
-        lambda signature: groups_report(work.tables, work.settings, inquiry, view, tried, signature),
+        lambda signature: groups_report(work.tables, work.settings, analysis, view, tried, signature),
     )
     others = [
         f"{', '.join(each.columns or ())} by {each.by or 'file'} ({p_text(p)})" for each, p in tried if each != own

@@ -7,11 +7,12 @@ from typing import Any
 
 import streamlit as st
 
-from qdcore.analyses.setup import METHODS
-from qdcore.analyses.wording import number
 from qdcore.distances import offered_scales
+from qdcore.foundation.frames import label_text
 from qdcore.foundation.pairs import EXACT_ROWS
-from qdcore.foundation.sample import Sample, label_text
+from qdcore.foundation.sample import Sample
+from qdcore.inference.options import METHODS
+from qdcore.inference.wording import number
 from qdcore.kernels import KERNELS, kernels_for
 from qdcore.models import MODELS
 from qdcore.models.circular import TURNS

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from qdcore.analyses.wording import number
+from qdcore.inference.wording import number
 from qdcore.ui import text
 
 ABOUT = (

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from qdcore.analyses.diagnosis.diagnose import Inquiry
-from qdcore.analyses.study import Study
+from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.errors import InputError
 from qdcore.foundation.sample import Sample
+from qdcore.inference.study import Study
 from qdcore.models import MODELS
 from qdcore.models.menu import possible_models, read_any
 from qdcore.settings.fit import Settings, parse_parameter
@@ -32,16 +32,16 @@ class Workspace:
     def key(self, settings: Settings) -> str:
         return repr((self.source.key, self.table.options, settings))
 
-    def inquiry(self) -> Inquiry:
+    def analysis(self) -> FitAnalysis:
         """The current model, fitted and scanned."""
         with st.spinner("Fitting the model"):
-            inquiry = kept(
-                "studies", self.key(self.settings), lambda: Inquiry(self.settings.study(self.table, executor())), 3
+            analysis = kept(
+                "studies", self.key(self.settings), lambda: FitAnalysis(self.settings.study(self.table, executor())), 3
             )
         with working("Testing across the range of DOF") as progress:
-            inquiry.study.scan(progress)
-        self.log(self.settings, inquiry.study)
-        return inquiry
+            analysis.study.scan(progress)
+        self.log(self.settings, analysis.study)
+        return analysis
 
     def log(self, settings: Settings, study: Study) -> None:
         """Note an analysis of these data, for the sign-off to disclose."""
@@ -118,5 +118,5 @@ def _read(
 ) -> tuple[Table, Selection, Sample, list[str]]:
     """The table is returned too, so that its id cannot be reused while it keys the cache."""
     selection = table.select(columns, counts=counts)
-    sample = read_any(selection.data, selection.counts)
+    sample = read_any(selection.data, selection.counts).sample
     return table, selection, sample, possible_models(sample, unit)

@@ -1,5 +1,7 @@
 """A quick, seeded part of the studies in benchmarks/. Each bound is about three standard errors wide."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -19,13 +21,29 @@ QUICK = {
     "weibull, anderson-darling kernel": 50,
     "normal, rounded to 0.5 sd": 500,
 }
+SAMPLES = 250
+POOLED_REJECTIONS = 77, 163  # of 2,250: two standard errors beyond 4.3% and 6.2%
 
 
-@pytest.mark.parametrize("cell", [cell for cell in CELLS if cell.label in QUICK], ids=lambda cell: cell.label)
-def test_p_values_are_uniform_under_a_true_model(cell):
-    table = np.array([cell.p_values(QUICK[cell.label], 0, index) for index in range(250)])
+@cache
+def p_values(label):
+    cell = next(cell for cell in CELLS if cell.label == label)
+    return np.array([cell.p_values(QUICK[label], 0, index) for index in range(SAMPLES)])
+
+
+@pytest.mark.xdist_group("level")
+@pytest.mark.parametrize("label", QUICK)
+def test_p_values_are_uniform_under_a_true_model(label):
+    table = p_values(label)
     assert 3 <= np.count_nonzero(table[:, 3] <= 0.05) <= 25
-    assert stats.kstest(table[:, 0 if cell.step else 1], "uniform").pvalue > 0.001
+    assert stats.kstest(table[:, 0 if "rounded" in label else 1], "uniform").pvalue > 0.001
+
+
+@pytest.mark.xdist_group("level")
+def test_the_cells_together_hold_the_level():
+    fewest, most = POOLED_REJECTIONS
+    assert stats.binom.cdf(most, SAMPLES * len(QUICK), 0.1) < 1e-4, "a true error rate of 10% must fail"
+    assert fewest <= sum(np.count_nonzero(p_values(label)[:, 3] <= 0.05) for label in QUICK) <= most
 
 
 def test_the_band_of_the_study_can_be_missed():

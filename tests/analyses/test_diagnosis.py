@@ -7,9 +7,9 @@ from scipy import stats
 
 import qdcore
 from benchmarks.coverage import TRUTHS, true_effect
-from qdcore.analyses.diagnosis.diagnose import Inquiry
-from qdcore.analyses.diagnosis.rows import quantile_pairs
-from qdcore.analyses.study import Study
+from qdcore.analyses.diagnose import FitAnalysis
+from qdcore.diagnosis.rows import quantile_pairs
+from qdcore.inference.study import Study
 from tests import dense
 
 
@@ -67,11 +67,11 @@ def test_a_shift_from_a_specified_model_is_location(rng):
 )
 def test_the_components_are_the_null_laws_and_add_up_to_the_statistic(rng, model, kernel):
     x = rng.poisson(4, 300) if model == "poisson" else rng.weibull(2, 300)
-    study = Study(x, model, kernel)
+    study = Study.of(x, model, kernel)
     bandwidth = study.bandwidth(4)
     result, parts = (
         study.assess(bandwidth),
-        sorted(Inquiry(study).decomposition(bandwidth).components, key=lambda each: each.rank),
+        sorted(FitAnalysis(study).decomposition(bandwidth).components, key=lambda each: each.rank),
     )
     assert [each.eigenvalue for each in parts[:4]] == pytest.approx(result.eigenvalues[:4], rel=1e-3)
     assert sum(each.eigenvalue * each.z**2 for each in parts) == pytest.approx(result.statistic, rel=1e-3)
@@ -88,13 +88,13 @@ def test_the_column_and_the_pair_that_carry_the_misfit(rng):
 
 def test_the_q_q_plot(rng):
     x = rng.gamma(3, size=80)
-    study = Study(x, "gamma")
+    study = Study.of(x, "gamma")
     _, expected, observed = quantile_pairs(study)
     assert observed == pytest.approx(np.sort(x))
     assert expected == pytest.approx(
         stats.gamma.ppf((np.arange(80) + 0.5) / 80, study.fit.params["shape"], scale=study.fit.params["scale"])
     )
-    _, expected, observed = quantile_pairs(Study(rng.normal(size=(5000, 3))))
+    _, expected, observed = quantile_pairs(Study.of(rng.normal(size=(5000, 3))))
     assert len(observed) <= 300
     assert np.median(expected) == pytest.approx(stats.chi.median(3), rel=0.02)
 

@@ -4,27 +4,27 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qdcore
-from qdcore.analyses.diagnosis.effect import effect_size
-from qdcore.analyses.study import Study
+from qdcore.diagnosis.effect import effect_size
+from qdcore.foundation.observations import as_observations
 from qdcore.foundation.recording import recordings
-from qdcore.foundation.sample import as_sample
+from qdcore.inference.study import Study
 
 
 @given(st.integers(0, 10**6), st.sampled_from([0.01, 0.1, 0.25, 1 / 3, 0.7]), st.integers(-9, 9), st.floats(-500, 500))
 def test_the_step_is_found_in_any_unit_and_at_any_offset(seed, step, exponent, offset):
     x = (np.round(np.random.default_rng(seed).normal(size=300) / step) * step + offset) * 10.0**exponent
-    (found,) = recordings(as_sample(x))
+    (found,) = recordings(as_observations(x)).sample
     assert found.step == pytest.approx(step * 10.0**exponent, rel=1e-6, abs=0)
     assert found.round(x) == pytest.approx(x, rel=1e-9, abs=1e-5 * found.step)
 
 
 @given(st.integers(0, 10**6), st.integers(8, 500))
 def test_unrounded_values_have_no_step(seed, n):
-    assert recordings(as_sample(np.random.default_rng(seed).normal(size=n))) == [None]
+    assert recordings(as_observations(np.random.default_rng(seed).normal(size=n)).sample) == [None]
 
 
 def test_seconds_written_as_minutes():
-    eruptions, waits = recordings(as_sample(qdcore.load_example("old_faithful")))
+    eruptions, waits = recordings(as_observations(qdcore.load_example("old_faithful"))).sample
     assert (eruptions.step, waits.step) == pytest.approx((1 / 60, 1), rel=0.01)
 
 
@@ -38,7 +38,10 @@ def test_seconds_written_as_minutes():
     ids=["imputed means", "single precision", "arithmetic noise"],
 )
 def test_the_step_survives_untidy_values(rng, spoil):
-    assert recordings(as_sample(spoil(rng.normal(20, 1, 500).round(1))))[0].step == pytest.approx(0.1, rel=0.01)
+    assert (
+        recordings(as_observations(spoil(rng.normal(20, 1, 500).round(1))))[0].step
+        == pytest.approx(0.1, rel=0.01).sample
+    )
 
 
 def whole_steps(x, step=1):
@@ -82,13 +85,13 @@ def test_a_spike_or_a_hole_is_not_excused_as_rounding(rng):
 )
 def test_rounding_is_not_counted_in_the_effect_size(rng, model, shape, step):
     x = whole_steps((rng.exponential if model == "exponential" else rng.normal)(size=shape), step)
-    effect = effect_size(Study(x, model), 0.05)
+    effect = effect_size(Study.of(x, model), 0.05)
     assert (effect.rounding_removed, effect.low) == (True, 0)
     assert effect.percent < 5
 
 
 def test_significant_digits_do_not_reject_a_true_model(rng):
     x = np.array([float(f"{each:.2g}") for each in rng.lognormal(size=3000)])
-    assert recordings(as_sample(x))[0].digits == 2
+    assert recordings(as_observations(x).sample)[0].digits == 2
     result = qdcore.scan(x, "lognormal")
     assert result.assessments[-1].p_value < 1e-9 < 0.01 < result.p_value

@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 
 import qdcore
 from benchmarks.browser import choose, settle
-from qdcore.analyses.wording import p_text
 from qdcore.examples import EXAMPLES
+from qdcore.inference.wording import p_text
 
 pytestmark = pytest.mark.xdist_group("browser")
 expect.set_options(timeout=90_000)

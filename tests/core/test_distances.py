@@ -8,8 +8,8 @@ from scipy import special, stats
 
 import qdcore
 from benchmarks.cells import Cell
-from qdcore.analyses.study import Study
 from qdcore.distances.blended import BlendDistance
+from qdcore.inference.study import Study
 from qdcore.kernels import KERNELS
 from qdcore.spectra.laws import NullLaw
 from qdcore.spectra.spectrum import Spectrum
@@ -124,7 +124,7 @@ def test_anderson_darling_with_a_fitted_normal():
     assert result.statistic == pytest.approx(
         stats.goodness_of_fit(stats.norm, x, known_params=known, n_mc_samples=1).statistic
     )
-    study = Study(x, kernel="anderson-darling")
+    study = Study.of(x, kernel="anderson-darling")
     assert NullLaw(study.null_spectrum(0)).critical_value(0.05) == pytest.approx(0.752, abs=0.001)  # Stephens's table
 
 
@@ -241,7 +241,7 @@ def test_the_t_model_in_the_plane(rng, dof):
 
 @pytest.mark.parametrize(("dimension", "dof"), [(2, 3), (2, 5000), (3, 6), (3, 100), (6, 21), (6, 200), (10, 55)])
 def test_quasi_random_spectra_give_the_exact_normal_level(rng, dimension, dof):
-    study = Study(rng.normal(size=(100, dimension)))
+    study = Study.of(rng.normal(size=(100, dimension)))
     h = study.bandwidth(dof)
     rough = NullLaw(BlendDistance(study.fit, study.distance.kernel, "data", 100).spectrum(h, True))
     assert rough.tail(NullLaw(study.null_spectrum(h)).critical_value(0.05)) == pytest.approx(0.05, abs=0.006)

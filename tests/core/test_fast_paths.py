@@ -8,16 +8,16 @@ import pytest
 from scipy import stats
 
 import qdcore
-from qdcore.analyses.study import Study
 from qdcore.foundation import pairs
 from qdcore.foundation.lattice import condensed
 from qdcore.foundation.pairs import gaussian_line_sums
+from qdcore.inference.study import Study
 from qdcore.spectra.laws import NullLaw
 from tests import dense
 
 
 def assert_dense(study, bandwidth, statistic):
-    sd = NullLaw(study.null_spectrum(bandwidth)).sd * study.law.constant(bandwidth)
+    sd = NullLaw(study.null_spectrum(bandwidth)).sd * study.constant(bandwidth)
     assert study.limit_assessment(bandwidth).statistic == pytest.approx(statistic, abs=1e-4 * sd, rel=0)
 
 
@@ -32,7 +32,7 @@ def test_the_normal_kernel_with_ties_and_far_outliers(rng, dimension):
     z = rng.normal(size=(2100, dimension))
     z[:50], z[50], z[51] = z[100:150], 1e7, -40
     params = {"mean": 0, "sd": 1} if dimension == 1 else {"mean": np.zeros(dimension), "cov": np.eye(dimension)}
-    study = Study(z, params=params)
+    study = Study.of(z, params=params)
     for h in (*study.stops[::6], study.bandwidth(2e5)):
         assert_dense(study, h, normal_statistic(z, h))
 
@@ -40,21 +40,21 @@ def test_the_normal_kernel_with_ties_and_far_outliers(rng, dimension):
 @pytest.mark.parametrize("n", [700, 2000])
 def test_the_poisson_kernel_on_the_circle(rng, n):
     x = rng.uniform(0, 2 * np.pi, n)
-    study = Study(x, "circular-uniform")
+    study = Study.of(x, "circular-uniform")
     for rho in (*study.stops[::6], study.bandwidth(2e4)):
         assert_dense(study, rho, (dense.poisson_kernel(rho)(x, x) - 1).sum() / n)
 
 
 def test_the_poisson_kernel_on_the_sphere(rng):
     x = stats.uniform_direction.rvs(3, 1200, random_state=rng)
-    study = Study(x, "spherical-uniform")
+    study = Study.of(x, "spherical-uniform")
     for rho in study.stops[::6]:
         assert_dense(study, rho, ((1 - rho**2) / (1 + rho**2 - 2 * rho * x @ x.T) ** 1.5 - 1).sum() / 1200)
 
 
 def test_the_lattice_for_a_convolution_kernel(rng):
     z = rng.normal(size=1000)
-    study = Study(z, kernel="epanechnikov", params={"mean": 0, "sd": 1})
+    study = Study.of(z, kernel="epanechnikov", params={"mean": 0, "sd": 1})
     nodes, weights = dense.normal_nodes(3000, reach=6.5)
     for h in study.stops[:9:4]:
         assert_dense(study, h, dense.statistics(dense.epanechnikov_kernel(h), z, nodes, weights)[0])

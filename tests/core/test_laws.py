@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import mpmath
 import numpy as np
 import pytest
@@ -5,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from qdcore.spectra.combining import cauchy_combination, simulated_p_values, smallest_p_value
+from qdcore.inference.evidence import Evidence, Look
 from qdcore.spectra.laws import NullLaw
 from qdcore.spectra.spectrum import Spectrum
 
@@ -67,6 +69,11 @@ def test_the_lower_edge_leaves_out_little_of_the_law(dof):
     assert 1e-4 < stats.chi2.cdf(law([2.0], [dof]).lower_edge(), dof, scale=2) < 0.0025
 
 
+def cauchy_combination(p_values):
+    law = SimpleNamespace(tail=lambda negative_p: -negative_p)
+    return Evidence({k: Look(-p, law) for k, p in enumerate(p_values)}).p_value
+
+
 def test_cauchy_combination():
     p = np.array([0.01, 0.2, 0.7])
     assert cauchy_combination(p) == pytest.approx(stats.cauchy.sf(stats.cauchy.isf(p).mean()))
@@ -75,10 +82,11 @@ def test_cauchy_combination():
 
 
 def test_a_simulated_p_value_counts_ties_and_the_data():
-    assert simulated_p_values(np.array([2.0, 9]), np.array([[1.0, 1], [2, 2], [3, 3]])).tolist() == [3 / 4, 1 / 4]
+    evidence = Evidence.simulated("ab", np.array([2.0, 9]), np.array([[1.0, 1], [2, 2], [3, 3]]))
+    assert [look.p_value for look in evidence.looks.values()] == [3 / 4, 1 / 4]
 
 
 def test_the_smallest_p_value_is_exactly_uniform_over_exchangeable_rows(rng):
     rows = rng.chisquare(3, (40, 5))
-    p = [smallest_p_value(rows[k], np.delete(rows, k, 0)) for k in range(40)]
+    p = [Evidence.simulated(range(rows.shape[1]), rows[k], np.delete(rows, k, 0)).p_value for k in range(40)]
     assert sorted(p) == pytest.approx(np.arange(1, 41) / 40)

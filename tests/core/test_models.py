@@ -8,8 +8,8 @@ from scipy import optimize, stats
 
 import qdcore
 from benchmarks.cells import TRUTHS, TWO_CLOUDS, Cell
-from qdcore.analyses.study import Study
-from qdcore.foundation.sample import as_sample
+from qdcore.foundation.observations import as_observations
+from qdcore.inference.study import Study
 from qdcore.models import MODELS
 from qdcore.models.menu import possible_models, read_any
 
@@ -85,7 +85,7 @@ def test_density_and_draws_agree_with_scipy(rng, name):
 
 @pytest.mark.parametrize(("name", "fixed"), SUBSETS)
 def test_every_fit_is_a_maximum_whatever_is_fixed(rng, name, fixed):
-    study = Study(Cell(name).draw(400, rng), name, params={each: TRUTHS[name][each] for each in fixed})
+    study = Study.of(Cell(name).draw(400, rng), name, params={each: TRUTHS[name][each] for each in fixed})
     assert [study.fit.params[each] for each in fixed] == [TRUTHS[name][each] for each in fixed]
     assert_maximum(study)
 
@@ -120,7 +120,7 @@ def test_a_huge_offset_changes_nothing(rng, name):
     ],
 )
 def test_extreme_members_are_fitted_and_not_rejected(rng, name, truth):
-    study = Study(Cell(name, truth=truth).draw(500, rng), name)
+    study = Study.of(Cell(name, truth=truth).draw(500, rng), name)
     assert_maximum(study, slack=1e-2 if 1e9 in truth.values() else 1e-5)  # SciPy's own density is noisy out there.
     assert study.scan().p_value > 0.001
 
@@ -128,7 +128,7 @@ def test_extreme_members_are_fitted_and_not_rejected(rng, name, truth):
 @pytest.mark.parametrize("fixed", [{}, {"df": 4}, {"location": [1, 2, 3]}, {"scatter": np.eye(3) + 1}])
 def test_multivariate_t(rng, fixed):
     x = stats.multivariate_t.rvs([1, 2, 3], np.eye(3) + 1, 4, size=300, random_state=rng)
-    study = Study(x, "t", params=fixed)
+    study = Study.of(x, "t", params=fixed)
     df, location, scatter = study.fit.params.values()
     assert study.fit.log_likelihood(study.sample) == pytest.approx(
         stats.multivariate_t.logpdf(x, location, scatter, df).sum()
@@ -139,20 +139,20 @@ def test_multivariate_t(rng, fixed):
 @pytest.mark.parametrize("fixed", [(), ("weights",), ("means",), ("covs",)])
 def test_mixtures_are_maxima_whatever_is_fixed(rng, fixed):
     x = Cell("normal-mixture", dimension=2, truth=TWO_CLOUDS).draw(400, rng)
-    study = Study(x, "normal-mixture", params={name: TWO_CLOUDS[name] for name in fixed})
+    study = Study.of(x, "normal-mixture", params={name: TWO_CLOUDS[name] for name in fixed})
     assert study.fit.params["means"] == pytest.approx(np.array(TWO_CLOUDS["means"]), abs=0.3)
     assert_maximum(study)
 
 
 def test_the_mixture_for_old_faithful_is_the_published_one():
-    study = Study(qdcore.load_example("old_faithful"), "normal-mixture")
+    study = Study.of(qdcore.load_example("old_faithful"), "normal-mixture")
     assert (study.fit.params["components"], study.fit.parameter_count) == (2, 11)
     assert study.fit.log_likelihood(study.sample) == pytest.approx(-1130.26, abs=0.01)
 
 
 def test_bic_finds_four_components(rng):
     x = rng.normal(size=800) + 6 * rng.integers(0, 4, 800)
-    assert Study(x, "normal-mixture").fit.params["means"] == pytest.approx([0, 6, 12, 18], abs=0.3)
+    assert Study.of(x, "normal-mixture").fit.params["means"] == pytest.approx([0, 6, 12, 18], abs=0.3)
 
 
 @pytest.mark.parametrize("fixed", [{}, {"probability": 0.7}])
@@ -216,7 +216,7 @@ def test_a_scipy_family_agrees_with_the_built_in_one(rng, unit):
 
 def test_a_scipy_family_is_at_least_as_likely_as_scipys_own_fit(rng):
     x = stats.skewnorm.rvs(4, 1e6, 3, size=300, random_state=rng)
-    study = Study(x, stats.skewnorm)
+    study = Study.of(x, stats.skewnorm)
     assert (
         study.fit.log_likelihood(study.sample)
         >= stats.skewnorm.logpdf(x, *stats.skewnorm.fit(x - 1e6) + np.array([0, 1e6, 0])).sum() - 1e-6
@@ -231,7 +231,7 @@ def test_a_frozen_distribution_is_a_specified_model(rng):
 
 
 def test_a_fitted_end_point_is_irregular(rng):
-    assert Study(rng.gamma(4, size=100), stats.gamma).fit.irregularity == "an end point of the model was fitted"
+    assert Study.of(rng.gamma(4, size=100), stats.gamma).fit.irregularity == "an end point of the model was fitted"
 
 
 @pytest.mark.parametrize(
@@ -243,7 +243,7 @@ def test_values_outside_the_support_are_named_with_a_model_that_takes_them(rng, 
     x[[3, 17]] = bad
     with pytest.raises(qdcore.InputError, match=f'rows 3 and 17.*"{suggestion}"'):
         qdcore.assess(x, name)
-    assert MODELS[suggestion].admit(as_sample(x), {}).n == 60
+    assert MODELS[suggestion].admit(as_observations(x).sample, {}).n == 60
 
 
 @pytest.mark.parametrize(
@@ -273,6 +273,6 @@ def test_a_fit_that_fails_says_so(data, model, message):
     ],
 )
 def test_the_menu_follows_the_kind_of_data(data, unit, first, absent):
-    menu = possible_models(read_any(data), unit)
+    menu = possible_models(read_any(data).sample, unit)
     assert menu[0] == first
     assert absent not in menu

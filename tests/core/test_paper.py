@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import qdcore
-from qdcore.analyses.diagnosis.painter import Painter
-from qdcore.analyses.study import Study
+from qdcore.diagnosis.overlays import Overlays
+from qdcore.inference.study import Study
 from qdcore.spectra.centring import centred_matrix
 from qdcore.spectra.empirical import empirical_eigenvalues, kernel_sums
 from qdcore.spectra.laws import NullLaw
@@ -67,7 +67,7 @@ def test_lemma_1_the_spectrum_sums_to_the_closed_form_traces(dimension, log_h):
 
 @given(st.integers(1, 12), st.floats(1.1, 1e5))
 def test_dof_to_bandwidth_and_back(dimension, multiple):
-    study = Study(np.random.default_rng(0).normal(size=(40, dimension)))
+    study = Study.of(np.random.default_rng(0).normal(size=(40, dimension)))
     r = study.bandwidth(dimension * multiple) ** 2
     first = 1 - (r / (r + 2)) ** (dimension / 2)
     second = (r / (r + 4)) ** (dimension / 2) - 2 * (r * r / (r + 1) / (r + 3)) ** (dimension / 2) + (1 - first) ** 2
@@ -77,7 +77,7 @@ def test_dof_to_bandwidth_and_back(dimension, multiple):
 @given(SEEDS, st.sampled_from(["normal", "epanechnikov", "poisson", "cramer-von-mises"]), st.floats(3, 12))
 def test_proposition_1_the_distance_is_the_squared_gap_between_the_smoothed_curves(seed, kernel, dof):
     x = np.random.default_rng(seed).gamma(3, size=40)
-    study = Study(x, "lognormal", kernel)
+    study = Study.of(x, "lognormal", kernel)
     bandwidth, distance = study.nearest(dof), study.distance
     grid = np.linspace(0, 2 * np.pi, 2001) if kernel == "poisson" else np.linspace(-9, 9, 6001)
     data = distance.kernel.root(grid[:, None], distance.coordinates(x[:, None]), bandwidth).mean(axis=1)
@@ -89,11 +89,11 @@ def test_proposition_1_the_distance_is_the_squared_gap_between_the_smoothed_curv
 
 @pytest.mark.parametrize("columns", [["eruption_min"], ["eruption_min", "waiting_min"]])
 def test_proposition_1_holds_for_the_overlay_as_drawn(columns):
-    study = Study(qdcore.load_example("old_faithful")[columns])
+    study = Study.of(qdcore.load_example("old_faithful")[columns])
     bandwidth = study.bandwidth(25)
-    drawn = Painter(study).overlay(bandwidth, (0, 1)[: len(columns)])
+    drawn = Overlays(study).at(bandwidth, (0, 1)[: len(columns)])
     cell = np.diff(drawn.axis)[0] * (np.diff(drawn.values)[0] if len(columns) == 2 else 1)
-    volume = np.sqrt(np.linalg.det(study.distance.frame.covariance))
+    volume = np.sqrt(np.linalg.det(study.distance.whitening.covariance))
     assert ((drawn.data - drawn.model) ** 2).sum() * cell * volume == pytest.approx(
         study.assess(bandwidth).distance_v, rel=0.005
     )
@@ -110,7 +110,7 @@ def test_proposition_2_v_and_u_are_means_of_the_centred_kernel(seed, h):
 
 @given(SEEDS, st.floats(0.3, 2))
 def test_proposition_3_the_score_centred_kernel_is_orthogonal_to_1_and_the_scores(seed, h):
-    study = Study(np.random.default_rng(seed).gamma(2, size=40), "gamma")
+    study = Study.of(np.random.default_rng(seed).gamma(2, size=40), "gamma")
     nodes = study.distance.nodes(h)
     matrix = centred_matrix(study.distance.kernel.matrix(nodes.points, nodes.points, h), nodes.weights, nodes.scores)
     x = stats.gamma.ppf(stats.norm.cdf(nodes.points[:, 0]), study.fit.params["shape"])
@@ -121,7 +121,7 @@ def test_proposition_3_the_score_centred_kernel_is_orthogonal_to_1_and_the_score
 
 @pytest.mark.parametrize("kernel", ["cramer-von-mises", lambda u, v: 1 - stats.norm.cdf(np.maximum(u, v))])
 def test_cramer_von_mises_traces(kernel):
-    study = Study(ANGLES / 7, "uniform", kernel, params=UNIT)
+    study = Study.of(ANGLES / 7, "uniform", kernel, params=UNIT)
     spectrum = study.null_spectrum(study.bandwidth())
     assert spectrum.trace == pytest.approx(1 / 6, rel=1e-4)
     assert spectrum.trace / spectrum.pearson_scale == pytest.approx(1 / 90, rel=1e-4)
@@ -132,7 +132,7 @@ def test_cramer_von_mises_traces(kernel):
     ("model", "params", "point"), [("uniform", UNIT, 0.4614), ("normal", {}, 0.126), ("exponential", {}, 0.221)]
 )
 def test_cramer_von_mises_five_percent_points(model, params, point):
-    study = Study(ANGLES / 7, model, "cramer-von-mises", params=params)
+    study = Study.of(ANGLES / 7, model, "cramer-von-mises", params=params)
     assert NullLaw(study.null_spectrum(study.bandwidth())).critical_value(0.05) == pytest.approx(point, abs=6e-4)
 
 
@@ -148,7 +148,7 @@ def test_proposition_4_and_lemma_2(rho, scale):
 
 
 def test_the_skewness_ratio_tends_to_four_thirds():
-    study = Study(ANGLES, "circular-uniform")
+    study = Study.of(ANGLES, "circular-uniform")
     for rho in (0.3, 0.9):
         assert study.assess(rho).skewness_ratio == pytest.approx((1 + rho) ** 2 / (1 + rho + rho**2))
     limit = study.null_spectrum(0.9999)
@@ -178,7 +178,7 @@ def test_the_u_statistic_has_its_own_law(rng):
 
 
 def test_empirical_traces_and_spectrum_are_those_of_the_doubly_centred_matrix(rng):
-    kernel, points, counts = Study(ANGLES).distance.kernel, rng.normal(size=(6, 2)), np.array([1.0, 2, 1, 1, 3, 1])
+    kernel, points, counts = Study.of(ANGLES).distance.kernel, rng.normal(size=(6, 2)), np.array([1.0, 2, 1, 1, 3, 1])
     rows = np.repeat(points, counts.astype(int), axis=0)
     matrix, centring = kernel.matrix(rows, rows, 0.9), np.eye(9) - 1 / 9
     values = np.linalg.eigvalsh(centring @ matrix @ centring / 9)[::-1]  # (3.4)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import qdcore
-from qdcore.analyses.groups import plan
+from qdcore.groups import plan
 
 X = np.random.default_rng(0).normal(size=12)
 AB = ["a"] * 6 + ["b"] * 6

@@ -11,11 +11,12 @@ from scipy import stats
 
 import qdcore
 from benchmarks.groups import interval_misses, split_p_values
-from qdcore.analyses.groups.compare import GroupInquiry
-from qdcore.analyses.groups.data import as_groups
-from qdcore.analyses.groups.permutation import permuted_statistics, relabellings
-from qdcore.analyses.groups.study import GroupStudy, Recipe
+from qdcore.analyses.groups import analyse_groups
 from qdcore.foundation.pairs import Effort
+from qdcore.groups.data import as_groups
+from qdcore.groups.permutation import permuted_statistics, relabellings
+from qdcore.groups.study import GroupStudy
+from qdcore.inference.options import Computation
 from tests import dense
 
 
@@ -63,7 +64,7 @@ def test_the_statistic_dof_and_spectrum_match_dense_calculations(rng, dimension,
 @pytest.mark.parametrize("draw", ["normal", "standard_cauchy"])
 def test_the_dof_from_a_subsample_is_close_to_that_of_all_the_rows(rng, draw):
     data = getattr(rng, draw)(size=(1500, 2))
-    study = GroupStudy(as_groups(data, labelled(700, 800)), Recipe())
+    study = GroupStudy(as_groups(data, labelled(700, 800)), Computation())
     assert not study.kernel.matrix.whole
     for h in study.stops[::6]:
         assert study.kernel.dof(h) == pytest.approx(unbiased_dof(matrix(data, h)), rel=0.1)
@@ -71,7 +72,7 @@ def test_the_dof_from_a_subsample_is_close_to_that_of_all_the_rows(rng, draw):
 
 @pytest.mark.parametrize("rows", [90, 2400])
 def test_the_blocked_products_give_the_statistic_in_either_precision(rng, rows):
-    study = GroupStudy(as_groups(rng.normal(size=(rows, 2)), labelled(10, 30, rows - 40)), Recipe())
+    study = GroupStudy(as_groups(rng.normal(size=(rows, 2)), labelled(10, 30, rows - 40)), Computation())
     stops = study.kernel.nearest(3), study.kernel.nearest(rows / 5)
     found = permuted_statistics(study.kernel, study.groups.table, stops, 19, Effort())
     assert found[0] == pytest.approx([study.statistic(h) for h in stops], rel=1e-5)
@@ -104,13 +105,13 @@ def test_on_two_values_the_spectral_p_value_is_pearsons():
 
 
 def test_the_null_law_has_the_mean_and_variance_of_the_permutations(rng):
-    study = GroupStudy(as_groups(rng.standard_t(3, size=(400, 2)), labelled(45, 355)), Recipe("spectral"))
+    study = GroupStudy(as_groups(rng.standard_t(3, size=(400, 2)), labelled(45, 355)), Computation("spectral"))
     stops = study.stops[::6]
     for h, simulated in zip(
         stops, permuted_statistics(study.kernel, study.groups.table, stops, 12000, Effort()).T, strict=True
     ):
-        assert study.law(h).mean == pytest.approx(simulated.mean(), rel=0.025)
-        assert study.law(h).sd == pytest.approx(simulated.std(), rel=0.05)
+        assert study.null_law(h).mean == pytest.approx(simulated.mean(), rel=0.025)
+        assert study.null_law(h).sd == pytest.approx(simulated.std(), rel=0.05)
 
 
 @pytest.mark.parametrize(
@@ -151,12 +152,12 @@ def test_pairs_are_their_own_tests_adjusted_by_holm(rng):
 
 def test_the_drawn_curves_are_each_groups_smoothed_density(rng):
     data, labels = rng.normal(size=(80, 2)) * [5, 1], labelled(30, 50)
-    inquiry = GroupInquiry(data, labels, None, Recipe(replicates=19), None)
-    h = inquiry.study.stops[6]
-    drawn = inquiry.smoother((0,)).densities(h)
+    analysis = analyse_groups(data, labels, None, Computation(replicates=19), None, None)
+    h = analysis.study.stops[6]
+    drawn = analysis.smoother((0,)).densities(h)
     expected = stats.norm.pdf(drawn.axes[0][:, None], data[:30, 0], h * data[:, 0].std() / np.sqrt(2)).mean(axis=1)
     assert drawn.heights["0"] == pytest.approx(expected, abs=1e-6)
-    drawn = inquiry.smoother((0, 1)).densities(h)
+    drawn = analysis.smoother((0, 1)).densities(h)
     point = [drawn.axes[0][15], drawn.axes[1][25]]
     expected = stats.multivariate_normal(point, np.cov(data.T, bias=True) * h**2 / 2).pdf(data[30:]).mean()
     assert drawn.heights["1"][25, 15] == pytest.approx(expected)

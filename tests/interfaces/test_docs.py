@@ -1,5 +1,6 @@
 """The manual's examples run, and what it names exists."""
 
+import doctest
 import pkgutil
 import re
 import shlex
@@ -72,3 +73,10 @@ def test_the_method_page_names_real_functions_and_tests():
 def test_every_model_kernel_and_public_name_is_documented():
     assert [name for name in (*MODELS, *KERNELS) if f"`{name}`" not in read("models.md")] == []
     assert [name for name in qdcore.__all__ if name not in read("library.md") + read("models.md")] == []
+
+
+@pytest.mark.parametrize("name", [name for name in qdcore.__all__ if name.islower()])
+def test_each_public_function_has_an_example_that_runs(name):
+    (examples,) = doctest.DocTestFinder().find(getattr(qdcore, name), globs={})
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert (failed, attempted > 0) == (0, True)

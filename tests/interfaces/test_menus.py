@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from benchmarks.cells import FIXED, TWO_CLOUDS, Cell
-from qdcore.analyses.diagnosis.diagnose import Inquiry
-from qdcore.analyses.diagnosis.rows import quantile_pairs
-from qdcore.analyses.study import Study
+from qdcore.analyses.diagnose import FitAnalysis
+from qdcore.diagnosis.rows import quantile_pairs
 from qdcore.distances import offered_scales
 from qdcore.figures import details
 from qdcore.figures import study as figures
+from qdcore.inference.study import Study
 from qdcore.kernels import KERNELS, kernels_for
 from qdcore.models import MODELS
 
@@ -43,22 +43,22 @@ def points(chart):
 
 @pytest.mark.parametrize(("cell", "kernel", "scale"), OFFERED)
 def test_it_runs_at_both_ends(rng, cell, kernel, scale):
-    study = Study(cell.draw(200, rng), cell.model, kernel, scale=scale, params=FIXED.get(cell.model), replicates=19)
-    inquiry = Inquiry(study)
+    study = Study.of(cell.draw(200, rng), cell.model, kernel, scale=scale, params=FIXED.get(cell.model), replicates=19)
+    analysis = FitAnalysis(study)
     for bandwidth in {study.stops[0], study.stops[-1]}:
-        assessment, columns = study.at(bandwidth), inquiry.default_columns(0.05)
+        assessment, columns = study.at(bandwidth), analysis.default_columns(0.05)
         assert 1e-4 < assessment.p_value <= 1
-        json.dumps(inquiry.diagnosis(bandwidth, 0.05, None).to_dict(), allow_nan=False)
-        drawn = inquiry.painter.overlay(bandwidth, columns)
+        json.dumps(analysis.diagnosis(bandwidth, 0.05, None).to_dict(), allow_nan=False)
+        drawn = analysis.overlays.at(bandwidth, columns)
         assert np.isfinite([drawn.data, drawn.model, drawn.scale]).all()
         assert np.median(np.abs(drawn.data - drawn.model) / drawn.margin(0.05)) < 0.8
         charts = [
-            figures.overlay(inquiry, bandwidth, columns, 0.05, own_units=bandwidth == study.stops[0], with_rows=True),
-            figures.evidence(inquiry, assessment, 0.05),
-            figures.spectrum(inquiry, bandwidth, log=True),
-            figures.null_law(inquiry, bandwidth),
+            figures.overlay(analysis, bandwidth, columns, 0.05, own_units=bandwidth == study.stops[0], with_rows=True),
+            figures.evidence(analysis, assessment, 0.05),
+            figures.spectrum(analysis, bandwidth, log=True),
+            figures.null_law(analysis, bandwidth),
         ]
-        if (parts := inquiry.decomposition(bandwidth)) is not None:
+        if (parts := analysis.decomposition(bandwidth)) is not None:
             charts += [
                 details.component_chart(parts, parts.components[0]),
                 details.quantile_chart(*quantile_pairs(study)),
@@ -68,14 +68,18 @@ def test_it_runs_at_both_ends(rng, cell, kernel, scale):
 
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_charts_of_large_data_stay_small(rng, dimension):
-    study = Study(rng.normal(size=(30_000, dimension)))
-    inquiry, finest = Inquiry(study), study.stops[-1]
-    overlay = figures.overlay(inquiry, finest, (0, 1)[:dimension], 0.05, own_units=False, with_rows=True)
+    study = Study.of(rng.normal(size=(30_000, dimension)))
+    analysis, finest = FitAnalysis(study), study.stops[-1]
+    overlay = figures.overlay(analysis, finest, (0, 1)[:dimension], 0.05, own_units=False, with_rows=True)
     assert (
         max(
             map(
                 points,
-                [overlay, figures.spectrum(inquiry, finest, log=False), details.quantile_chart(*quantile_pairs(study))],
+                [
+                    overlay,
+                    figures.spectrum(analysis, finest, log=False),
+                    details.quantile_chart(*quantile_pairs(study)),
+                ],
             )
         )
         < MOST_POINTS

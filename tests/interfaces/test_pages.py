@@ -3,8 +3,8 @@ import json
 import pytest
 
 import qdcore
-from qdcore.analyses.wording import p_text
 from qdcore.examples import EXAMPLES
+from qdcore.inference.wording import p_text
 from qdcore.tables import to_csv
 
 FAITHFUL, RIVERS = (EXAMPLES[name].path.read_bytes() for name in ("old_faithful", "rivers"))

@@ -163,3 +163,13 @@ def test_what_is_no_report_or_a_later_one_is_bad_input(sign, command):
     rewrite(path, lambda found: found.update(format=99))
     status, _, error = command("verify", path, RIVERS)
     assert (status, "Upgrade" in error) == (2, True)
+
+
+def test_the_verdicts_rule_is_recorded_and_a_missing_one_is_the_scan(sign, command):
+    path = sign()
+    assert page.parse(path.read_bytes())[1]["rule"] == "scan-1"
+    rewrite(path, lambda found: found.pop("rule"))
+    assert command("verify", path, RIVERS)[0] == 0
+    rewrite(path, lambda found: found.update(rule="scan-99"))
+    status, _, error = command("verify", path, RIVERS)
+    assert (status, "Upgrade" in error) == (2, True)

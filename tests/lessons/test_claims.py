@@ -8,7 +8,7 @@ import pytest
 from scipy import special, stats
 
 import qdcore
-from qdcore.analyses.study import Study
+from qdcore.inference.study import Study
 from qdcore.lessons import cells, detection, distance, features, fitting, null_law, simulation
 from qdcore.lessons.simulation import null_statistics, null_study, numbered_sample
 
@@ -21,7 +21,7 @@ def three_errors(share, samples):
 @pytest.mark.parametrize("dof", [1.5, 10])
 def test_1_the_distance_is_the_area_under_the_squared_gap(truth, dof):
     data, grid = numbered_sample(truth, distance.ROWS, 1), np.linspace(-20, 20, 1601)
-    found, assessment = distance.smooth(Study(data), dof, grid), qdcore.assess(data, dof=dof)
+    found, assessment = distance.smooth(Study.of(data), dof, grid), qdcore.assess(data, dof=dof)
     assert np.trapezoid((found.data - found.model) ** 2, grid) == pytest.approx(assessment.distance_v, rel=1e-7)
     half = assessment.bandwidth / math.sqrt(2)
     assert found.data == pytest.approx(stats.norm.pdf(grid[:, None], stats.zscore(data), half).mean(axis=1), abs=1e-12)
@@ -29,7 +29,7 @@ def test_1_the_distance_is_the_area_under_the_squared_gap(truth, dof):
 
 
 def test_1_the_chance_limit_is_passed_1_time_in_20_under_the_null_law():
-    found = distance.smooth(Study(numbered_sample("normal", distance.ROWS, 1)), 6)
+    found = distance.smooth(Study.of(numbered_sample("normal", distance.ROWS, 1)), 6)
     weights = found.assessment.eigenvalues / distance.ROWS
     distances = np.random.default_rng(0).standard_normal((50_000, len(weights))) ** 2 @ weights
     assert np.mean(distances > found.chance) == three_errors(0.05, 50_000)
@@ -37,7 +37,7 @@ def test_1_the_chance_limit_is_passed_1_time_in_20_under_the_null_law():
 
 def test_1_heavy_smoothing_melts_two_modes_into_one():
     def modes(dof):
-        curve = distance.smooth(Study(numbered_sample("two-modes", distance.ROWS, 1)), dof).data
+        curve = distance.smooth(Study.of(numbered_sample("two-modes", distance.ROWS, 1)), dof).data
         return np.count_nonzero(np.diff(np.sign(np.diff(curve[curve > 0.05]))) < 0)
 
     assert modes(6) > modes(1.5) == 1

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import qdcore
-from qdcore.analyses.rejections import spectral_rejections
+from qdcore.inference.rejections import spectral_rejections
 from qdcore.spectra.laws import NullLaw
 from qdcore.spectra.spectrum import Spectrum
 

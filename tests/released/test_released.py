@@ -19,4 +19,8 @@ def test_every_case_was_recorded():
 def test_a_released_result_is_unchanged(name):
     found = pinned(CASES[name]())
     # The tolerance is that of `verify`: other processors move the last digits.
-    assert {path: found.get(path) for path in RECORDED[name]} == pytest.approx(RECORDED[name], rel=1e-4, abs=1e-9)
+    expected = {
+        path: pytest.approx(value, rel=1e-4, abs=1e-9) if isinstance(value, float) else value
+        for path, value in RECORDED[name].items()
+    }
+    assert {path: found.get(path) for path in expected} == expected

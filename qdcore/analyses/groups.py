@@ -1,0 +1,120 @@
+"""Do these groups come from the same distribution?"""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import cached_property
+
+from qdcore.diagnosis.effect import EffectSize
+from qdcore.foundation.memo import remembered
+from qdcore.foundation.types import Column, Data, Progress
+from qdcore.foundation.work import part, report
+from qdcore.groups.data import as_groups
+from qdcore.groups.densities import Smoother, most_telling_column
+from qdcore.groups.effect import effect_size
+from qdcore.groups.pairs import MOST_PAIRED_GROUPS, compare_pairs
+from qdcore.groups.plan import METHODS
+from qdcore.groups.results import GroupComparison
+from qdcore.groups.study import GroupStudy
+from qdcore.inference import options
+from qdcore.inference.options import Computation
+
+
+def compare_groups(
+    data: Data,
+    groups: Column,
+    *,
+    counts: Column | None = None,
+    dof: float | None = None,
+    method: str | None = None,
+    replicates: int = options.DEFAULT_REPLICATES,
+    seed: int = options.DEFAULT_SEED,
+    exact: bool = False,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> GroupComparison:
+    """Test whether groups share one distribution, by sum n_g d_K(group g, pooled data), across the range of DOF.
+
+    The rows must be independent: paired or repeated measurements need another test. A large p-value is no
+    proof that the groups are alike; the effect size's interval says how far apart they could be.
+
+    Args:
+        data: An array, list, Series or DataFrame of numbers, one observation a row.
+        groups: A label for each row, or the name of the column of `data` that holds them.
+        counts: How often each row was seen: numbers, or the name of a column.
+        dof: Test at this DOF alone. Choose it before looking at the data.
+        method: "permutation" or "spectral". By default, permutations unless the sample is large. Where a
+            group is too small for the limit law, permutations are used regardless, with a note.
+        replicates: The number of permutations.
+        seed: For all randomness.
+        exact: Use every row, however long that takes.
+        progress: Called with the share of the work done, from 0 to 1.
+        executor: A `concurrent.futures.Executor` for the permutations and the pass over pairs.
+
+    Raises:
+        InputError: The data or the settings cannot be used. The message says what to change.
+
+    Example:
+        >>> import qdcore
+        >>> qdcore.compare_groups(qdcore.load_example("iris"), "species").p_value
+        0.001
+    """
+    return analyse_groups(
+        data, groups, counts, Computation(method, replicates, seed, exact, executor), dof, progress
+    ).comparison
+
+
+def analyse_groups(
+    data: Data,
+    labels: Column,
+    counts: Column | None,
+    computation: Computation,
+    dof: float | None,
+    progress: Progress | None,
+    notes: Sequence[str] = (),
+) -> "GroupAnalysis":
+    computation, dof = computation.checked(METHODS), None if dof is None else options.positive("DOF", dof)
+    groups = as_groups(data, labels, counts)
+    main = 0.98 if len(groups.labels) == 2 else 0.5
+    study = GroupStudy(groups, computation, dof, part(progress, 0, main / 2))
+    if dof is not None:
+        study.bandwidth(dof)
+    p_value = study.p_value(part(progress, main / 2, main))
+    assessments, used = tuple(map(study.at, study.stops)), study.groups
+    pairs = compare_pairs(groups, study, part(progress, main, 0.99))
+    unpaired = f"With over {MOST_PAIRED_GROUPS} groups, pairs are not compared. Compare those of interest alone."
+    comparison = GroupComparison(
+        columns=used.pooled.columns,
+        n=used.pooled.n,
+        sizes={used.labels[g]: int(used.sizes[g]) for g in used.shown},
+        dimension=used.pooled.dimension,
+        dof_range=(assessments[0].dof, assessments[-1].dof),
+        assessments=assessments,
+        p_value=p_value,
+        method=study.method,
+        effect=effect_size(study, 0.05),
+        pairs=pairs,
+        notes=(*notes, *study.notes(), *([] if pairs else [unpaired])),
+    )
+    report(progress, 1.0)
+    return GroupAnalysis(study, comparison)
+
+
+@dataclass(frozen=True, eq=False)
+class GroupAnalysis:
+    """A finished comparison, with what it takes to draw it and to look at another DOF."""
+
+    study: GroupStudy
+    comparison: GroupComparison
+
+    @remembered
+    def effect(self, level: float) -> EffectSize:
+        return self.comparison.effect if level == 0.05 else effect_size(self.study, level)
+
+    @remembered
+    def smoother(self, columns: tuple[int, ...]) -> Smoother:
+        return Smoother(self.study, columns)
+
+    @cached_property
+    def default_column(self) -> int:
+        return most_telling_column(self.study)

@@ -1,0 +1,127 @@
+"""How large a misfit is, on a scale that does not grow with n, and whether that matters."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from qdcore.errors import FitError
+from qdcore.foundation.pairs import Effort
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.work import shuffler
+from qdcore.inference.results import Result
+from qdcore.inference.study import Study
+from qdcore.inference.wording import model_words, number, verdict
+from qdcore.spectra.laws import NullLaw
+
+GROUPS = 40
+Outcome = Literal["no-evidence", "misfit", "within-tolerance", "beyond-tolerance", "too-few-data"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EffectSize(Result):
+    """||f* - g*|| / ||g*|| as a percentage, with a confidence interval, at a DOF that depends only on D."""
+
+    percent: float
+    low: float
+    high: float
+    confidence: float
+    dof: float
+    rounding_removed: bool = False
+    """Whether the data were rounded coarsely enough to matter, so that an estimate of that was taken off."""
+
+    def __str__(self) -> str:
+        interval = f"{number(100 * self.confidence)}% interval {number(self.low)} to {number(self.high)}%"
+        return f"{number(self.percent)}% ({interval})"
+
+
+def reference_dof(dimension: int) -> float:
+    """5 for one column, 9 for two: fine enough to see shape, and the same whatever n is."""
+    return 2.0 * math.comb(dimension + 1, 2) + 3
+
+
+def effect_size(study: Study, level: float) -> EffectSize:
+    """Always with the model's natural kernel, so that neither the slider nor the kernel can move it."""
+    study = study.natural
+    bandwidth, n = study.nearest(reference_dof(study.sample.dimension)), study.tested.n
+    fitted, energy = study.spectrum(bandwidth, True), study.distance.energy(bandwidth)
+    # Fitting draws the model towards the data, which lowers U_n by the trace that the scores remove.
+    estimate = (study.distance_u(bandwidth) + (study.traces(bandwidth)[0] - fitted.trace) / n) / energy
+
+    # Var(estimate) = slope x truth / n + null variance. A jackknife that refits gives the slope; near the
+    # null, where it is noise, the slope is drawn to the one that the null spectrum implies.
+    part = study.sample.thinned(20_000 if study.sample.dimension == 1 else 2500)
+    part_sd = NullLaw(fitted).sd / energy / part.n
+    variance = _jackknife_variance(study, part, bandwidth)
+    linear, null_sd = (
+        max(variance - 2 * part_sd**2, 0) * part.n,
+        NullLaw(study.null_spectrum(bandwidth)).sd / energy / n,
+    )
+    if rounded := study.too_fine(bandwidth):  # Its share comes off the estimate, but its noise stays.
+        estimate -= study.rounding.artefact(bandwidth) / energy
+        linear, null_sd = 0.0, math.hypot(null_sd, math.sqrt(linear / n))
+    slope = (linear + part_sd * 4 / fitted.pearson_scale / energy) / (max(estimate, 0) * (not rounded) + part_sd)
+    low, high = noncentral_interval(estimate, slope / n, null_sd, level)
+    percent, low, high = (100 * math.sqrt(max(each, 0)) for each in (estimate, low, high))
+    return EffectSize(percent, min(low, percent), high, 1 - level, float(f"{study.dof(bandwidth):.6g}"), rounded)
+
+
+def _jackknife_variance(study: Study, sample: Sample, bandwidth: float) -> float:
+    rows = np.repeat(np.arange(len(sample.values)), sample.counts.astype(int))
+    rng = shuffler(study.computation.seed, sample.values, sample.counts)
+    groups = np.array_split(rng.permutation(rows), min(GROUPS, len(rows)))
+    estimates = []
+    for group in groups:
+        rest = sample.like(sample.values, sample.counts - np.bincount(group, minlength=len(sample.values)))
+        try:
+            distance, tested = study.procedure.pair(rest, study.fit)
+        except FitError:  # The fit hangs on these few rows; the other groups stand for them.
+            continue
+        measure = distance.measure(tested, Effort())
+        u = (measure.statistic(bandwidth) - measure.diagonal(bandwidth)) / (tested.n - 1)
+        estimates.append(u / distance.energy(bandwidth))
+    return (len(groups) - 1) * float(np.var(estimates)) if estimates else 0.0
+
+
+def noncentral_interval(estimate: float, slope: float, null_sd: float, level: float) -> tuple[float, float]:
+    """An interval for a squared distance d, whose unbiased estimate has variance slope x d + null_sd^2.
+
+    The estimate is taken as a shifted, scaled noncentral chi-square, and that test is inverted.
+    """
+    unit = slope / 4
+    dof = max(null_sd**2 / (2 * unit**2), 0.5)
+
+    def bound(observed: float, share: float) -> float:
+        def excess(shift: float) -> float:
+            if dof + observed > 1e5:
+                return float(special.ndtr((observed - shift) / math.sqrt(2 * dof + 4 * shift))) - share
+            return float(stats.ncx2.cdf(dof + observed, dof, max(shift, 1e-12))) - share
+
+        if excess(0) <= 0:
+            return 0.0
+        return unit * float(optimize.brentq(excess, 0, observed + 100 + 20 * math.sqrt(dof + observed)))
+
+    observed = max(estimate, 0) / unit
+    return bound(observed, 1 - level / 2), bound(observed, level / 2)
+
+
+def outcome(p_value: float, level: float, effect: EffectSize, tolerance: float | None) -> Outcome:
+    rejected = p_value <= level
+    if tolerance is None:
+        return "misfit" if rejected else "no-evidence"
+    if effect.high <= tolerance:
+        return "within-tolerance" if rejected else "no-evidence"
+    return "beyond-tolerance" if rejected and effect.low > tolerance else "too-few-data"
+
+
+def outcome_text(found: Outcome, model: str, tolerance: float | None) -> str:
+    words, allowed = model_words(model), f"your {number(tolerance or 0)}% tolerance"
+    return {
+        "no-evidence": verdict(model, 1),
+        "misfit": verdict(model, 0),
+        "within-tolerance": f"The {words} model has a real misfit, but within {allowed}",
+        "beyond-tolerance": f"The {words} model misfits by more than {allowed}",
+        "too-few-data": f"Too few data to say whether the {words} model is within {allowed}",
+    }[found]

@@ -1,0 +1,102 @@
+"""One or two columns of a model for several, smoothed by the normal kernel."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qdcore.diagnosis.band import Band
+from qdcore.diagnosis.curves import beyond_notes, window
+from qdcore.diagnosis.overlay import Overlay, Style
+from qdcore.distances.blend_integrals import BlendIntegrals
+from qdcore.foundation.lattice import condensed
+from qdcore.foundation.memo import remembered
+from qdcore.foundation.pairs import Effort, pair_distances
+from qdcore.foundation.types import Array
+from qdcore.inference.results import Result
+from qdcore.inference.study import Study
+from qdcore.kernels.normal import NormalKernel
+
+SURFACE_SIDE = 38
+CURVE_POINTS = 240
+RANKED_ROWS = 3000
+KERNEL = NormalKernel()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ColumnGap(Result):
+    """||f* - g*|| / ||g*|| for one column or a pair, as a percentage. It includes sampling noise."""
+
+    columns: tuple[str, ...]
+    percent: float
+
+    def __str__(self) -> str:
+        return f"{' and '.join(self.columns)}: {self.percent:.3g}%"
+
+
+class Marginal:
+    """The kernel has covariance h^2 times the model's, so its marginal is that of the columns' own whitening."""
+
+    def __init__(self, study: Study, columns: tuple[int, ...]) -> None:
+        fit = study.distance.fit
+        self.study, self.columns = study, list(columns)
+        self.names = tuple(study.sample.columns[j] for j in columns)
+        self.whitening = fit.whitening.marginal(self.columns)
+        self.integrals = BlendIntegrals(fit.blend.marginal(self.columns).whitened(self.whitening))
+
+    def smoothed_model(self, points: Array, h: float) -> Array:
+        half = h / math.sqrt(2)
+        return KERNEL.constant(half, len(self.columns)) * self.integrals.embedder(points)(half)
+
+    def gap(self, values: Array, counts: Array, h: float) -> ColumnGap:
+        points, n = self.whitening.whiten(values[:, self.columns]), counts.sum()
+        own = pair_distances(points, counts, Effort()).gaussian(h) / n
+        energy = self.integrals.energy(h)
+        distance = own - 2 * counts @ self.integrals.embedder(points)(h) / n + energy
+        return ColumnGap(self.names, 100 * math.sqrt(max(distance, 0) / energy))
+
+    @remembered
+    def _layout(self) -> tuple[list[Array], Array, tuple[Array, Array], float]:
+        """The grid's axes in the data's units, its whitened points, the data condensed, and the rows outside."""
+        sample, distance = self.study.sample, self.study.distance
+        nodes, spread = distance.nodes(self.study.stops[0]), np.sqrt(np.diag(self.whitening.covariance))
+        data, model = (
+            (rows[:, self.columns] - self.whitening.centre) / spread
+            for rows in (sample.values, distance.restore(nodes.points))
+        )
+        ends = np.array([window(pair[0], pair[1], nodes.weights, 0.02) for pair in zip(data.T, model.T, strict=True)])
+        size = SURFACE_SIDE if len(self.columns) == 2 else CURVE_POINTS
+        axes = [
+            centre + unit * np.linspace(end[0], end[1], size)
+            for centre, unit, end in zip(self.whitening.centre, spread, ends, strict=True)
+        ]
+        grid = self.whitening.whiten(np.column_stack([each.ravel() for each in np.meshgrid(*axes)]))
+        hidden = sample.counts @ ((data < ends[:, 0]) | (data > ends[:, 1])).any(axis=1)
+        points = np.clip(self.whitening.whiten(sample.values[:, self.columns]), -12, 12)
+        return axes, grid, condensed(points, sample.weights, 6400), float(hidden)
+
+    def finest(self) -> float:
+        """The narrowest kernel that the grid, and the scattered nodes behind the band, can show."""
+        axes, spread = self._layout()[0], np.sqrt(np.diag(self.whitening.covariance))
+        return max(0.08, *(1.2 * float(axis[1] - axis[0]) / unit for axis, unit in zip(axes, spread, strict=True)))
+
+    def overlay(self, band: Band, h: float) -> Overlay:
+        axes, grid, (points, weights), hidden = self._layout()
+        nodes = self.study.distance.nodes(h)
+        node_points = self.whitening.whiten(self.study.distance.restore(nodes.points)[:, self.columns])
+        data = KERNEL.apply(grid, points, weights, h / math.sqrt(2)) * KERNEL.constant(h / math.sqrt(2), len(axes))
+        scale, extremes = band.simulate(KERNEL.root(grid, node_points, h), nodes, 0.25 / len(node_points))
+        shape, volume = [len(axis) for axis in axes], math.exp(self.whitening.log_volume)
+        data, model, scale = (each.reshape(shape) / volume for each in (data, self.smoothed_model(grid, h), scale))
+        style: Style = "surface" if len(axes) == 2 else "density"
+        return Overlay(style, self.names, axes[0], axes[-1], data, model, scale, extremes, notes=beyond_notes(hidden))
+
+
+def column_gaps(study: Study, h: float) -> tuple[ColumnGap, ...]:
+    """Every column and pair, the largest gap first."""
+    every = range(study.sample.dimension)
+    part = study.sample.thinned(RANKED_ROWS if len(every) <= 12 else RANKED_ROWS // 4)
+    subsets = [*itertools.combinations(every, 1), *itertools.combinations(every, 2)]
+    gaps = [Marginal(study, subset).gap(part.values, part.counts, h) for subset in subsets]
+    return tuple(sorted(gaps, key=lambda gap: -gap.percent))

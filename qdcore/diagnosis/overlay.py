@@ -1,0 +1,118 @@
+"""Smoothed data against smoothed model (Proposition 1), and the places where they part."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from scipy import ndimage
+
+from qdcore.errors import listed
+from qdcore.foundation.types import Array
+from qdcore.inference.results import Result
+from qdcore.inference.wording import apart
+
+Style = Literal["density", "scores", "relative", "cumulative", "polar", "bars", "surface"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Region(Result):
+    """A stretch, in the data's units, where the smoothed data lie outside the band."""
+
+    direction: Literal["more", "fewer"]
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+    """One entry for each column drawn; none for categories."""
+    description: str
+
+    def __str__(self) -> str:
+        return self.description
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    """Curves along `axis`; for a surface, arrays (len(values), len(axis)) over x = axis and y = values."""
+
+    style: Style
+    columns: tuple[str, ...]
+    axis: Array
+    values: Array
+    """The data's own value at each point of the axis."""
+    data: Array
+    model: Array
+    scale: Array
+    extremes: Array
+    """Simulated values of the largest |data - model| / scale under the model, sorted."""
+    density: Array | None = None
+    """The fitted density at `values`, where the axis is not the data's own."""
+    labels: tuple[str, ...] = ()
+    last_values: Array = field(default_factory=lambda: np.empty(0))
+    observed: Array = field(default_factory=lambda: np.empty(0))
+    """For bars: each one's name, its last value, and its count before smoothing."""
+    ranges: tuple[tuple[float, float], ...] = ()
+    """The smallest and largest value of each column, for curves and surfaces."""
+    turn: float = 0.0
+    sees_rounding: bool = False
+    notes: tuple[str, ...] = ()
+
+    def margin(self, level: float) -> Array:
+        """The band's half-width."""
+        rank = math.ceil((1 - level) * (len(self.extremes) + 1) - 1e-9)
+        return self.extremes[min(rank, len(self.extremes)) - 1] * (1 + 1e-5) * self.scale
+
+    def outside(self, level: float) -> Array:
+        """+1 where the data are above the band, -1 below. Nothing is marked where rounding could be the cause."""
+        gap = self.data - self.model
+        return np.sign(gap) * (np.abs(gap) > self.margin(level)) * (not self.sees_rounding)
+
+    def in_own_units(self) -> tuple[Array, Array]:
+        """The fitted density g(x), and the data's g(x) f*(z) / g*(z)."""
+        if self.density is None:
+            return self.model, self.data
+        return self.density, self.density * self.data / np.maximum(self.model, 1e-12 * self.model.max())
+
+    def regions(self, level: float) -> tuple[Region, ...]:
+        """The marked regions, the most marked first."""
+        outside, excess = self.outside(level), np.abs(self.data - self.model) / self.scale
+        found = []
+        for sign in (1, -1):
+            patches, count = ndimage.label(outside == sign, np.ones((3,) * outside.ndim))
+            if self.style == "polar" and count > 1 and patches[0] and patches[-1]:
+                patches[patches == count], count = 1, count - 1
+            if self.style == "bars" and not len(self.last_values):  # Categories have no neighbours.
+                patches, count = np.minimum(patches, 1), min(count, 1)
+            found += [(excess[patches == k].max(), self._region(sign, patches == k)) for k in range(1, count + 1)]
+        return tuple(region for _, region in sorted(found, key=lambda pair: -round(pair[0], 6)))
+
+    def _ends(self, sign: int, ends: Any, column: int) -> Array:
+        """Smoothing spreads an excess beyond the data, so it is named within their range."""
+        return np.clip(ends, *self.ranges[column]) if sign > 0 and self.ranges else np.asarray(ends)
+
+    def _region(self, sign: int, inside: Array) -> Region:
+        direction: Literal["more", "fewer"] = "more" if sign > 0 else "fewer"
+        opening = f"{direction} values than the model expects"
+        if self.style == "surface":
+            ranges = [self.axis[inside.any(axis=0)][[0, -1]], self.values[inside.any(axis=1)][[0, -1]]]
+            ranges = [self._ends(sign, ends, column) for column, ends in enumerate(ranges)]
+            both = " and ".join(f"{name} is {_span(*ends)}" for name, ends in zip(self.columns, ranges, strict=True))
+            low, high = np.transpose(ranges).tolist()
+            return Region(direction, tuple(low), tuple(high), f"{opening} where {both}")
+        if self.style == "bars" and not len(self.last_values):
+            return Region(direction, (), (), f"{opening} in {listed(np.array(self.labels)[inside])}")
+        places = np.flatnonzero(inside)
+        if inside[0] and inside[-1] and not inside.all():  # It passes through 0 on the circle.
+            places = np.roll(places, -int(np.argmax(np.diff(places))) - 1)
+        ends = self.values[places[0]], (self.last_values if self.style == "bars" else self.values)[places[-1]]
+        first, last = self._ends(sign, ends, 0).tolist()
+        if self.style == "cumulative":
+            peak = self.values[places[np.argmax(np.abs(self.data - self.model)[places])]]
+            where = f"below {apart(first, float(peak), last)[1]}"
+        elif math.isinf(first) or math.isinf(last):
+            where = f"up to {apart(last)[0]}" if math.isinf(first) else f"from {apart(first)[0]} upwards"
+        else:
+            where = f"at {apart(first)[0]}" if first == last else f"from {_span(first, last)}"
+        return Region(direction, (first,), (last,), f"{opening} {where}")
+
+
+def _span(low: float, high: float) -> str:
+    return " to ".join(dict.fromkeys(apart(low, high)))

@@ -1,0 +1,103 @@
+"""Choose the overlay that suits a study, and remember each one drawn."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from qdcore.diagnosis.band import Band
+from qdcore.diagnosis.bars import bars
+from qdcore.diagnosis.curves import Curves
+from qdcore.diagnosis.marginals import Marginal
+from qdcore.diagnosis.overlay import Overlay
+from qdcore.distances.cells import CellDistance
+from qdcore.distances.identity import IdentityDistance
+from qdcore.foundation.memo import remembered
+from qdcore.foundation.types import Array
+from qdcore.inference.study import Study
+from qdcore.inference.wording import number
+
+MOST_DOF = 150
+MOST_CELLS = 60
+
+
+class Overlays:
+    def __init__(self, study: Study) -> None:
+        self.study, self.band = study, Band(study.tested.n, study.computation.seed)
+
+    @remembered
+    def at(self, bandwidth: float, columns: tuple[int, ...]) -> Overlay:
+        """`columns` picks one or two by position, and matters only when there are several."""
+        study, distance = self.study, self.study.distance
+        long_support = isinstance(distance, IdentityDistance) and len(distance.support[0]) > 300
+        if distance.kernel.picture is None or (long_support and study.sample.labels is None):
+            dof = study.dof(bandwidth)
+            drawn = self._natural.at(study.natural.nearest(dof), columns)
+            return _noting(
+                drawn, f"The {distance.kernel.name} kernel has no picture here, so this uses the normal one."
+            )
+        if study.sample.dimension > 1 and not study.fit.model.blended:
+            drawn = self._angles(columns).at(bandwidth, (0,))
+            return _noting(drawn, "This shows the direction within the plane of the two columns.")
+        if study.sample.dimension > 1:
+            drawable = max(bandwidth, self._marginal(columns).finest())
+        else:
+            drawable = study.capped(bandwidth, MOST_CELLS if distance.kernel.picture == "bars" else MOST_DOF)
+        drawn = self._draw(drawable, columns if study.sample.dimension > 1 else ())
+        if drawable == bandwidth:
+            return drawn
+        return _noting(drawn, f"Drawn at {number(study.dof(drawable))} DOF, the finest that a chart can show.")
+
+    @remembered
+    def _draw(self, bandwidth: float, columns: tuple[int, ...]) -> Overlay:
+        if columns:
+            drawn = self._marginal(columns).overlay(self.band, bandwidth)
+        elif isinstance(self.study.distance, CellDistance):
+            drawn = bars(self.study, self.study.distance, self.band, bandwidth)
+        else:
+            drawn = self._curves.overlay(bandwidth)
+        if drawn.style not in ("bars", "polar"):
+            drawn = replace(drawn, ranges=tuple(self._ranges[column] for column in columns or (0,)))
+        if not self.study.too_fine(bandwidth):
+            return drawn
+        return _noting(replace(drawn, sees_rounding=True), "Nothing is marked, since rounding shows at this DOF.")
+
+    @cached_property
+    def _ranges(self) -> list[tuple[float, float]]:
+        return [(float(column.min()), float(column.max())) for column in self.study.sample.values.T]
+
+    @cached_property
+    def _curves(self) -> Curves:
+        return Curves(self.study, self.band)
+
+    @cached_property
+    def _natural(self) -> "Overlays":
+        return Overlays(self.study.natural)
+
+    @remembered
+    def _marginal(self, columns: tuple[int, ...]) -> Marginal:
+        return Marginal(self.study, columns)
+
+    @remembered
+    def _angles(self, columns: tuple[int, ...]) -> "Overlays":
+        """On a uniform sphere, the angle within any plane is uniform on the circle."""
+        sample, (first, second) = self.study.sample, columns
+        degrees = np.degrees(np.arctan2(sample.values[:, second], sample.values[:, first])) % 360
+        angles = pd.Series(degrees, name=f"degrees from {sample.columns[first]} towards {sample.columns[second]}")
+        return Overlays(Study.of(angles, "circular-uniform", counts=sample.counts, angle_unit="degrees"))
+
+    @remembered
+    def histogram(self, low: float, high: float) -> tuple[Array, Array]:
+        """Bin edges and densities for one column, in its own units. Bins hold whole recording steps."""
+        sample, recording = self.study.sample, self.study.rounding.recordings[0]
+        width = (high - low) / np.clip(2 * sample.n ** (1 / 3) + 8, 12, 80)
+        if recording is not None and recording.even:
+            width = recording.step * max(1, round(width / recording.step))
+            low = float(recording.round(np.array(low))) - recording.step / 2
+        heights, edges = np.histogram(sample.values[:, 0], np.arange(low, high + width, width), weights=sample.weights)
+        return edges, heights / width
+
+
+def _noting(overlay: Overlay, note: str) -> Overlay:
+    return replace(overlay, notes=(*overlay.notes, note))

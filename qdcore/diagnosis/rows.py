@@ -1,0 +1,83 @@
+"""The rows behind a misfit, and the Q-Q plot."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from qdcore.foundation.types import Array
+from qdcore.inference.results import Result
+from qdcore.inference.study import Study
+
+MOST_DOF = 150
+MOST_PAIRS = 2e8
+LISTED = 10
+QUANTILES = 300
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RowShare(Result):
+    """Row i adds the mean over j of K_cen(x_i, x_j) to n V_n. `share` is its part of all the positive terms."""
+
+    row: Any
+    """Its label in the data's index; for a file, its row number."""
+    values: tuple[float | str, ...]
+    share: float
+
+    def __str__(self) -> str:
+        return f"row {self.row}: {self.share:.1%}"
+
+
+def leading_rows(study: Study, bandwidth: float) -> tuple[tuple[RowShare, ...], tuple[str, ...]]:
+    """The rows with the largest shares, and notes."""
+    distance, sample = study.distance, study.sample
+    notes: tuple[str, ...] = ()
+    bandwidth = study.capped(bandwidth, max(MOST_DOF, 2 * study.dof(study.stops[0])))
+    reference, judged = study.tested, np.arange(len(sample.values))
+    linear_time = sample.dimension == 1 and distance.kernel.width(bandwidth) is not None
+    if not linear_time and len(judged) ** 2 > MOST_PAIRS:
+        size = int(MOST_PAIRS**0.5)
+        reference, judged = reference.thinned(size), judged[:: len(judged) // size + 1]
+        notes = (f"Rows were ranked within a subsample of about {size:,}.",)
+    points, others = (distance.coordinates(values, bandwidth) for values in (sample.values[judged], reference.values))
+    parts = np.full(len(sample.values), -np.inf)
+    parts[judged] = distance.kernel.apply(points, others, reference.weights, bandwidth)
+    parts[judged] -= distance.embedding(points, bandwidth)
+    parts += distance.energy(bandwidth) - reference.weights @ distance.embedding(others, bandwidth)
+    parts = np.maximum(parts, 0) * sample.counts
+    shares = (parts / np.bincount(sample.positions))[sample.positions] / (parts.sum() or 1)
+    found = []
+    for index in np.argsort(-shares, kind="stable")[:LISTED]:
+        values = sample.values[sample.positions[index]].tolist()
+        shown = (sample.labels[int(values[0])],) if sample.labels else tuple(values)
+        label = sample.rows[index]
+        row = int(label) if isinstance(label, int | np.integer) else str(label)
+        found.append(RowShare(row, shown, float(shares[index])))
+    return tuple(each for each in found if each.share > 0), notes
+
+
+def quantile_pairs(study: Study) -> tuple[str, Array, Array] | None:
+    """What is plotted, the model's quantiles and the data's. Categories have no order, and so none."""
+    sample, fit, model = study.sample, study.fit, study.fit.model
+    if sample.labels is not None:
+        return None
+    # Evenly spaced in normal scores, which keeps every row in the tails.
+    spaced = special.ndtr(np.linspace(-1, 1, QUANTILES) * -special.ndtri(0.5 / sample.n))
+    ranks = np.arange(sample.n) if sample.n <= QUANTILES else np.unique(np.round(spaced * sample.n - 0.5))
+    shares, name, observed = (ranks + 0.5) / sample.n, sample.columns[0], sample.values[:, 0]
+    if sample.dimension > 1:
+        drawn = fit.draw(100_000, np.random.default_rng(study.computation.seed))
+        if model.blended:
+            name, whitening = "distance from the centre", fit.whitening
+            observed, drawn = (
+                np.linalg.norm(whitening.whiten(rows), axis=1)[:, None] for rows in (sample.values, drawn)
+            )
+        observed, expected = observed.reshape(-1), np.quantile(drawn[:, 0], shares)
+    else:
+        expected = fit.quantile(shares)
+    if model.turn:  # Unroll the circle opposite the mean, as the model does.
+        start = fit.quantile(np.array([0.5]))[0] - model.turn / 2
+        observed = (observed - start) % model.turn + start
+    order = np.argsort(observed, kind="stable")
+    return name, expected, observed[order][np.searchsorted(np.cumsum(sample.counts[order]), ranks, side="right")]

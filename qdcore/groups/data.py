@@ -1,0 +1,173 @@
+"""Groups in canonical form: the pooled distinct rows, and how often each group saw each.
+
+The groups are ordered by what they hold, so nothing downstream can depend on their names.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from qdcore.errors import InputError, listed, quoted
+from qdcore.foundation.frames import as_frame, is_text, label_text
+from qdcore.foundation.observations import as_observations
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array
+
+MOST_GROUPS = 50
+MOST_ROWS = 10**9 - 1  # NumPy's hypergeometric draws stop here.
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Group g saw `pooled.values[i]` `table[i, g]` times."""
+
+    pooled: Sample
+    table: Array  # (m, k), whole numbers
+    labels: tuple[str, ...]
+
+    @classmethod
+    def of(cls, sample: Sample, table: Array, labels: Sequence[str]) -> "Groups":
+        """From counts on the rows of `sample`. Rows that no group saw are left out."""
+        totals = table.sum(axis=1)
+        seen = totals > 0
+        table = table[seen].astype(np.int32, copy=False)
+        order = sorted(range(len(labels)), key=lambda g: table[:, g].tobytes())
+        pooled = Sample(sample.values[seen], totals[seen].astype(float), sample.columns, notes=sample.notes)
+        return cls(pooled, table[:, order], tuple(labels[g] for g in order))
+
+    @cached_property
+    def sizes(self) -> Array:
+        return self.table.sum(axis=0, dtype=float)
+
+    @property
+    def shown(self) -> list[int]:
+        """The groups in the order of their names, with "9" before "10"."""
+
+        def key(g: int) -> list[str]:
+            return [re.sub(r"\d+", lambda digits: digits[0].zfill(20), self.labels[g].casefold()), self.labels[g]]
+
+        return sorted(range(len(self.labels)), key=key)
+
+    def only(self, chosen: Sequence[int]) -> "Groups":
+        return Groups.of(self.pooled, self.table[:, list(chosen)], [self.labels[g] for g in chosen])
+
+    def thinned(self, most: int, seed: int) -> "Groups":
+        """These groups, with the largest cut at random to leave about `most` distinct rows in all."""
+        if len(self.table) <= most:
+            return self
+        kept = keep_probabilities(self.pooled.counts, np.ones(len(self.table)), most)[0] * self.pooled.n
+        cap = optimize.brentq(lambda cap: np.minimum(self.sizes, cap).sum() - kept, 0, self.sizes.max())
+        table = np.random.default_rng(seed).binomial(self.table, np.minimum(cap / self.sizes, 1))
+        return Groups.of(self.pooled, table, self.labels)
+
+
+def keep_probabilities(counts: Array, scores: Array, most: int) -> Array:
+    """Each observation's chance of being kept, in proportion to its score, to leave about `most` distinct rows."""
+
+    def scaled(log_factor: float) -> Array:
+        return np.minimum(scores * np.exp(log_factor), 1)
+
+    return scaled(optimize.brentq(lambda x: (1 - (1 - scaled(x)) ** counts).sum() - most, -50, 150, xtol=1e-9))
+
+
+def as_groups(data: Any, groups: Any, counts: Any = None) -> Groups:
+    """Check what the user passed and put it in canonical form. Every dropped row and group is noted."""
+    frame = as_frame(data)
+    frame, labels = _beside(frame, groups, "group labels")
+    frame, frequencies = _beside(frame, np.ones(len(frame)) if counts is None else counts, "counts")
+    if words := [name for name, column in frame.items() if is_text(column) and column.notna().any()]:
+        raise InputError(
+            f"There is text in {quoted(words)}, where numbers are needed. "
+            "Compare number columns only, and give the labels as the groups."
+        )
+    codes, names = _encode(labels)
+    notes, named = [], codes >= 0
+    if len(frame) and not named.any():
+        raise InputError("Every group label is missing. Give each row the name of its group.")
+    if not named.all():
+        lost = frame.index[~named]
+        notes.append(
+            f"Dropped {len(lost):,} of {len(frame):,} rows for a missing group label: "
+            f"{'row' if len(lost) == 1 else 'rows'} {listed(lost, len(lost))}."
+        )
+    frame, frequencies, codes = frame[named], frequencies[named], codes[named]
+    sample = as_observations(frame, frequencies).sample
+    if sample.counts.sum() > MOST_ROWS:
+        raise InputError("The counts add up to a billion or more, which is too many to compare. Use part of the data.")
+    if len(names) > MOST_GROUPS:
+        raise InputError(
+            f"There are {len(names):,} groups, and the limit is {MOST_GROUPS}. "
+            "Group by labels that many rows share, not by a measurement or a row's name."
+        )
+    weights = frequencies.to_numpy(dtype=float, na_value=0)
+    used = frame.notna().all(axis=1).to_numpy() & (weights > 0)
+    table = np.zeros((len(sample.values), len(names)), np.int32)
+    np.add.at(table, (sample.positions, codes[used]), weights[used].astype(np.int32))
+    return _large_enough(Groups.of(replace(sample, notes=(*notes, *sample.notes)), table, names))
+
+
+def _beside(frame: pd.DataFrame, given: Any, what: str) -> tuple[pd.DataFrame, pd.Series]:
+    """The data, and a column that goes with them: taken out of them by name, or given row by row."""
+    if isinstance(given, str):
+        if list(frame.columns).count(given) != 1:
+            raise InputError(f'There is no single column "{given}" to take {what} from. Choose from {quoted(frame)}.')
+        return frame.drop(columns=given), frame[given]
+    values = given if isinstance(given, pd.Series | np.ndarray) else np.array(given, dtype=object)
+    if values.ndim != 1:
+        raise InputError(f"Give the {what} as a flat sequence with one for each row, or as the name of a column.")
+    if len(values) != len(frame):
+        raise InputError(f"There are {len(frame):,} rows but {len(values):,} {what}. Give one for each row.")
+    column = pd.Series(values).infer_objects()
+    reordered = not column.index.equals(frame.index) and frame.index.isin(column.index).all()
+    if isinstance(given, pd.Series) and reordered:
+        raise InputError(
+            f"The {what} have the data's index in another order. "
+            "Put them in the same order, or pass a plain array to match them by position."
+        )
+    return frame, column
+
+
+def _encode(labels: pd.Series) -> tuple[Array, list[str]]:
+    """Each row's place among the names, or -1 for a missing or blank label."""
+    try:
+        codes, seen = pd.factorize(labels)
+    except TypeError as error:
+        raise InputError("Group labels must be single values, such as names or numbers. Give one a row.") from error
+    texts = [label_text(value) for value in seen]
+    places, names = pd.factorize(pd.Series([text if text.strip() else None for text in texts], dtype=object))
+    return np.append(places, -1)[codes], list(names)
+
+
+def _large_enough(groups: Groups) -> Groups:
+    """Leave out the groups that have no spread to compare, and refuse if too little is left."""
+    faults = []
+    for size, fault in ((0, "no rows left (each has a missing value or a count of 0)"), (1, "only one row")):
+        if names := [groups.labels[g] for g in groups.shown if groups.sizes[g] == size]:
+            faults.append(f"Group {quoted(names)} has {fault}" if len(names) == 1 else
+                          f"Groups {quoted(names)} have {fault}")  # fmt: skip
+    kept = np.flatnonzero(groups.sizes > 1).tolist()
+    if len(kept) < 2 and faults:
+        raise InputError(
+            f"{'. '.join(faults)}. A comparison needs two groups of two or more rows, with the same columns. "
+            "Add data, or group by something else."
+        )
+    if len(kept) < 2:
+        raise InputError(
+            f"There is only one group, {quoted(groups.labels)}. Give labels that tell two or more groups apart."
+        )
+    if faults:
+        groups = groups.only(kept)
+        groups = replace(groups, pooled=groups.pooled.noting(*(f"{each}: left out." for each in faults)))
+    sample = groups.pooled
+    if sample.n < (fewest := max(5, sample.dimension + 3)):
+        raise InputError(
+            f"The groups have {sample.n} rows in all, and {quoted(sample.columns)} would take at least {fewest}. "
+            f"Add more data{', or choose fewer columns' if sample.dimension > 2 else ''}."
+        )
+    return groups

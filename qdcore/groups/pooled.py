@@ -1,0 +1,143 @@
+"""The normal kernel centred by the pooled data (3.4): its traces, DOF and spectrum.
+
+Nothing here sees the labels, so every relabelling of the rows would choose the same bandwidths.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import optimize
+
+from qdcore.errors import InputError
+from qdcore.foundation.memo import remembered
+from qdcore.foundation.pairs import Effort, gaussian_line_sums, pair_distances
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array
+from qdcore.foundation.whitening import Whitening
+from qdcore.groups.submatrix import PooledTraces, Submatrix
+from qdcore.kernels.normal import NormalKernel
+from qdcore.spectra.empirical import empirical_eigenvalues
+from qdcore.spectra.spectrum import Spectrum
+
+KERNEL = NormalKernel()
+LEAST_RESOLVED = 0.04
+"""The smallest trace worth using, as a share of the largest."""
+CLEAR_OF_NOISE = 10
+"""An eigenvalue counts if it is this many times the trace over the subsample's size. A few rows that
+happen to lie together give one of a few times that."""
+
+
+def pair_sum(points: Array, counts: Array, effort: Effort) -> Callable[[float], float]:
+    """h -> (1 / n) sum_ij K(x_i, x_j), over every pair."""
+    if points.shape[1] == 1:
+        return gaussian_line_sums(points[:, 0], counts)
+    return pair_distances(points, counts, replace(effort, exact=True)).gaussian
+
+
+class PooledKernel:
+    """Figures are for a unit diagonal. What needs a matrix comes from about `most_rows` distinct rows."""
+
+    def __init__(self, sample: Sample, whitening: Whitening, most_rows: int, effort: Effort) -> None:
+        self.sample, self.whitening, self.n = sample, whitening, float(sample.n)
+        self.points = whitening.whiten(sample.values)
+        self.pair_sum = pair_sum(self.points, sample.counts, effort)
+        self.matrix = Submatrix(self.points, sample.counts, most_rows, effort.seed)
+
+    def constant(self, h: float) -> float:
+        return KERNEL.constant(h, self.sample.dimension)
+
+    @remembered
+    def traces(self, h: float) -> PooledTraces:
+        """Var K(x, y) = trace(K_cen^2) + 2 Var K(x, F). All the rows give the sum, and a subsample its split."""
+        found = self.matrix.traces(h)
+        first, second, variance = found.first, found.second, found.second + 2 * found.row_variance
+        if not self.matrix.whole:
+            share = second / variance if variance > 1e-30 else 1
+            mean, square = ((self.pair_sum(each) - 1) / (self.n - 1) for each in (h, h / math.sqrt(2)))
+            first, variance = 1 - mean, square - mean**2
+            second = share * variance
+        first = max(first, 1e-30)
+        return PooledTraces(first, max(second, 1e-18 * first**2), max(variance - second, 0) / 2)
+
+    def dof(self, h: float) -> float:
+        """(5.3)"""
+        traces = self.traces(h)
+        return traces.first**2 / traces.second
+
+    @cached_property
+    def _most_dof(self) -> float:
+        """Beyond this, hardly any two rows are within the kernel's reach of each other."""
+        return max(self.n**2 / 8, 4.0 * math.comb(self.sample.dimension + 2, 2))
+
+    @cached_property
+    def _ladder(self) -> list[float]:
+        """Bandwidths a factor of two apart, from the lowest DOF to the highest.
+
+        DOF usually rises as the kernel narrows. But outliers inflate it where the kernel is too wide to see
+        anything else, and a value that most rows share can pull it down.
+        """
+        dimension, counts = self.sample.dimension, self.sample.counts
+        tied = counts @ (counts - 1) / (self.n * (self.n - 1))
+        h, rungs = KERNEL.limits(dimension)[0], []
+        while (h := h / 2) > max(1e-9, 1e-250 ** (1 / dimension)):  # The kernel's constant must stay finite.
+            resolved = self.traces(h).first / (1 - tied)  # from 0, to 1 when only tied rows are within reach
+            if resolved > LEAST_RESOLVED:
+                rungs.append(h)
+            if resolved > 1 - 1e-4 * tied or (resolved > 0.5 and self.dof(h) > self._most_dof):
+                break
+        if not rungs:
+            raise InputError(
+                "A few values lie so far out that, beside them, all the other rows look the same. "
+                "Correct or remove them, or take logarithms."
+            )
+        steepest, ladder = 1.05, [math.sqrt(dimension) / 2]  # Without a rise, one bandwidth is as good as another.
+        for run in rungs, rungs[::-1]:
+            dofs = np.minimum([self.dof(h) for h in run], self._most_dof)
+            rise = dofs / np.minimum.accumulate(dofs)
+            if rise.max() > steepest:
+                top = int(np.argmax(rise))
+                steepest, ladder = rise.max(), run[int(np.argmin(dofs[:top])) : top + 1]
+            if steepest > 2:
+                break
+        return ladder
+
+    @cached_property
+    def reach(self) -> tuple[float, float]:
+        """The lowest and the highest DOF. Ties set a ceiling that the kernel only approaches."""
+        low, ceiling = self.dof(self._ladder[0]), self.dof(self._ladder[-1])
+        return low, max(low, min(0.98 * ceiling, self._most_dof))
+
+    @remembered
+    def nearest(self, dof: float) -> float:
+        """The bandwidth whose DOF comes closest to this."""
+        dof = min(dof, self.reach[1])
+        if dof <= self.reach[0] * (1 + 1e-9):
+            return self._ladder[0]
+        above = next(k for k, h in enumerate(self._ladder) if self.dof(h) >= dof)
+        start, ratio = self._ladder[above - 1], self._ladder[above] / self._ladder[above - 1]
+        step = optimize.brentq(lambda x: math.log(self.dof(start * ratio**x) / dof), 0, 1, xtol=1e-10)
+        return float(start * ratio**step)
+
+    @remembered
+    def eigenvalues(self, h: float) -> Array:
+        """Those of (3.4) over n, for the subsample."""
+        return empirical_eigenvalues(KERNEL, self.matrix.points, self.matrix.weights, h)
+
+    def null_spectrum(self, h: float, sizes: Array) -> Spectrum:
+        """sum lambda chi-square(k - 1), with the mean and variance that relabelling gives groups of these sizes."""
+        traces, contrasts = self.traces(h), len(sizes) - 1
+        # Unequal groups also differ by chance in how many outlying rows they get.
+        imbalance = ((1 / sizes).sum() - len(sizes) ** 2 / self.n) / contrasts
+        first, second = traces.first, (1 - imbalance) * traces.second + 2 * imbalance * traces.row_variance
+        found, size = self.eigenvalues(h), self.matrix.size
+        clear = found[found > CLEAR_OF_NOISE * first / size]
+        if not len(clear):
+            return Spectrum(np.array([second / first]), np.array([contrasts * first**2 / second]), 0)
+        clear = clear - (found.sum() - np.cumsum(clear)) / size  # The diagonal lends each a share of the smaller ones.
+        clear *= min(1, first / clear.sum(), math.sqrt(second / (clear @ clear)))
+        sums = np.array([first, second])
+        spectrum = Spectrum.of(clear, power_sums=sums, noise=1e-9 * sums)
+        return replace(spectrum, multiplicities=contrasts * spectrum.multiplicities)

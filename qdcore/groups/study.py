@@ -1,0 +1,155 @@
+"""One set of groups: standardised once, and then ready for any DOF."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from qdcore.errors import InputError
+from qdcore.foundation.memo import remembered
+from qdcore.foundation.types import Progress
+from qdcore.foundation.whitening import Whitening, sample_whitening
+from qdcore.foundation.work import part, run_tasks
+from qdcore.groups.data import Groups
+from qdcore.groups.permutation import permuted_statistics
+from qdcore.groups.plan import plan, trusted_dof
+from qdcore.groups.pooled import PooledKernel, pair_sum
+from qdcore.groups.results import GroupAssessment
+from qdcore.inference import options
+from qdcore.inference.evidence import Evidence, Look
+from qdcore.inference.options import Computation
+from qdcore.inference.stops import dof_range, small_sample_notes, stop_dofs
+from qdcore.inference.study import LISTED_EIGENVALUES
+from qdcore.inference.wording import number
+from qdcore.spectra.laws import NullLaw
+
+MATRIX_ROWS = {"permutation": 500, "spectral": 1000}
+"""The distinct rows behind the spectrum. There are more where the p-value rests on it."""
+
+
+class GroupStudy:
+    """The test of whether groups are alike. Figures here are for a kernel with a unit diagonal.
+
+    With a `dof` there is a single stop. `whitening` replaces the pooled data's own standardisation.
+    `kernel` saves building that of the same pooled rows again.
+    """
+
+    def __init__(
+        self,
+        groups: Groups,
+        computation: Computation,
+        dof: float | None = None,
+        progress: Progress | None = None,
+        *,
+        whitening: Whitening | None = None,
+        kernel: PooledKernel | None = None,
+    ) -> None:
+        self.computation, self.dof = computation, dof
+        self.plan = plan(groups, computation.method, dof, computation.seed, exact=computation.exact)
+        self.groups, self.method = self.plan.groups, self.plan.method
+        pooled, sizes = self.groups.pooled, self.groups.sizes
+        self.kernel = kernel or PooledKernel(
+            pooled,
+            whitening or sample_whitening(pooled),
+            MATRIX_ROWS[self.method],
+            computation.effort(part(progress, 0, 0.65)),
+        )
+        ends = 0.65 + 0.35 * np.cumsum(np.append(0, sizes**2)) / (sizes @ sizes)
+        self.within: list[Callable[[float], float]] = [
+            pair_sum(
+                self.kernel.points[counts > 0],
+                counts[counts > 0].astype(float),
+                computation.effort(part(progress, ends[g], ends[g + 1])),
+            )
+            for g, counts in enumerate(self.groups.table.T)
+        ]
+        self._tested: dict[tuple[float, ...], Evidence] = {}
+
+    @cached_property
+    def reach(self) -> tuple[float, float]:
+        """The DOFs that the kernel can be tuned to, and at which the method holds its level."""
+        low, high = self.kernel.reach
+        return low, max(low, min(high, trusted_dof(self.groups))) if self.method == "spectral" else high
+
+    @cached_property
+    def stops(self) -> tuple[float, ...]:
+        """The bandwidth at each stop of the slider."""
+        if self.dof is not None:
+            return (self.kernel.nearest(self.dof),)
+        pooled = self.groups.pooled
+        low, high, _ = dof_range(pooled.n, pooled.dimension, pooled.dimension, self.reach)
+        return tuple(map(self.kernel.nearest, stop_dofs(low, high)))
+
+    def bandwidth(self, dof: float) -> float:
+        """The bandwidth with this DOF. If that is a stop but for roundoff, the stop itself."""
+        low, high = self.reach
+        if not low * (1 - 1e-6) <= options.positive("DOF", dof) <= high * (1 + 1e-6):
+            choice = f"a DOF between {math.ceil(low * 100) / 100:g} and {high * 0.9994:.4g}"
+            cure = f"Choose {choice}" if high > 1.01 * low else f"They allow only {number(high)}, so leave it out"
+            permuting = ", or use permutations" if high < dof <= self.kernel.reach[1] else ""
+            raise InputError(f"These groups cannot be compared at {dof:g} DOF. {cure}{permuting}.")
+        stop = next((h for h in self.stops if math.isclose(self.kernel.dof(h), dof, rel_tol=1e-7)), None)
+        return stop or self.kernel.nearest(dof)
+
+    @remembered
+    def statistic(self, h: float) -> float:
+        """sum n_g d_K(F_g, F) = sum S_gg / n_g - S / n, where S sums K over the pairs in a group or in all."""
+        return max(sum(within(h) for within in self.within) - self.kernel.pair_sum(h), 0.0)
+
+    @remembered
+    def null_law(self, h: float) -> NullLaw:
+        return NullLaw(self.kernel.null_spectrum(h, self.groups.sizes))
+
+    @remembered
+    def _look(self, h: float) -> Look:
+        return Look(self.statistic(h), self.null_law(h))
+
+    def evidence(self, bandwidths: tuple[float, ...], progress: Progress | None = None) -> Evidence:
+        """Every call uses the same permutations."""
+        if bandwidths not in self._tested:
+            if self.method == "permutation":
+                count, effort = self.computation.replicates, self.computation.effort(progress)
+                found = permuted_statistics(self.kernel, self.groups.table, bandwidths, count, effort)
+                self._tested[bandwidths] = Evidence.simulated(bandwidths, found[0], found[1:])
+            else:
+                looks = run_tasks(self._look, [(h,) for h in bandwidths], None, progress)
+                self._tested[bandwidths] = Evidence(dict(zip(bandwidths, looks, strict=True)))
+        return self._tested[bandwidths]
+
+    def p_value(self, progress: Progress | None = None) -> float:
+        return self.evidence(self.stops, progress).p_value
+
+    def at(self, h: float, progress: Progress | None = None) -> GroupAssessment:
+        p_value = self.evidence(self.stops if h in self.stops else (h,), progress).looks[h].p_value
+        constant = self.kernel.constant(h)
+        return GroupAssessment(
+            dof=float(f"{self.kernel.dof(h):.9g}"),
+            bandwidth=h,
+            statistic=constant * self.statistic(h),
+            p_values={self.method: p_value, "spectral": self._look(h).p_value},
+            p_value=p_value,
+            eigenvalues=constant * self.kernel.eigenvalues(h)[:LISTED_EIGENVALUES],
+        )
+
+    def notes(self) -> list[str]:
+        pooled, sizes, replicates = self.groups.pooled, self.groups.sizes, self.computation.replicates
+        notes = [*pooled.notes, *self.plan.notes]
+        if small_sample_notes(pooled.n, pooled.dimension):
+            notes.append(f"{pooled.n:,} rows are few for this many columns. Only gross differences can show.")
+        if self.dof is None and (top := self.reach[1]) < pooled.n / 5:
+            cause = "Ties in the data keep" if top == self.kernel.reach[1] else "The smallest group keeps"
+            notes.append(f"{cause} the DOF from passing {number(top)}, short of n/5.")
+        if self.method == "spectral":
+            return notes
+        if not trusted_dof(self.groups) and not self.plan.notes:
+            notes.append("A group is too small or too heavily tied to trust the spectral p-values beside these.")
+        # Swapping two groups of one size changes nothing.
+        alike = np.unique(sizes, return_counts=True)[1]
+        ways = special.gammaln(pooled.n + 1) - special.gammaln(np.append(sizes, alike) + 1).sum()
+        if ways < math.log(100):
+            notes.append(f"These rows can be split in only {math.exp(ways):.0f} ways, so no p-value can be very small.")
+        if min(look.p_value for look in self.evidence(self.stops).looks.values()) <= 1 / (1 + replicates):
+            notes.append(f"With {replicates:,} permutations, no p-value can fall below 1/{replicates + 1:,}.")
+        return notes

@@ -1,0 +1,110 @@
+"""The parametric bootstrap: simulate from the fit, round as the data were, refit, and measure again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qdcore.errors import FitError
+from qdcore.foundation.observations import Observations
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array, Progress
+from qdcore.foundation.work import batches, run_tasks, stream
+from qdcore.inference.options import Computation
+from qdcore.inference.procedure import Procedure
+from qdcore.inference.unrounding import rounded_law
+from qdcore.models.base import Fit
+
+MOST_TRIES = 30
+MOST_ROWS_DRAWN = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Simulator:
+    """Draws samples that could be mistaken for the data if the model were true."""
+
+    fit: Fit
+    pattern: Observations
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array] | None:
+        """Values and probabilities, where drawing a frequency table is quicker than drawing rows."""
+        if self.pattern.sample.n <= MOST_ROWS_DRAWN or self.fit.dimension > 1:
+            return None
+        if self.fit.model.discrete:
+            return self.fit.mass_function()
+        if not any(self.pattern.recordings):
+            return None
+        table = rounded_law(self.fit, self.pattern.recordings, 2 * MOST_ROWS_DRAWN)
+        return table if len(table[0]) < MOST_ROWS_DRAWN / 10 else None
+
+    def draw(self, rng: np.random.Generator) -> Sample:
+        sample = self.pattern.sample
+        if self._table is not None:
+            values, probabilities = self._table
+            return sample.like(values, rng.multinomial(sample.n, probabilities / probabilities.sum()))
+        return self.pattern.observe(self.fit.draw(sample.n, rng), self.fit.outside)
+
+
+@dataclass(frozen=True, eq=False)
+class Replicates:
+    statistics: Array  # (replicates, bandwidths)
+    estimates: Array  # (replicates, fitted numbers)
+    redrawn: int
+    """How many samples could not be fitted, and were drawn again."""
+
+    def given_fit(self, fit: Fit) -> Array:
+        """The statistics, less their linear trend in the fitted parameters.
+
+        Where rounding dominates a statistic, it follows the ratio of step to spread. The data's own ratio
+        is known, so letting it vary among the replicates would widen the null law, and hide real misfit.
+        """
+        offsets = self.estimates - _fitted_numbers(fit) if np.isfinite(_fitted_numbers(fit)).all() else None
+        if offsets is None or offsets.shape[1] > len(offsets) / 8:
+            return self.statistics
+        offsets = offsets[:, np.isfinite(offsets).all(axis=0)]
+        offsets = offsets / np.maximum(np.abs(offsets).max(axis=0), 1e-300)
+        slopes = np.linalg.lstsq(offsets - offsets.mean(axis=0), self.statistics - self.statistics.mean(axis=0))[0]
+        return self.statistics - offsets @ slopes
+
+
+def _fitted_numbers(fit: Fit) -> Array:
+    numbers = [np.ravel(value) for name, value in fit.params.items() if name not in fit.fixed]
+    return np.concatenate([np.empty(0), *(each for each in numbers if each.dtype.kind == "f")])
+
+
+def simulate(
+    procedure: Procedure,
+    simulator: Simulator,
+    bandwidths: Sequence[float],
+    computation: Computation,
+    progress: Progress | None,
+) -> Replicates:
+    size = int(np.clip(30_000 // simulator.pattern.sample.n, 1, 25))
+    tasks = [(procedure, simulator, tuple(bandwidths), batch) for batch in batches(computation.replicates, size)]
+    done = [each for batch in run_tasks(_run_batch, tasks, computation.executor, progress) for each in batch]
+    statistics, estimates, tries = map(np.array, zip(*done, strict=True))
+    return Replicates(statistics, estimates, int(tries.sum()))
+
+
+def _run_batch(
+    procedure: Procedure, simulator: Simulator, bandwidths: tuple[float, ...], batch: range
+) -> list[tuple[Array, Array, int]]:
+    return [_replicate(procedure, simulator, bandwidths, stream(procedure.seed, index)) for index in batch]
+
+
+def _replicate(
+    procedure: Procedure, simulator: Simulator, bandwidths: tuple[float, ...], rng: np.random.Generator
+) -> tuple[Array, Array, int]:
+    """The data could be fitted, so a fair replicate is one that can be fitted too."""
+    for tries in range(MOST_TRIES):
+        try:
+            fit, statistics = procedure.refit(simulator.draw(rng), bandwidths, simulator.fit, repeated=True)
+        except FitError:
+            continue
+        return statistics, _fitted_numbers(fit), tries
+    raise procedure.model.failure(
+        "hardly any sample simulated from it can be fitted again, so there is no bootstrap p-value",
+        "Try a simpler model, or more data",
+    )
