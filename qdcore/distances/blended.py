@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from qdcore.distances.base import UNTUNED, Nodes
+from qdcore.distances.base import Nodes
 from qdcore.distances.blend_integrals import BlendIntegrals, blend_nodes, scattered
-from qdcore.distances.gaussian import ClosedForm
+from qdcore.distances.gaussian import ClosedForm, Whitened
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import Kernel
@@ -28,10 +28,9 @@ CANCELLING = 0.2  # Where the scores leave less than this share of trace(K^2), t
 CAPTURED = 0.97  # Landmarks that hold this share of trace(K) miss nothing that counts in trace(K^2).
 
 
-class BlendDistance(ClosedForm):
+class BlendDistance(ClosedForm, Whitened):
     def __init__(self, fit: Fit, kernel: Kernel, scale: str, n: int) -> None:
         super().__init__(fit, kernel, scale, n)
-        self.whitening, self.floor = fit.whitening, fit.dimension
         self.blend = fit.blend.whitened(self.whitening)
         self.integrals = BlendIntegrals(self.blend)
         if fit.dimension > 1:
@@ -42,17 +41,8 @@ class BlendDistance(ClosedForm):
         if fit.parameter_count > MOST_PARAMETERS:
             self.irregularity = f"{fit.parameter_count} fitted parameters are too many to integrate accurately"
 
-    def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
-        return self.whitening.whiten(values)
-
-    def restore(self, points: Array) -> Array:
-        return self.whitening.restore(points)
-
     def embedder(self, points: Array) -> Callable[[float], Array]:
         return self.integrals.embedder(points)
-
-    def embedding(self, points: Array, bandwidth: float) -> Array:
-        return self.embedder(points)(bandwidth)
 
     def energy(self, bandwidth: float) -> float:
         return self.integrals.energy(bandwidth)

@@ -1,6 +1,7 @@
 """The normal kernel under a standard normal baseline: the normal model, and any model's normal scores."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable
 
 import numpy as np
@@ -29,9 +30,12 @@ from qdcore.spectra.spectrum import Spectrum
 class ClosedForm(Distance):
     """n V_n = n K(F, F) - 2 sum K(x_i, G) + n K(G, G) for the normal kernel (section 2.1)."""
 
+    @abstractmethod
     def embedder(self, points: Array) -> Callable[[float], Array]:
         """h -> K(x, G) at these points."""
-        return lambda h: self.embedding(points, h)
+
+    def embedding(self, points: Array, bandwidth: float) -> Array:
+        return self.embedder(points)(bandwidth)
 
     def measure(self, sample: Sample, effort: Effort) -> Measure:
         points, counts, n = self.coordinates(sample.values), sample.counts, sample.counts.sum()
@@ -54,23 +58,8 @@ class ClosedForm(Distance):
         return self.constant(half) * self.embedding(grid, half)
 
 
-class StandardNormal(ClosedForm):
-    def traces(self, bandwidth: float) -> tuple[float, float]:
-        return centred_traces(bandwidth, self.fit.dimension)
-
-    def embedder(self, points: Array) -> Callable[[float], Array]:
-        squared, half = np.einsum("ij,ij->i", points, points), self.fit.dimension / 2
-        return lambda h: np.exp(squared * (-0.5 / (1 + h * h)) - half * math.log1p(h**-2))
-
-    def embedding(self, points: Array, bandwidth: float) -> Array:
-        return self.embedder(points)(bandwidth)
-
-    def energy(self, bandwidth: float) -> float:
-        return math.exp(-self.fit.dimension / 2 * math.log1p(2 / bandwidth**2))
-
-
-class NormalModelDistance(StandardNormal, OnScores):
-    """The normal model in any dimension, with its exact spectrum."""
+class Whitened(Distance):
+    """The shared part of distances that see the data standardised by the model."""
 
     def __init__(self, fit: Fit, kernel: Kernel, scale: str, n: int) -> None:
         super().__init__(fit, kernel, scale, n)
@@ -81,6 +70,22 @@ class NormalModelDistance(StandardNormal, OnScores):
 
     def restore(self, points: Array) -> Array:
         return self.whitening.restore(points)
+
+
+class StandardNormal(ClosedForm):
+    def traces(self, bandwidth: float) -> tuple[float, float]:
+        return centred_traces(bandwidth, self.fit.dimension)
+
+    def embedder(self, points: Array) -> Callable[[float], Array]:
+        squared, half = np.einsum("ij,ij->i", points, points), self.fit.dimension / 2
+        return lambda h: np.exp(squared * (-0.5 / (1 + h * h)) - half * math.log1p(h**-2))
+
+    def energy(self, bandwidth: float) -> float:
+        return math.exp(-self.fit.dimension / 2 * math.log1p(2 / bandwidth**2))
+
+
+class NormalModelDistance(StandardNormal, Whitened, OnScores):
+    """The normal model in any dimension, with its exact spectrum."""
 
     @remembered
     def spectrum(self, bandwidth: float, scored: bool) -> Spectrum:

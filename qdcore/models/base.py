@@ -111,6 +111,7 @@ class Model(ABC):
     summary: str
     """One line for menus: what data the model is for."""
     kind: ClassVar[Kind]
+    parameters: ClassVar[Mapping[str, Domain]] = {}
     eponymous: ClassVar[bool] = False
     """Whether the title starts with a person's name."""
     multivariate: ClassVar[bool] = False
@@ -131,21 +132,21 @@ class Model(ABC):
     """For angles, the length of the circle."""
     default_kernel: ClassVar[str] = "normal"
 
-    @abstractmethod
     def domains(self, dimension: int) -> Mapping[str, Domain]:
         """Each parameter's name and the values that it may take."""
+        return self.parameters
 
-    @abstractmethod
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         """Maximum likelihood values of the parameters that are not in `fixed`."""
+        raise NotImplementedError
 
     @abstractmethod
     def log_density(self, values: Array, params: Params) -> Array:
         """log g(x) for each row."""
 
-    @abstractmethod
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
         """For each parameter, d log g / d parameter, up to a factor and a constant: (m,) or (m, k)."""
+        raise NotImplementedError
 
     @abstractmethod
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:

@@ -10,7 +10,7 @@ from qdcore.foundation.frames import label_text
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit, Model
-from qdcore.models.parameters import POSITIVE, Domain
+from qdcore.models.parameters import POSITIVE
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +43,7 @@ class Categorical(Model):
     kind = "labels"
     discrete = labelled = True
     default_kernel = "pearson"
-
-    def domains(self, dimension: int) -> Mapping[str, Domain]:
-        return {"probabilities": POSITIVE}
+    parameters = {"probabilities": POSITIVE}
 
     def check(self, params: Params, dimension: int) -> Params:
         super().check({name: value for name, value in params.items() if name != "probabilities"}, dimension)
@@ -115,9 +113,6 @@ class Categorical(Model):
 
     def log_density(self, values: Array, params: Params) -> Array:
         return np.log(np.array(list(params["probabilities"].values()))[values[:, 0].astype(int)])
-
-    def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
-        return {}
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         values, probabilities = self.mass_function(fit.params)

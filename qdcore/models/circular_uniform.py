@@ -1,12 +1,10 @@
 """The uniform model on the circle."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 from scipy import stats
 
-from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.circular import Circular
 
@@ -16,7 +14,6 @@ class CircularUniform(Circular):
     title = "Circular uniform"
     summary = "Directions or times of day, with none preferred."
     distribution = stats.uniform
-    parameters = {}
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return -math.pi, 2 * math.pi
@@ -24,11 +21,5 @@ class CircularUniform(Circular):
     def standard(self, dimension: int) -> Params:
         return {}
 
-    def estimate(self, sample: Sample, fixed: Params) -> Params:
-        return {}
-
     def offset_log_density(self, offsets: Array, params: Params) -> Array:
         return np.full(len(offsets), -math.log(2 * math.pi))
-
-    def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
-        return {}

@@ -71,9 +71,6 @@ class JointMixture(Blended):
             return replace(fit, irregularity=reason)
         return fit
 
-    def estimate(self, sample: Sample, fixed: Params) -> Params:
-        return self._search(sample, fixed, None)[0]
-
     def _search(self, sample: Sample, fixed: Params, start: Fit | None) -> tuple[Params, int]:
         """The best parameters, and the number of components that BIC prefers."""
         whitening = sample_whitening(sample)

@@ -1,7 +1,6 @@
 """The uniform model on the sphere."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 from scipy import special
@@ -10,7 +9,6 @@ from qdcore.errors import InputError
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit, Model
-from qdcore.models.parameters import Domain
 
 
 class SphericalUniform(Model):
@@ -22,9 +20,6 @@ class SphericalUniform(Model):
     kind = "spherical"
     multivariate = True
     default_kernel = "poisson"
-
-    def domains(self, dimension: int) -> Mapping[str, Domain]:
-        return {}
 
     def admit(self, sample: Sample, fixed: Params) -> Sample:
         if sample.dimension < 2:
@@ -43,15 +38,9 @@ class SphericalUniform(Model):
             return sample.noting(f"Rows were rescaled to length 1; the largest change was {error.max():.2g}.")
         return sample
 
-    def estimate(self, sample: Sample, fixed: Params) -> Params:
-        return {}
-
     def log_density(self, values: Array, params: Params) -> Array:
         half = values.shape[1] / 2
         return np.full(len(values), special.gammaln(half) - math.log(2) - half * math.log(math.pi))
-
-    def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
-        return {}
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         return unit_vectors(rng.standard_normal((n, fit.dimension)))

@@ -1,7 +1,6 @@
 """The uniform model."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -57,6 +56,3 @@ class Uniform(Continuous):
         counts[0] -= "low" not in fit.fixed
         counts[-1] -= "high" not in fit.fixed
         return sample.like(sample.values, np.maximum(counts, 0))
-
-    def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
-        return {}

@@ -2,8 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -13,7 +12,7 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening
 from qdcore.models.base import Fit, Model
-from qdcore.models.parameters import LOCATION, SCALE, Domain
+from qdcore.models.parameters import LOCATION, SCALE
 
 LARGEST_SCORE = 38.0  # The normal score of the smallest double.
 
@@ -21,7 +20,6 @@ LARGEST_SCORE = 38.0  # The normal score of the smallest double.
 class Univariate(Model):
     """A family of one variable. Subclasses name a SciPy distribution and say how to fit it."""
 
-    parameters: ClassVar[Mapping[str, Domain]]
     distribution: Any
     support: str = "any value"
     """The values that can occur, in words."""
@@ -31,9 +29,6 @@ class Univariate(Model):
     @abstractmethod
     def arguments(self, params: Params) -> tuple[float, ...]:
         """The SciPy distribution's positional arguments."""
-
-    def domains(self, dimension: int) -> Mapping[str, Domain]:
-        return self.parameters
 
     def suggestion(self, x: Array) -> str:
         """The name of a model that would take these values."""
