@@ -11,7 +11,7 @@ from qdcore.inference.study import Study
 @st.cache_resource
 def ready_made():
     analysis = FitAnalysis(study := Study.of(qdcore.load_example("old_faithful")))
-    return [figures.all_four(analysis, stop, (0, 1), 0.05, with_rows=True) for stop in study.stops]
+    return [figures.all_four(analysis, stop, study.at(stop), (0, 1), 0.05, with_rows=True) for stop in study.stops]
 
 
 st.set_page_config(layout="wide")

@@ -36,7 +36,7 @@ def _move_times(study):
         seconds = []
         for stop in study.stops:
             start = time.perf_counter()
-            figures.all_four(analysis, stop, columns, 0.05, with_rows=True)
+            figures.all_four(analysis, stop, analysis.study.at(stop), columns, 0.05, with_rows=True)
             analysis.overlays.at(stop, columns).regions(0.05)
             seconds.append(time.perf_counter() - start)
         rounds.append(float(np.median(seconds)))

@@ -10,6 +10,7 @@ from qdcore.figures.comparison import evidence_map, models_chart
 from qdcore.inference.wording import p_number, parameters_text
 from qdcore.models import MODELS
 from qdcore.models.menu import models_of_kind
+from qdcore.report.fit import FitAccount
 from qdcore.settings.fit import Settings
 from qdcore.ui import charts, shell, source, text
 from qdcore.ui.state import executor, kept, working
@@ -33,28 +34,27 @@ def row(each: Candidate, level: float) -> list[object]:
     return [MODELS[each.model].title, verdict, each.p_value, *scores, parameters_text(each.params)]
 
 
-def run(work: Workspace) -> tuple[ModelRanking, Settings]:
+def run(work: Workspace[FitAccount]) -> tuple[ModelRanking, Settings]:
     """Every model of the chosen one's kind, freely fitted. Categories keep their probabilities."""
-    kind = MODELS[str(work.settings.model)].kind
-    params = work.settings.params if kind == "labels" else {}
-    settings = replace(
-        work.settings, model=work.settings.model if kind == "labels" else None, params=params, kernel=None, scale=None
-    )
-    models = models_of_kind(len(work.selection.data.columns), kind)
+    model = MODELS[work.settings.model]
+    settings, kind = replace(work.settings, kernel=None, scale=None), model.kind
+    if not model.labelled:
+        settings = replace(settings, model=None, params={})
+    models = models_of_kind(len(work.settings.columns), kind)
     with working("Fitting and testing each model") as progress:
         return kept(
             "rankings",
-            (work.key(settings), kind),
-            lambda: settings.ranking(work.table, models, executor(), progress),
+            (replace(work, settings=settings).key, kind),
+            lambda: settings.ranking(work.tables[0], models, executor(), progress),
             2,
         ), settings
 
 
-def show(work: Workspace) -> None:
+def show(work: Workspace[FitAccount]) -> None:
     (ranking, settings), level = run(work), work.view.level
     comparison, best = ranking.comparison, ranking.comparison.candidates[0]
     for name, study in ranking.studies.items():
-        work.log(replace(settings, model=name), study)
+        work.log(replace(settings, model=name).settled(work.tables[0], study), study.scan().p_value)
     detail = "Ranked by BIC, with every parameter fitted. A model picked from many has a p-value that flatters it."
     if len(ranking.studies) == 1 and not comparison.unfitted:
         detail = "No other model suits these data, so there is nothing to rank it against."
@@ -85,7 +85,7 @@ def show(work: Workspace) -> None:
         charts.show(evidence_map(comparison.candidates, level), "map", 340)
     if ranking.common_scale is not None:
         with right:
-            place, names = st.container(), list(work.selection.data.columns)
+            place, names = st.container(), list(work.settings.columns)
             column = names[0] if len(names) == 1 else st.selectbox("Column to draw", names, help="The tests use all.")
             fits = [ranking.studies[each.model].fit for each in comparison.candidates]
             x, data, curves = ranking.common_scale.curves(fits, names.index(column))

@@ -1,32 +1,25 @@
 """The main page: the verdict, the slider, and the charts that follow it."""
 
-from dataclasses import replace
-
 import streamlit as st
 
-from qdcore.ui import fit_details, shell, source
-from qdcore.ui.fit_charts import FitCharts
+from qdcore.report.fit import FitAccount
+from qdcore.ui import fit_details, shell, tabs
+from qdcore.ui.board import Board
 from qdcore.ui.reproduce import fit_code
-from qdcore.ui.slider import dof_slider
-from qdcore.ui.state import kept, working
-from qdcore.ui.verdict import fit_verdict
+from qdcore.ui.verdict import verdict
 from qdcore.ui.workspace import Workspace, workspace
 
 TABS = ["All the figures", "Where it fails", "Theory", "Python", "How the file was read"]
 
 
-def show(work: Workspace) -> None:
-    analysis = work.analysis()
-    study, key, level = analysis.study, work.key(work.settings), work.view.level
-    scan = study.scan()
-    fit_verdict(analysis, work.view)
-
-    choice = dof_slider([each.dof for each in scan.assessments])
-    bandwidth = study.stops[choice] if isinstance(choice, int) else study.bandwidth(choice)
-    with working("Testing at this DOF") as progress:
-        assessment = kept("assessments", (key, bandwidth), lambda: study.at(bandwidth, progress), 40)
-    board = FitCharts(analysis, key, level)
-    board.show(bandwidth, assessment)
+def show(work: Workspace[FitAccount]) -> None:
+    account = work.account()
+    verdict(account, work.view)
+    board, analysis = Board(work, account), account.analysis
+    bandwidth, assessment = board.bandwidth, board.assessment
+    board.show(
+        lambda board: fit_details.places(board, analysis), fewest_drawn=1 if account.study.fit.model.blended else 2
+    )
 
     figures, misfit, theory, python, reading = st.tabs(TABS, key="details", on_change="rerun")
     if misfit.open:
@@ -34,17 +27,17 @@ def show(work: Workspace) -> None:
             fit_details.misfit(analysis, bandwidth)
     if figures.open:
         with figures:
-            fit_details.figures(analysis, assessment, level)
+            tabs.figures(board)
     if theory.open:
         with theory, st.spinner("Estimating the spectrum from the data"):
             fit_details.theory(analysis, bandwidth, assessment)
     if python.open:
         dof = assessment.dof if assessment.bandwidth else None
-        python.code(fit_code(work.source, work.settings, replace(work.view, dof=dof)), wrap_lines=True)
+        python.code(fit_code(work, dof), wrap_lines=True)
     if reading.open:
         with reading:
-            source.reading_panel(work.source, work.table, work.selection)
-    board.prepare(bandwidth)
+            tabs.reading(work)
+    board.prepare()
 
 
 with shell.page(__file__):

@@ -5,7 +5,7 @@ from hashlib import sha256
 
 import streamlit as st
 
-from qdcore.report.fit import fit_report
+from qdcore.report.fit import FitAccount
 from qdcore.report.page import parse
 from qdcore.report.verify import VERIFIED, Verification, verify
 from qdcore.settings.fit import Settings
@@ -16,30 +16,22 @@ from qdcore.ui.groups import open_groups, sources_shown
 from qdcore.ui.signing import sign_off_form
 from qdcore.ui.slider import chosen_dof, type_dof
 from qdcore.ui.state import executor, kept
-from qdcore.ui.verdict import fit_verdict
+from qdcore.ui.verdict import verdict
 from qdcore.ui.workspace import Workspace, workspace
 
 
-def sign(work: Workspace) -> None:
-    analysis = work.analysis()
-    study = analysis.study
-    fit_verdict(analysis, work.view)
-    drawn = work.view.drawn if set(work.view.drawn or ()) <= set(study.sample.columns) else None
-    view = replace(work.view, dof=chosen_dof([each.dof for each in study.scan().assessments]), drawn=drawn)
-    tried, subject = work.tried(), f"the {study.fit.model.words} model"
-    sign_off_form(
-        subject,
-        work.table.name,
-        f"{work.key(work.settings)} {view}",
-        lambda signature: fit_report(work.table, work.settings, analysis, view, tried, signature),
-    )
+def sign(work: Workspace[FitAccount]) -> None:
+    account = work.account()
+    verdict(account, work.view)
+    drawn = work.view.drawn if set(work.view.drawn or ()) <= set(account.columns) else None
+    dof = chosen_dof([each.dof for each in account.result.assessments])
+    sign_off_form(work, account, replace(work.view, dof=dof, drawn=drawn))
     text.heading("What the report holds", "Summaries only: none of your rows.")
-    own = work.settings.settled(work.table, study)
-    others = [{"Model": each.model, "Kernel": each.kernel, "P-value": p} for each, p in tried if each != own]
+    others = [{name: row[name] for name in ("Model", "Kernel", "P-value")} for row in account.tried_rows(work.tried())]
     text.bullets(
         [
-            f"The name and SHA-256 of {work.table.name}, how it was read, and every setting, seed and version.",
-            f"The verdict on {subject} for {', '.join(study.sample.columns)}, with its charts, figures and notes.",
+            f"The name and SHA-256 of {work.tables[0].name}, how it was read, and every setting, seed and version.",
+            f"The verdict on {account.subject} for {', '.join(account.columns)}, with its charts, figures and notes.",
             f"What else you tried on these data in this visit:{'' if others else ' nothing.'}",
         ]
     )

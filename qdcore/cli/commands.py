@@ -12,9 +12,10 @@ from qdcore.cluster import cluster_executor
 from qdcore.errors import InputError, listed
 from qdcore.inference.results import Result, note_lines
 from qdcore.report import verify as verification
-from qdcore.report.fit import fit_report
-from qdcore.report.groups import groups_report
-from qdcore.report.record import Signature
+from qdcore.report.findings import Account
+from qdcore.report.fit import FitAccount
+from qdcore.report.groups import GroupAccount
+from qdcore.report.record import Signature, report_html
 from qdcore.settings.fit import Settings, parse_parameter
 from qdcore.settings.groups import GroupSettings
 from qdcore.settings.view import View
@@ -59,9 +60,10 @@ def report(arguments: Namespace) -> None:
     tables, output = _tables(arguments), Path(arguments.output)
     if output.exists() and any(output.samefile(name) for name in (arguments.file, arguments.against) if name):
         raise InputError("The report would overwrite the data. Choose another --output.")
-    write = _fit_report if arguments.by is None and arguments.against is None else _groups_report
+    signature = Signature(arguments.analyst, arguments.decision, arguments.comment)
+    analyse = _fit_account if arguments.by is None and arguments.against is None else _group_account
     with cluster_executor(arguments.scheduler) as executor:
-        text = write(arguments, tables, Signature(arguments.analyst, arguments.decision, arguments.comment), executor)
+        text = report_html(*analyse(arguments, tables, executor), [], signature)
     try:
         output.write_bytes(text.encode())
     except OSError as error:
@@ -69,20 +71,17 @@ def report(arguments: Namespace) -> None:
     print(f"Wrote {output}.")
 
 
-def _fit_report(arguments: Namespace, tables: list[Table], signature: Signature, executor: Executor | None) -> str:
-    settings = _settings(arguments)
-    study = settings.study(tables[0], executor)
-    bandwidth = study.bandwidth(arguments.dof, arguments.bandwidth)
-    view = View(arguments.level, arguments.tolerance, study.dof(bandwidth) if bandwidth else None)
-    study.scan(_progress)
-    return fit_report(tables[0], settings, FitAnalysis(study), view, [], signature)
+def _fit_account(arguments: Namespace, tables: list[Table], executor: Executor | None) -> tuple[Account, View]:
+    account = FitAccount(_settings(arguments), tables, executor, _progress)
+    bandwidth = account.study.bandwidth(arguments.dof, arguments.bandwidth)
+    return account, View(arguments.level, arguments.tolerance, account.study.dof(bandwidth) if bandwidth else None)
 
 
-def _groups_report(arguments: Namespace, tables: list[Table], signature: Signature, executor: Executor | None) -> str:
+def _group_account(arguments: Namespace, tables: list[Table], executor: Executor | None) -> tuple[Account, View]:
     if stray := [f"--{name.replace('_', '-')}" for name in FOR_MODELS if getattr(arguments, name) is not None]:
         raise InputError(f"A comparison of groups has no use for {listed(stray)}. Leave that out.")
-    settings, view = _group_settings(arguments), View(arguments.level, dof=arguments.dof)
-    return groups_report(tables, settings, settings.analysis(tables, executor, _progress), view, [], signature)
+    view = View(arguments.level, dof=arguments.dof)
+    return GroupAccount(_group_settings(arguments), tables, executor, _progress), view
 
 
 def verify(arguments: Namespace) -> int:

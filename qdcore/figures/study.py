@@ -55,12 +55,20 @@ def overlay(
 
 
 def all_four(
-    analysis: FitAnalysis, bandwidth: float, columns: tuple[int, ...], level: float, *, with_rows: bool
+    analysis: FitAnalysis,
+    bandwidth: float,
+    current: Assessment,
+    columns: tuple[int, ...],
+    level: float,
+    *,
+    with_rows: bool = False,
+    own_units: bool = False,
+    log: bool = False,
 ) -> list[Chart]:
-    """The charts as they first appear."""
+    """The charts in their order on the page. A report holds no rows."""
     return [
-        overlay(analysis, bandwidth, columns, level, own_units=False, with_rows=with_rows),
-        evidence(analysis, analysis.study.at(bandwidth), level),
-        spectrum(analysis, bandwidth, log=False),
+        overlay(analysis, bandwidth, columns, level, own_units=own_units, with_rows=with_rows),
+        evidence(analysis, current, level),
+        spectrum(analysis, bandwidth, log=log),
         null_law(analysis, bandwidth),
     ]

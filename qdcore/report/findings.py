@@ -1,22 +1,26 @@
-"""What an analysis found, in the form that a report records."""
+"""What an analysis found, in the form that pages show and reports record."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from qdcore.analyses.diagnose import FitAnalysis
+from qdcore.analyses.groups import GroupAnalysis
 from qdcore.errors import InputError, quoted
-from qdcore.figures import study as charts
 from qdcore.figures.style import Chart
+from qdcore.foundation.types import Progress
 from qdcore.inference.evidence import SCAN_RULE
-from qdcore.inference.results import Assessment
-from qdcore.settings.fit import Settings
+from qdcore.settings.base import BaseSettings
 from qdcore.settings.view import View
 from qdcore.tables import Table
 
 Decision = Literal["accept", "reject"]
 Rows = Sequence[Mapping[str, Any]]
+Tried = Sequence[tuple[BaseSettings, float]]
+"""Analyses of the same data: their settled settings, and their p-values."""
+STOPS_TABLE = "Across the range of DOF"
 SUPPORTED: dict[str, Decision] = {
     "no-evidence": "accept",
     "within-tolerance": "accept",
@@ -51,92 +55,115 @@ class Findings:
         return SUPPORTED.get(self.outcome)
 
 
-def assessment_figures(assessment: Assessment) -> dict[str, Any]:
-    """The figures at one DOF, by the names that people see."""
-    return {
-        "DOF": assessment.dof,
-        "DOF after fitting": assessment.null_dof,
-        "Bandwidth": assessment.bandwidth,
-        "Statistic n V": assessment.statistic,
-        "Distance V": assessment.distance_v,
-        "Distance U": assessment.distance_u,
-        "Pearson scale": assessment.pearson_scale,
-        "Skewness ratio": assessment.skewness_ratio,
-        **{f"P-value at this DOF, {name}": p for name, p in assessment.p_values.items()},
-        "P-value at this DOF, from U": assessment.p_value_u,
-    }
+class Account(ABC):
+    """A finished analysis of some tables, as words, figures and charts. Its mathematics is in `analysis`."""
 
+    name: ClassVar[str]
+    """Its name in reports, and that of its page."""
+    settings_type: ClassVar[type[BaseSettings]]
+    tried_heading: ClassVar[str]
+    sides: ClassVar[str]
+    """What the effect size is the gap between."""
+    unproved: ClassVar[str]
+    """How "That is not proof" ends."""
+    extent: str
+    """How many rows were used, in words."""
+    tables: Sequence[Table]
+    settings: BaseSettings
+    """With every default spelled out."""
+    analysis: FitAnalysis | GroupAnalysis
+    result: Any
+    """The scan or the comparison: `p_value`, `method`, and the `assessments` at the stops."""
+    subject: str
+    """What is being accepted or rejected."""
 
-def fit_figures(analysis: FitAnalysis, assessment: Assessment, level: float) -> dict[str, Any]:
-    effect, scan = analysis.effect(level), analysis.study.scan()
-    return {
-        "P-value of the verdict": scan.p_value,
-        "Method": scan.method,
-        "Effect size, %": effect.percent,
-        "Effect size, lower limit, %": effect.low,
-        "Effect size, upper limit, %": effect.high,
-        "Rows used": assessment.n,
-        **{f"Parameter {name}": value for name, value in assessment.params.items()},
-        **assessment_figures(assessment),
-    }
+    @abstractmethod
+    def __init__(
+        self, settings: Any, tables: Sequence[Table], executor: Executor | None, progress: Progress | None = None
+    ) -> None: ...
 
+    @abstractmethod
+    def verdict(self, view: View) -> tuple[str, str]:
+        """The outcome, and the same as a sentence."""
 
-def stop_rows(analysis: FitAnalysis) -> Rows:
-    return [
-        {"DOF": each.dof, "Statistic": each.statistic, "P-value": each.p_value, "Sees the rounding": each.too_fine}
-        for each in analysis.study.scan().assessments
-    ]
+    @abstractmethod
+    def bandwidth(self, dof: float | None) -> float:
+        """Without a DOF, that of the middle stop."""
 
+    @abstractmethod
+    def default_drawn(self, level: float) -> list[str]: ...
 
-def settled_view(analysis: FitAnalysis, view: View) -> View:
-    """The view with its defaults spelled out."""
-    study, names = analysis.study, analysis.study.sample.columns
-    dof = view.dof if view.dof is not None or not study.tunable else study.dof(study.bandwidth())
-    drawn = view.drawn or [names[j] for j in analysis.default_columns(view.level)]
-    if not set(drawn) <= set(names):
-        raise InputError(f"The chart cannot show {quoted(drawn)}. Choose from {quoted(names)}.")
-    return replace(view, dof=dof, drawn=list(drawn))
+    @abstractmethod
+    def own_figures(self, assessment: Any) -> dict[str, Any]:
+        """The figures at one DOF, by the names that people see."""
 
+    @abstractmethod
+    def summaries(self, level: float) -> dict[str, Rows]:
+        """Tables by their headings, one of which is STOPS_TABLE."""
 
-def fit_findings(analysis: FitAnalysis, view: View, others: Sequence[tuple[Settings, float]]) -> Findings:
-    """`view` must be settled. `others` are the other analyses tried on these data, with their p-values."""
-    study, level = analysis.study, view.level
-    bandwidth = study.stop_near(study.bandwidth(view.dof))
-    columns = tuple(study.sample.columns.index(name) for name in view.drawn or ())
-    assessment, overlay = study.at(bandwidth), analysis.overlays.at(bandwidth, columns)
-    outcome, verdict = analysis.verdict(level, view.tolerance)
-    tried = [
-        {
-            "Model": each.model,
-            "Kernel": each.kernel,
-            "Columns": each.columns,
-            "Other settings": _rest(each),
-            "P-value": p,
+    @abstractmethod
+    def remarks(
+        self, bandwidth: float, assessment: Any, columns: tuple[int, ...], level: float
+    ) -> dict[str, list[str]]:
+        """Sentences by their headings, one of which is "Notes"."""
+
+    @abstractmethod
+    def charts(
+        self, bandwidth: float, assessment: Any, columns: tuple[int, ...], level: float, **looks: bool
+    ) -> list[Chart]:
+        """The overlay, the evidence, the spectrum and the null law. `looks` are the page's switches."""
+
+    @staticmethod
+    @abstractmethod
+    def tried_row(settings: Any) -> dict[str, Any]: ...
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.settings.columns or ())
+
+    def figures(self, assessment: Any, level: float) -> dict[str, Any]:
+        effect = self.analysis.effect(level)
+        return {
+            "P-value of the verdict": self.result.p_value,
+            "Method": self.result.method,
+            "Effect size, %": effect.percent,
+            "Effect size, lower limit, %": effect.low,
+            "Effect size, upper limit, %": effect.high,
+            **self.own_figures(assessment),
         }
-        for each, p in others
-    ]
-    return Findings(
-        subject=f"the {study.fit.model.words} model",
-        verdict=verdict,
-        outcome=outcome,
-        figures=fit_figures(analysis, assessment, level),
-        tables={"Across the range of DOF": stop_rows(analysis), "Other models tried": tried},
-        remarks={
-            "Where it fails": [f"There are {region}." for region in overlay.regions(level)],
-            "Notes": list(dict.fromkeys([*analysis.notes(level), *assessment.notes, *overlay.notes])),
-        },
-        charts=charts.all_four(analysis, bandwidth, columns, level, with_rows=False),
-    )
 
+    def others(self, tried: Tried) -> Tried:
+        return [(each, p_value) for each, p_value in tried if each != self.settings]
 
-def _rest(settings: Settings) -> dict[str, Any]:
-    return {name: value for name, value in settings.changed().items() if name not in ("model", "kernel", "columns")}
+    def tried_rows(self, tried: Tried) -> Rows:
+        return [{**self.tried_row(each), "P-value": p_value} for each, p_value in self.others(tried)]
 
+    def settled(self, view: View) -> View:
+        """The view with its defaults spelled out."""
+        drawn, middle = list(view.drawn or self.default_drawn(view.level)), self.bandwidth(None)
+        if not set(drawn) <= set(self.columns) or len(drawn) > 2:
+            raise InputError(f"The chart cannot show {quoted(drawn)}. Choose one or two of {quoted(self.columns)}.")
+        dof = self.analysis.study.at(middle).dof if view.dof is None and middle else view.dof
+        return replace(view, dof=dof, drawn=drawn)
 
-def recompute_fit(tables: Sequence[Table], inputs: Mapping[str, Any], executor: Executor | None) -> Findings:
-    """The findings for a record's `inputs`."""
-    others = [Settings(**each) for each in inputs["others"]]
-    tried = [(each, each.study(tables[0], executor).scan().p_value) for each in others]
-    return fit_findings(
-        FitAnalysis(Settings(**inputs["settings"]).study(tables[0], executor)), View(**inputs["view"]), tried
-    )
+    def findings(self, view: View, others: Tried) -> Findings:
+        """`view` must be settled."""
+        bandwidth, level = self.bandwidth(view.dof), view.level
+        columns = tuple(self.columns.index(name) for name in view.drawn or ())
+        assessment, (outcome, verdict) = self.analysis.study.at(bandwidth), self.verdict(view)
+        return Findings(
+            subject=self.subject,
+            verdict=verdict,
+            outcome=outcome,
+            figures=self.figures(assessment, level),
+            tables={**self.summaries(level), self.tried_heading: self.tried_rows(others)},
+            remarks=self.remarks(bandwidth, assessment, columns, level),
+            charts=self.charts(bandwidth, assessment, columns, level),
+        )
+
+    @classmethod
+    def recomputed(cls, tables: Sequence[Table], inputs: Mapping[str, Any], executor: Executor | None) -> Findings:
+        """The findings for a record's `inputs`."""
+        others = [cls.settings_type(**each) for each in inputs["others"]]
+        tried = [(each, cls(each, tables, executor).result.p_value) for each in others]
+        return cls(cls.settings_type(**inputs["settings"]), tables, executor).findings(View(**inputs["view"]), tried)

@@ -1,25 +1,80 @@
-"""The report on a fitted model."""
+"""The account of a fitted model."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
+from typing import Any
 
 from qdcore.analyses.diagnose import FitAnalysis
-from qdcore.report.findings import fit_findings, settled_view
-from qdcore.report.record import Signature, report_html
+from qdcore.figures import study as charts
+from qdcore.figures.style import Chart
+from qdcore.foundation.types import Progress
+from qdcore.inference.results import Assessment
+from qdcore.report.findings import STOPS_TABLE, Account, Rows
 from qdcore.settings.fit import Settings
 from qdcore.settings.view import View
 from qdcore.tables import Table
 
 
-def fit_report(
-    table: Table,
-    settings: Settings,
-    analysis: FitAnalysis,
-    view: View,
-    others: Sequence[tuple[Settings, float]],
-    signature: Signature,
-) -> str:
-    """`others` are the other analyses tried on these data, settled, with their p-values."""
-    settings, view = settings.settled(table, analysis.study), settled_view(analysis, view)
-    others = [(each, p_value) for each, p_value in others if each != settings]
-    inputs = {"settings": settings, "view": view, "others": [each for each, _ in others]}
-    return report_html("fit", [table], inputs, fit_findings(analysis, view, others), signature)
+class FitAccount(Account):
+    name, settings_type, tried_heading = "fit", Settings, "Other models tried"
+    sides, unproved = "data and model", "of a fit"
+    analysis: FitAnalysis
+
+    def __init__(
+        self, settings: Settings, tables: Sequence[Table], executor: Executor | None, progress: Progress | None = None
+    ) -> None:
+        self.study = study = settings.study(tables[0], executor)
+        self.tables, self.settings = tables, settings.settled(tables[0], study)
+        self.analysis, self.result = FitAnalysis(study), study.scan(progress)
+        self.subject, self.extent = f"the {study.fit.model.words} model", f"{study.sample.n:,} rows"
+
+    def verdict(self, view: View) -> tuple[str, str]:
+        return self.analysis.verdict(view.level, view.tolerance)
+
+    def bandwidth(self, dof: float | None) -> float:
+        stops = dict(zip((each.dof for each in self.result.assessments), self.study.stops, strict=True))
+        return stops[dof] if dof in stops else self.study.stop_near(self.study.bandwidth(dof))
+
+    def default_drawn(self, level: float) -> list[str]:
+        return [self.columns[j] for j in self.analysis.default_columns(level)]
+
+    def own_figures(self, assessment: Assessment) -> dict[str, Any]:
+        return {
+            "Rows used": assessment.n,
+            **{f"Parameter {name}": value for name, value in assessment.params.items()},
+            "DOF": assessment.dof,
+            "DOF after fitting": assessment.null_dof,
+            "Bandwidth": assessment.bandwidth,
+            "Statistic n V": assessment.statistic,
+            "Distance V": assessment.distance_v,
+            "Distance U": assessment.distance_u,
+            "Pearson scale": assessment.pearson_scale,
+            "Skewness ratio": assessment.skewness_ratio,
+            **{f"P-value at this DOF, {name}": p for name, p in assessment.p_values.items()},
+            "P-value at this DOF, from U": assessment.p_value_u,
+        }
+
+    def summaries(self, level: float) -> dict[str, Rows]:
+        stops = [
+            {"DOF": each.dof, "Statistic": each.statistic, "P-value": each.p_value, "Sees the rounding": each.too_fine}
+            for each in self.result.assessments
+        ]
+        return {STOPS_TABLE: stops}
+
+    def remarks(
+        self, bandwidth: float, assessment: Any, columns: tuple[int, ...], level: float
+    ) -> dict[str, list[str]]:
+        overlay = self.analysis.overlays.at(bandwidth, columns)
+        notes = *self.analysis.notes(level), *assessment.notes, *overlay.notes
+        places = [f"There are {region}." for region in overlay.regions(level)]
+        return {"Where it fails": places, "Notes": list(dict.fromkeys(notes))}
+
+    def charts(
+        self, bandwidth: float, assessment: Any, columns: tuple[int, ...], level: float, **looks: bool
+    ) -> list[Chart]:
+        return charts.all_four(self.analysis, bandwidth, assessment, columns, level, **looks)
+
+    @staticmethod
+    def tried_row(settings: Settings) -> dict[str, Any]:
+        rest = settings.changed("model", "kernel", "columns")
+        return {"Model": settings.model, "Kernel": settings.kernel, "Columns": settings.columns, "Other settings": rest}

@@ -1,122 +1,94 @@
-"""The report on a comparison of groups."""
+"""The account of a comparison of groups."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from typing import Any
 
 from qdcore.analyses.groups import GroupAnalysis
-from qdcore.errors import InputError, quoted
 from qdcore.figures import groups as charts
-from qdcore.groups.results import GroupAssessment, GroupComparison, group_verdict
-from qdcore.report.findings import Findings, Rows
-from qdcore.report.record import Signature, report_html
+from qdcore.figures.style import Chart
+from qdcore.foundation.types import Progress
+from qdcore.groups.results import GroupAssessment, group_verdict
+from qdcore.report.findings import STOPS_TABLE, Account, Rows
 from qdcore.settings.groups import GroupSettings
 from qdcore.settings.view import View
 from qdcore.tables import Table
 
-SUBJECT = "the claim that the groups are alike"
-Tried = Sequence[tuple[GroupSettings, float]]
+PAIRS_TABLE = "Which pairs differ"
 
 
-def group_figures(analysis: GroupAnalysis, assessment: GroupAssessment, level: float) -> dict[str, Any]:
-    comparison, effect = analysis.comparison, analysis.effect(level)
-    return {
-        "P-value of the verdict": comparison.p_value,
-        "Method": comparison.method,
-        "Effect size, %": effect.percent,
-        "Effect size, lower limit, %": effect.low,
-        "Effect size, upper limit, %": effect.high,
-        "Rows used": comparison.n,
-        "DOF": assessment.dof,
-        "Bandwidth": assessment.bandwidth,
-        "Statistic": assessment.statistic,
-        **{f"P-value at this DOF, {name}": p for name, p in assessment.p_values.items()},
-    }
+class GroupAccount(Account):
+    name, settings_type, tried_heading = "groups", GroupSettings, "Other comparisons tried"
+    subject = "the claim that the groups are alike"
+    sides, unproved = "groups", "that they are alike"
+    analysis: GroupAnalysis
 
+    def __init__(
+        self,
+        settings: GroupSettings,
+        tables: Sequence[Table],
+        executor: Executor | None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.tables, self.analysis = tables, settings.analysis(tables, executor, progress)
+        self.settings, self.result = settings.settled(tables[0], self.analysis), self.analysis.comparison
+        self.extent = f"{self.result.n:,} rows in {len(self.result.sizes)} groups"
 
-def size_rows(comparison: GroupComparison) -> Rows:
-    return [{"Group": name, "Rows": size} for name, size in comparison.sizes.items()]
+    def verdict(self, view: View) -> tuple[str, str]:
+        p_value = self.result.p_value
+        return "differ" if p_value <= view.level else "no-evidence", group_verdict(p_value, view.level)
 
+    def bandwidth(self, dof: float | None) -> float:
+        study = self.analysis.study
+        return study.stops[len(study.stops) // 2] if dof is None else study.bandwidth(dof)
 
-def stop_rows(comparison: GroupComparison) -> Rows:
-    return [{"DOF": each.dof, "Statistic": each.statistic, "P-value": each.p_value} for each in comparison.assessments]
+    def default_drawn(self, level: float) -> list[str]:
+        return [self.columns[self.analysis.default_column]]
 
-
-def pair_rows(comparison: GroupComparison, level: float) -> Rows:
-    return [
-        {
-            "Group": each.groups[0],
-            "Against": each.groups[1],
-            "Differ": each.p_value <= level,
-            "P-value, adjusted": each.p_value,
-            "P-value, unadjusted": each.unadjusted_p_value,
-            "Effect, %": each.effect_percent,
+    def own_figures(self, assessment: GroupAssessment) -> dict[str, Any]:
+        return {
+            "Rows used": self.result.n,
+            "DOF": assessment.dof,
+            "Bandwidth": assessment.bandwidth,
+            "Statistic": assessment.statistic,
+            **{f"P-value at this DOF, {name}": p for name, p in assessment.p_values.items()},
         }
-        for each in comparison.pairs
-    ]
 
-
-def _settled_view(analysis: GroupAnalysis, view: View) -> View:
-    names, stops = analysis.comparison.columns, analysis.comparison.assessments
-    drawn = list(view.drawn or [names[analysis.default_column]])
-    if not set(drawn) <= set(names) or len(drawn) > 2:
-        raise InputError(f"The chart cannot show {quoted(drawn)}. Choose one or two of {quoted(names)}.")
-    return replace(view, dof=stops[len(stops) // 2].dof if view.dof is None else view.dof, drawn=drawn)
-
-
-def _findings(analysis: GroupAnalysis, view: View, others: Tried) -> Findings:
-    comparison, level = analysis.comparison, view.level
-    bandwidth = analysis.study.bandwidth(view.dof or 0)
-    columns = tuple(comparison.columns.index(name) for name in view.drawn or ())
-    assessment = analysis.study.at(bandwidth)
-    tried = [
-        {
-            "Columns": each.columns,
-            "Groups by": each.by or "file",
-            "Other settings": {name: value for name, value in each.changed().items() if name not in ("columns", "by")},
-            "P-value": p,
+    def summaries(self, level: float) -> dict[str, Rows]:
+        pairs = [
+            {
+                "Group": each.groups[0],
+                "Against": each.groups[1],
+                "Differ": each.p_value <= level,
+                "P-value, adjusted": each.p_value,
+                "P-value, unadjusted": each.unadjusted_p_value,
+                "Effect, %": each.effect_percent,
+            }
+            for each in self.result.pairs
+        ]
+        stops = self.result.assessments
+        return {
+            "The groups": [{"Group": name, "Rows": size} for name, size in self.result.sizes.items()],
+            **({PAIRS_TABLE: pairs} if len(pairs) > 1 else {}),
+            STOPS_TABLE: [{"DOF": each.dof, "Statistic": each.statistic, "P-value": each.p_value} for each in stops],
         }
-        for each, p in others
-    ]
-    return Findings(
-        subject=SUBJECT,
-        verdict=group_verdict(comparison.p_value, level),
-        outcome="differ" if comparison.p_value <= level else "no-evidence",
-        figures=group_figures(analysis, assessment, level),
-        tables={
-            "The groups": size_rows(comparison),
-            **({"Which pairs differ": pair_rows(comparison, level)} if len(comparison.pairs) > 1 else {}),
-            "Across the range of DOF": stop_rows(comparison),
-            "Other comparisons tried": tried,
-        },
-        remarks={"Notes": [*comparison.notes, *analysis.smoother(columns).densities(bandwidth).notes]},
-        charts=[
-            charts.overlay(analysis, bandwidth, columns),
-            charts.evidence(analysis, assessment, level),
-            charts.spectrum(analysis, bandwidth, log=False),
-            charts.null_law(analysis, bandwidth),
-        ],
-    )
 
+    def remarks(
+        self, bandwidth: float, assessment: Any, columns: tuple[int, ...], level: float
+    ) -> dict[str, list[str]]:
+        return {"Notes": [*self.result.notes, *self.analysis.smoother(columns).densities(bandwidth).notes]}
 
-def groups_report(
-    tables: Sequence[Table],
-    settings: GroupSettings,
-    analysis: GroupAnalysis,
-    view: View,
-    others: Tried,
-    signature: Signature,
-) -> str:
-    """`others` are the other comparisons tried on these data, settled, with their p-values."""
-    settings, view = settings.settled(tables[0], analysis), _settled_view(analysis, view)
-    others = [(each, p_value) for each, p_value in others if each != settings]
-    inputs = {"settings": settings, "view": view, "others": [each for each, _ in others]}
-    return report_html("groups", tables, inputs, _findings(analysis, view, others), signature)
+    def charts(
+        self, bandwidth: float, assessment: Any, columns: tuple[int, ...], level: float, **looks: bool
+    ) -> list[Chart]:
+        return [
+            charts.overlay(self.analysis, bandwidth, columns),
+            charts.evidence(self.analysis, assessment, level),
+            charts.spectrum(self.analysis, bandwidth, log=looks.get("log", False)),
+            charts.null_law(self.analysis, bandwidth),
+        ]
 
-
-def recompute_groups(tables: Sequence[Table], inputs: Mapping[str, Any], executor: Executor | None) -> Findings:
-    """The findings for a record's `inputs`."""
-    others = [GroupSettings(**each) for each in inputs["others"]]
-    tried = [(each, each.analysis(tables, executor).comparison.p_value) for each in others]
-    return _findings(GroupSettings(**inputs["settings"]).analysis(tables, executor), View(**inputs["view"]), tried)
+    @staticmethod
+    def tried_row(settings: GroupSettings) -> dict[str, Any]:
+        rest = settings.changed("columns", "by")
+        return {"Columns": settings.columns, "Groups by": settings.by or "file", "Other settings": rest}

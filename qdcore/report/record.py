@@ -4,7 +4,6 @@ import base64
 import hashlib
 import json
 import platform
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
@@ -16,9 +15,9 @@ from plotly.offline import get_plotlyjs
 from qdcore.errors import InputError
 from qdcore.inference.options import one_of
 from qdcore.inference.results import plain
-from qdcore.report.findings import Findings
+from qdcore.report.findings import Account, Findings, Tried
 from qdcore.report.page import render
-from qdcore.tables import Table
+from qdcore.settings.view import View
 
 FORMAT = 1
 PRESENTATION = 1
@@ -48,22 +47,23 @@ class Signature:
             )
 
 
-def report_html(
-    analysis: str, tables: Sequence[Table], inputs: Mapping[str, Any], findings: Findings, signature: Signature
-) -> str:
-    """The whole report. `inputs` is all that `analysis` needs, beside the tables, to compute `findings` again."""
+def report_html(account: Account, view: View, tried: Tried, signature: Signature) -> str:
+    """The whole report. Its `inputs` are all that it takes, beside the tables, to compute the findings again."""
+    view, others = account.settled(view), account.others(tried)
+    inputs = {"settings": account.settings.as_dict(), "view": view, "others": [each.as_dict() for each, _ in others]}
+    findings = account.findings(view, others)
     signature.check(findings)
     library = str(get_plotlyjs()).replace("\r\n", "\n")
     record = {
         "format": FORMAT,
         "presentation": PRESENTATION,
-        "analysis": analysis,
+        "analysis": account.name,
         "rule": findings.rule,
         **plain(signature),
         "time": datetime.now(UTC).isoformat(timespec="seconds"),
         "data": [
             {"name": table.name, "sha256": table.sha256, "format": table.format, "reading": plain(table.options)}
-            for table in tables
+            for table in account.tables
         ],
         "inputs": plain(inputs),
         "versions": {"python": platform.python_version(), **{name: _version(name) for name in LIBRARIES}},

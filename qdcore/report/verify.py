@@ -3,7 +3,7 @@
 import difflib
 import html
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from hashlib import sha256
@@ -14,15 +14,13 @@ import numpy as np
 from qdcore.errors import InputError
 from qdcore.inference.evidence import SCAN_RULE
 from qdcore.report import page
-from qdcore.report.findings import Findings, recompute_fit
-from qdcore.report.groups import recompute_groups
+from qdcore.report.findings import Account
+from qdcore.report.fit import FitAccount
+from qdcore.report.groups import GroupAccount
 from qdcore.report.record import FORMAT, PRESENTATION, Record, digest, recorded, seal
 from qdcore.tables import ReadOptions, Table, read_table
 
-ANALYSES: dict[str, Callable[[Sequence[Table], Mapping[str, Any], Executor | None], Findings]] = {
-    "fit": recompute_fit,
-    "groups": recompute_groups,
-}
+ACCOUNTS: dict[str, type[Account]] = {each.name: each for each in (FitAccount, GroupAccount)}
 TOLERANCE = 1e-4
 """Relative. Other processors and library versions move the last digits; the seal catches smaller edits."""
 CHART_TOLERANCE = 0.03
@@ -56,7 +54,7 @@ def verify(report: bytes, files: Sequence[bytes], executor: Executor | None = No
     if record.get("seal") != seal(record):
         differences.append("The record was edited after it was made: its checksum no longer matches.")
     try:
-        expected, recompute = page.render(record, library), ANALYSES[record["analysis"]]
+        expected, recompute = page.render(record, library), ACCOUNTS[record["analysis"]].recomputed
         sources = [(each["name"], each["sha256"], ReadOptions(**each["reading"])) for each in record["data"]]
     except MALFORMED:
         return Verification(record, (*differences, "Parts of the record are missing or malformed."))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -13,28 +13,23 @@ from qdcore.analyses.comparison import ModelRanking, rank_models
 from qdcore.errors import InputError
 from qdcore.foundation.observations import as_observations
 from qdcore.foundation.types import Progress
-from qdcore.inference.options import DEFAULT_REPLICATES, DEFAULT_SEED, Options
+from qdcore.inference.options import Options
 from qdcore.inference.study import Study
 from qdcore.models import find_model
-from qdcore.settings.view import changed_fields
+from qdcore.settings.base import BaseSettings
 from qdcore.tables import Selection, Table
 
 
 @dataclass(frozen=True)
-class Settings:
-    """Everything that decides a scan. Each field is plain JSON; None leaves a choice to the data."""
+class Settings(BaseSettings):
+    """Everything that decides a scan."""
 
-    columns: Sequence[str] | None = None
-    counts: str | None = None
     model: str | None = None
     params: Mapping[str, Any] = field(default_factory=dict)
     angle_unit: str | None = None
     kernel: str | None = None
     scale: str | None = None
     method: str = "spectral"
-    replicates: int = DEFAULT_REPLICATES
-    seed: int = DEFAULT_SEED
-    exact: bool = False
 
     def select(self, table: Table) -> Selection:
         labels = self.model is not None and find_model(self.model).labelled
@@ -71,21 +66,8 @@ class Settings:
         return "normal" if self.angle_unit is None else "circular-uniform"
 
     def _options(self, selection: Selection, executor: Executor | None) -> Options:
-        return Options(
-            params=self.params,
-            counts=selection.counts,
-            angle_unit=self.angle_unit,
-            scale=self.scale,
-            method=self.method,
-            replicates=self.replicates,
-            seed=self.seed,
-            exact=self.exact,
-            executor=executor,
-        )
-
-    def changed(self) -> dict[str, Any]:
-        """The fields that differ from their defaults."""
-        return changed_fields(self)
+        given = self.among(Options.__annotations__) | {"counts": selection.counts, "executor": executor}
+        return cast(Options, given)
 
 
 def parse_parameter(name: str, text: str) -> Any:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,22 +11,16 @@ from qdcore.analyses.groups import GroupAnalysis, analyse_groups
 from qdcore.errors import InputError, quoted
 from qdcore.foundation.types import Progress
 from qdcore.groups.data import MOST_GROUPS
-from qdcore.inference.options import DEFAULT_REPLICATES, DEFAULT_SEED, Computation
-from qdcore.settings.view import changed_fields
+from qdcore.inference.options import Computation
+from qdcore.settings.base import BaseSettings
 from qdcore.tables import Selection, Table
 
 
 @dataclass(frozen=True)
-class GroupSettings:
+class GroupSettings(BaseSettings):
     """Everything that decides a comparison of groups. Without `by`, each of two files is a group."""
 
-    columns: Sequence[str] | None = None
-    counts: str | None = None
     by: str | None = None
-    method: str | None = None
-    replicates: int = DEFAULT_REPLICATES
-    seed: int = DEFAULT_SEED
-    exact: bool = False
 
     def select(self, table: Table) -> Selection:
         return table.select(self.columns, counts=self.counts, by=self.by)
@@ -39,7 +32,7 @@ class GroupSettings:
         progress: Progress | None = None,
         dof: float | None = None,
     ) -> GroupAnalysis:
-        computation = Computation(self.method, self.replicates, self.seed, self.exact, executor)
+        computation = Computation(**self.among(Computation.__annotations__), executor=executor)
         if self.by is not None:
             found = self.select(tables[0])
             return analyse_groups(
@@ -65,7 +58,7 @@ class GroupSettings:
             try:
                 found.append(table.select(list(found[0].data) if found else self.columns, counts=self.counts))
             except InputError as error:
-                cure = " Both files need each column that is compared (--columns)." * bool(found)
+                cure = " Both files need each column that is compared (--columns)." if found else ""
                 raise InputError(f"In {label}: {error}{cure}") from error
         return found
 
@@ -73,9 +66,6 @@ class GroupSettings:
         """These settings with the columns spelled out. A method left to the size stays so: a note records it."""
         counts, by = (name and table.resolve(name) for name in (self.counts, self.by))
         return replace(self, columns=list(analysis.comparison.columns), counts=counts, by=by)
-
-    def changed(self) -> dict[str, Any]:
-        return changed_fields(self)
 
 
 def file_labels(tables: Sequence[Table]) -> tuple[str, str]:

@@ -1,8 +1,7 @@
 """How a result is judged and shown, and how settings are summarised."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from qdcore.inference.options import positive, significance
 
@@ -21,9 +20,3 @@ class View:
         significance(self.level)
         if self.tolerance is not None:
             positive("tolerance", self.tolerance)
-
-
-def changed_fields(settings: Any) -> dict[str, Any]:
-    """The fields of a dataclass that differ from their defaults."""
-    defaults = asdict(type(settings)())
-    return {name: value for name, value in asdict(settings).items() if value != defaults[name]}

@@ -1,9 +1,5 @@
 """The tabs under the main page's charts."""
 
-from collections.abc import Iterator
-from typing import Any
-
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -11,10 +7,12 @@ from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.diagnosis.rows import quantile_pairs
 from qdcore.figures import details
 from qdcore.inference.results import Assessment
-from qdcore.report.findings import fit_figures, stop_rows
+from qdcore.inference.wording import sentence
 from qdcore.ui import charts, text
+from qdcore.ui.board import Board
 
 SHAPES_SHOWN = 4
+MOST_REGIONS = 3
 FORMULAS = r"""
 The distance between the data $\hat F$ and the fitted model $G$ is the squared gap between the two once
 smoothed: $V_n = \iint K\,d(\hat F - G)\,d(\hat F - G) = \int (f^* - g^*)^2$. If the model is right,
@@ -54,31 +52,16 @@ def misfit(analysis: FitAnalysis, bandwidth: float) -> None:
         text.bullets(notes, small=True)
 
 
-def _numbers(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """One row for each number in a vector, matrix or mapping."""
-    if isinstance(value, dict):
-        yield from ((f"{name}: {key}", each) for key, each in value.items())
-    elif np.ndim(value):
-        yield from (
-            (f"{name} [{', '.join(str(k + 1) for k in at)}]", float(each)) for at, each in np.ndenumerate(value)
-        )
-    else:
-        yield name, value
-
-
-def figures(analysis: FitAnalysis, assessment: Assessment, level: float) -> None:
-    pairs = [pair for item in fit_figures(analysis, assessment, level).items() for pair in _numbers(*item)]
-    left, right = st.columns(2, gap="medium")
-    with left:
-        charts.download("Download the figures", pd.DataFrame(pairs, columns=["figure", "value"]), "figures.csv")
-        st.dataframe(
-            pd.DataFrame([(name, charts.shown(name, value)) for name, value in pairs], columns=["Figure", "Value"]),
-            hide_index=True,
-            height=492,
-        )
-    with right:
-        charts.download("Download the scan", pd.DataFrame(stop_rows(analysis)), "scan.csv")
-        charts.table(stop_rows(analysis))
+def places(board: Board, analysis: FitAnalysis) -> list[str]:
+    """The overlay's caption, after its switch."""
+    with st.spinner("Smoothing"):
+        drawn = analysis.overlays.at(board.bandwidth, board.columns)
+    if drawn.density is not None:
+        board.switch("own_units", "In the data's own units", "Undo the stretching of the axis, and add a histogram.")
+    found = [sentence(str(region)) for region in drawn.regions(board.level)]
+    if len(found) > MOST_REGIONS:
+        found[MOST_REGIONS:] = [f"And {len(found) - MOST_REGIONS} fainter."]
+    return found or [drawn.notes[-1] if drawn.sees_rounding else "No place stands out from chance at this DOF."]
 
 
 def theory(analysis: FitAnalysis, bandwidth: float, assessment: Assessment) -> None:

@@ -1,15 +1,15 @@
 """The sidebar of the groups page: the data, where the groups come from, and the settings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 import streamlit as st
 
-from qdcore.analyses.groups import GroupAnalysis
 from qdcore.errors import InputError
 from qdcore.examples import EXAMPLES
 from qdcore.groups.plan import METHODS, PERMUTED_ROWS
+from qdcore.report.groups import GroupAccount
 from qdcore.settings.fit import Settings
 from qdcore.settings.groups import GroupSettings, suggested_grouping
 from qdcore.settings.view import View
@@ -17,39 +17,12 @@ from qdcore.tables import Table
 from qdcore.ui import sidebar, source, text
 from qdcore.ui.slider import type_dof
 from qdcore.ui.source import Source
-from qdcore.ui.state import executor, kept, working
-from qdcore.ui.workspace import MOST_TRIED, reading_trouble
+from qdcore.ui.state import kept
+from qdcore.ui.workspace import Workspace, reading_trouble
 
 VIEW = "groups view"
 """The session's key for this page's level, DOF and drawn columns."""
 BY_COLUMN, BY_FILE = "a column", "a second file"
-
-
-@dataclass(frozen=True)
-class GroupWork:
-    sources: tuple[Source, ...]
-    tables: tuple[Table, ...]
-    settings: GroupSettings
-    stand_in: str | None = None
-    """Why the irises are shown instead of the visitor's data, if they are."""
-
-    @property
-    def key(self) -> str:
-        return repr(([each.key for each in self.sources], [each.options for each in self.tables], self.settings))
-
-    def analysis(self) -> GroupAnalysis:
-        """The comparison, which is also noted for the sign-off to disclose."""
-        with working("Comparing the groups") as progress:
-            found = kept("groups", self.key, lambda: self.settings.analysis(self.tables, executor(), progress), 2)
-        settled = self.settings.settled(self.tables[0], found)
-        self.tried[repr(settled)] = settled, found.comparison.p_value
-        return found
-
-    @property
-    def tried(self) -> dict[str, tuple[GroupSettings, float]]:
-        return kept(
-            "groups tried", tuple((each.name, each.sha256, each.options) for each in self.tables), dict, MOST_TRIED
-        )
 
 
 def open_groups(settings: GroupSettings, view: View, sources: Sequence[Source]) -> None:
@@ -69,8 +42,8 @@ def sources_shown() -> tuple[Source, ...]:
     return shown if key == chosen.key else (chosen,)
 
 
-def group_work() -> GroupWork | None:
-    """Draw the sidebar. If the data cannot be used, say why and return None."""
+def group_work() -> tuple[Workspace[GroupAccount], str | None] | None:
+    """Draw the sidebar, and give the reason if the irises stand in. None, with a message, for unusable data."""
     with st.sidebar:
         chosen, preset = source.choose(), source.current()[1]
         start = _start(preset.key)
@@ -111,7 +84,7 @@ def group_work() -> GroupWork | None:
         columns = sidebar.columns_menu(tables[0], offered, f"of groups {key} {by}")
     st.session_state["groups sources"] = chosen.key, tuple(sources)
     settings = replace(settings, columns=[name for name in columns if name not in (by, settings.counts)], by=by)
-    return GroupWork(tuple(sources), tuple(tables), settings, stand_in)
+    return Workspace(GroupAccount, tuple(sources), tuple(tables), settings, VIEW), stand_in
 
 
 def _start(key: str) -> GroupSettings:
@@ -168,4 +141,4 @@ def _options(tables: Sequence[Table], start: GroupSettings, key: str) -> GroupSe
     if sum(table.row_count for table in tables) > PERMUTED_ROWS:
         about = "Never cut a large group down. The time grows with the square of the number of rows."
         exact = st.toggle("Use every row", exact, key=f"exact {key}", help=about, persist_state="session")
-    return GroupSettings(None, counts, None, method, simulation["replicates"], simulation["seed"], exact)
+    return GroupSettings(counts=counts, method=method, exact=exact, **simulation)

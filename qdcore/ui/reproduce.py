@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from qdcore.settings.fit import Settings
+from qdcore.models import MODELS
+from qdcore.settings.groups import file_labels
 from qdcore.settings.view import View
 from qdcore.ui.source import Source
+from qdcore.ui.workspace import Workspace
 
 
 def call(function: str, *arguments: str, **keywords: Any) -> str:
@@ -24,18 +26,29 @@ def loading(source: Source, columns: Sequence[str], roles: Mapping[str, Any]) ->
     return f"{call('load_example', repr(source.example))}[{kept!r}]"
 
 
-def fit_code(source: Source, settings: Settings, view: View) -> str:
-    roles = {"counts": settings.counts, "labels": settings.model == "categorical" or None}
-    options = {name: value for name, value in settings.changed().items() if name != "columns"}
+def _script(data: Sequence[str], options: Mapping[str, Any], calls: Sequence[str]) -> str:
+    return "\n".join(["import qdcore", "", *data, f"options = {options!r}", "", *(f"print({each})" for each in calls)])
+
+
+def fit_code(work: Workspace[Any], dof: float | None) -> str:
+    settings, view = work.settings, work.view
+    roles = {"counts": settings.counts, "labels": MODELS[settings.model].labelled or None}
     level = None if view.level == View().level else view.level
-    lines = [
-        "import qdcore",
-        "",
-        f"data = {loading(source, settings.columns or (), roles)}",
-        f"options = {options!r}",
-        "",
-        "print(qdcore.scan(data, **options))",
-        f"print({call('assess', 'data', '**options', dof=view.dof)})",
-        f"print({call('diagnose', 'data', '**options', dof=view.dof, level=level, tolerance=view.tolerance)})",
+    calls = [
+        call("scan", "data", "**options"),
+        call("assess", "data", "**options", dof=dof),
+        call("diagnose", "data", "**options", dof=dof, level=level, tolerance=view.tolerance),
     ]
-    return "\n".join(lines)
+    return _script([f"data = {loading(work.sources[0], settings.columns, roles)}"], settings.changed("columns"), calls)
+
+
+def groups_code(work: Workspace[Any], dof: float) -> str:
+    settings = work.settings
+    loads = [loading(each, settings.columns, {"counts": settings.counts, "by": settings.by}) for each in work.sources]
+    calls = [call("compare_groups", "data", "groups", "**options", dof=each) for each in (None, dof)]
+    if settings.by is not None:
+        return _script([f"data = {loads[0]}", f"groups = {settings.by!r}"], settings.changed("columns", "by"), calls)
+    first, second = file_labels(work.tables)
+    data = [f"first = {loads[0]}", f"second = {loads[1]}", "data = pd.concat([first, second])"]
+    data.append(f"groups = [{first!r}] * len(first) + [{second!r}] * len(second)")
+    return "import pandas as pd\n" + _script(data, settings.changed("columns"), calls)

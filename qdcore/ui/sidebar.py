@@ -16,6 +16,7 @@ from qdcore.inference.wording import number
 from qdcore.kernels import KERNELS, kernels_for
 from qdcore.models import MODELS
 from qdcore.models.circular import TURNS
+from qdcore.settings.base import BaseSettings
 from qdcore.settings.fit import Settings, suggested_settings
 from qdcore.settings.view import View
 from qdcore.tables import Table
@@ -118,7 +119,7 @@ def judging(preset: Preset) -> View:
 def parameter_boxes(sample: Sample, model: str, start: Settings, key: str) -> Mapping[str, str]:
     """The text of each parameter that the visitor has fixed."""
     given, key = start.params if start.model == model else {}, f"{key} {model} {sample.dimension}"
-    if MODELS[model].kind == "labels" and len(sample.values) <= MOST_CATEGORY_BOXES:
+    if MODELS[model].labelled and len(sample.values) <= MOST_CATEGORY_BOXES:
         return _category_boxes(sample, given.get("probabilities", {}), key)
     typed = {}
     for name, domain in MODELS[model].domains(sample.dimension).items():
@@ -153,8 +154,7 @@ def _category_boxes(sample: Sample, given: Mapping[str, float | None], key: str)
     return {"probabilities": json.dumps(shares)} if given or set(shares.values()) != {1} else {}
 
 
-def simulation_options(start: Any, key: str) -> dict[str, int]:
-    """`start` is any settings with `replicates` and `seed`."""
+def simulation_options(start: BaseSettings, key: str) -> dict[str, Any]:
     keep: dict[str, Any] = {"persist_state": "session"}
     about = "How many samples to simulate. The smallest p-value is one over this plus one."
     replicates = st.number_input(
@@ -181,5 +181,5 @@ def method_options(sample: Sample, model: str, kernel: str, start: Settings, key
         about = "On normal scores, skew and heavy tails cost no power."
         scale = menu("The kernel sees", scales, start.scale, f"scale {key}", about, SCALE_NAMES.__getitem__)
         chosen["scale"] = None if scale == scales[0] else scale
-    exact = exact_toggle(len(sample.values) * (sample.dimension > 1), start=start.exact, key=key)
+    exact = exact_toggle(len(sample.values) if sample.dimension > 1 else 0, start=start.exact, key=key)
     return {**chosen, **simulation_options(start, key), "exact": exact}

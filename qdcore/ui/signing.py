@@ -1,23 +1,26 @@
 """The sign-off form, for any analysis."""
 
 import re
-from collections.abc import Callable
 from pathlib import PurePath
+from typing import Any
 
 import streamlit as st
 
-from qdcore.report.record import DECISIONS, Signature
+from qdcore.report.findings import Account
+from qdcore.report.record import DECISIONS, Signature, report_html
+from qdcore.settings.view import View
 from qdcore.ui import shell, text
+from qdcore.ui.workspace import Workspace
 
 
-def sign_off_form(subject: str, data_name: str, analysis: str, write: Callable[[Signature], str]) -> None:
-    """`analysis` identifies what is on the screen, so that a report of something else is never offered."""
+def sign_off_form(work: Workspace[Any], account: Account, view: View) -> None:
+    analysis = f"{work.key} {view}"  # What is on the screen, so that a report of something else is never offered.
     with st.form("sign-off", border=False, enter_to_submit=False):
         left, right = st.columns(2, gap="medium")
         about = "Recorded as typed. The report does not prove who signed."
         analyst = left.text_input("Your name", key="analyst", help=about, persist_state="session")
         decision = right.radio(
-            text.markdown(f"Your decision on {subject}"),
+            text.markdown(f"Your decision on {account.subject}"),
             DECISIONS,
             None,
             str.capitalize,
@@ -34,10 +37,13 @@ def sign_off_form(subject: str, data_name: str, analysis: str, write: Callable[[
             st.error("There is no decision yet. Choose accept or reject.", icon=":material/error:")
             return
         with shell.explained(), st.spinner("Writing the report"):
-            st.session_state["report"] = analysis, write(Signature(analyst, decision, comment)).encode()
+            st.session_state["report"] = (
+                analysis,
+                report_html(account, view, work.tried(), Signature(analyst, decision, comment)).encode(),
+            )
     made_for, content = st.session_state.get("report", (None, b""))
     if made_for == analysis:
-        name = re.sub(r"[^\w-]+", "_", PurePath(data_name).stem)[:60]
+        name = re.sub(r"[^\w-]+", "_", PurePath(work.tables[0].name).stem)[:60]
         about = "One HTML file that opens offline. Keep it with the data."
         st.download_button(
             "Download the report",

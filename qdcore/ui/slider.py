@@ -36,8 +36,8 @@ def chosen_dof(dofs: Sequence[float], shared: str = "view") -> float | None:
     return None if len(dofs) == 1 else typed or dofs[nearest]
 
 
-def dof_slider(dofs: Sequence[float], shared: str = "view") -> int | float:
-    """The index of the chosen stop, or a DOF that was typed.
+def dof_slider(dofs: Sequence[float], shared: str = "view") -> float | None:
+    """The DOF chosen or typed. None if there is nothing to tune.
 
     The choice is kept in `st.session_state[shared].dof`, so that it follows the visitor between pages.
     """
@@ -45,7 +45,7 @@ def dof_slider(dofs: Sequence[float], shared: str = "view") -> int | float:
     if len(dofs) == 1:
         with left:
             text.heading(f"Degrees of freedom (DOF): {number(dofs[0])}", "This kernel has nothing to tune here.")
-        return 0
+        return None
     labels = next(
         each for digits in range(3, 12) if len(set(each := [number(dof, digits) for dof in dofs])) == len(dofs)
     )
@@ -73,4 +73,4 @@ def dof_slider(dofs: Sequence[float], shared: str = "view") -> int | float:
         on_change=lambda: remember(st.session_state[box]),
         persist_state="session",
     )
-    return nearest if typed is None else typed
+    return typed or dofs[nearest]

@@ -35,4 +35,4 @@ def quiet(text: str) -> None:
 
 def bullets(sentences: Iterable[str], *, small: bool = False) -> None:
     items = "".join(f"<li>{escape(each)}</li>" for each in dict.fromkeys(sentences))
-    st.html(f'<ul class="qd-list{" qd-quiet" * small}">{items}</ul>')
+    st.html(f'<ul class="qd-list{" qd-quiet" if small else ""}">{items}</ul>')

@@ -2,25 +2,19 @@
 
 import streamlit as st
 
-from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.inference.wording import p_text
+from qdcore.report.findings import SUPPORTED, Account
 from qdcore.settings.view import View
 from qdcore.ui import text
 
-TONES: dict[str, text.Tone] = {
-    "no-evidence": "good",
-    "within-tolerance": "good",
-    "misfit": "bad",
-    "beyond-tolerance": "bad",
-    "too-few-data": "plain",
-}
+TONES: dict[str | None, text.Tone] = {"accept": "good", "reject": "bad", None: "plain"}
+METHODS = {"bootstrap": " by the bootstrap", "permutation": " by permutation"}
 
 
-def fit_verdict(analysis: FitAnalysis, view: View) -> None:
-    with st.spinner("Sizing the misfit"):
-        outcome, headline = analysis.verdict(view.level, view.tolerance)
-    scan, effect = analysis.study.scan(), analysis.effect(view.level)
-    method = " by the bootstrap" * (scan.method == "bootstrap")
-    caution = " That is not proof of a fit." * (outcome == "no-evidence")
-    evidence = f"{p_text(scan.p_value)}{method}, from {analysis.study.sample.n:,} rows.{caution}"
-    text.banner(headline, f"{evidence} Effect size, the gap between data and model: {effect}.", TONES[outcome])
+def verdict(account: Account, view: View, opening: str = "") -> None:
+    with st.spinner("Sizing the gap"):
+        (outcome, headline), effect = account.verdict(view), account.analysis.effect(view.level)
+    evidence = f"{p_text(account.result.p_value)}{METHODS.get(account.result.method, '')}, from {account.extent}."
+    caution = f" That is not proof {account.unproved}." if outcome == "no-evidence" else ""
+    detail = f"{evidence}{caution} Effect size, the gap between {account.sides}: {effect}."
+    text.banner(opening + headline, detail, TONES[SUPPORTED.get(outcome)])

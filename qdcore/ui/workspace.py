@@ -1,58 +1,66 @@
 """The data and settings that the fitting pages share, and the studies made from them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.errors import InputError
 from qdcore.foundation.sample import Sample
-from qdcore.inference.study import Study
 from qdcore.models import MODELS
 from qdcore.models.menu import possible_models, read_any
+from qdcore.report.findings import Account, Tried
+from qdcore.report.fit import FitAccount
+from qdcore.settings.base import BaseSettings
 from qdcore.settings.fit import Settings, parse_parameter
 from qdcore.settings.view import View
-from qdcore.tables import Selection, Table
+from qdcore.tables import Table
 from qdcore.ui import sidebar, source
 from qdcore.ui.source import Source
 from qdcore.ui.state import executor, kept, working
 from qdcore.ui.text import markdown
 
 MOST_TRIED = 60
+Kind = TypeVar("Kind", bound=Account)
 
 
 @dataclass(frozen=True)
-class Workspace:
-    source: Source
-    table: Table
-    selection: Selection
-    settings: Settings
-    view: View
+class Workspace(Generic[Kind]):
+    kind: type[Kind]
+    sources: tuple[Source, ...]
+    tables: tuple[Table, ...]
+    settings: Any
+    view_key: str = "view"
+    """The session's key for the level, DOF and drawn columns."""
 
-    def key(self, settings: Settings) -> str:
-        return repr((self.source.key, self.table.options, settings))
+    @property
+    def view(self) -> View:
+        return st.session_state[self.view_key]
 
-    def analysis(self) -> FitAnalysis:
-        """The current model, fitted and scanned."""
-        with st.spinner("Fitting the model"):
-            analysis = kept(
-                "studies", self.key(self.settings), lambda: FitAnalysis(self.settings.study(self.table, executor())), 3
+    @property
+    def key(self) -> str:
+        return repr(([each.key for each in self.sources], [each.options for each in self.tables], self.settings))
+
+    def account(self) -> Kind:
+        """The finished analysis, which is also logged."""
+        with st.spinner("Working"), working("Testing across the range of DOF") as progress:
+            found = kept(
+                self.kind.name, self.key, lambda: self.kind(self.settings, self.tables, executor(), progress), 3
             )
-        with working("Testing across the range of DOF") as progress:
-            analysis.study.scan(progress)
-        self.log(self.settings, analysis.study)
-        return analysis
+        self.log(found.settings, found.result.p_value)
+        return found
 
-    def log(self, settings: Settings, study: Study) -> None:
+    def log(self, settled: BaseSettings, p_value: float) -> None:
         """Note an analysis of these data, for the sign-off to disclose."""
-        settled = settings.settled(self.table, study)
-        self._tried()[repr(settled)] = settled, study.scan().p_value
+        self._tried()[repr(settled)] = settled, p_value
 
-    def tried(self) -> list[tuple[Settings, float]]:
+    def tried(self) -> Tried:
         return list(self._tried().values())
 
-    def _tried(self) -> dict[str, tuple[Settings, float]]:
-        return kept("tried", (self.table.sha256, self.table.options), dict, MOST_TRIED)
+    def _tried(self) -> dict[str, tuple[BaseSettings, float]]:
+        names = tuple(each.name for each in self.tables) if len(self.tables) > 1 else ()  # They name the groups.
+        data = tuple((each.sha256, each.options) for each in self.tables)
+        return kept("tried", (self.kind, data, names), dict, MOST_TRIED)
 
 
 def reading_trouble(error: InputError, chosen: Source, table: Table | None) -> None:
@@ -71,13 +79,13 @@ def read_or_last(chosen: Source) -> tuple[Table | None, InputError | None]:
     return table, None
 
 
-def workspace() -> Workspace | None:
+def workspace() -> Workspace[FitAccount] | None:
     """Draw the sidebar. If the data cannot be used, say why and return None."""
     with st.sidebar:
         chosen, preset = source.choose(), source.current()[1]
         main, judging = st.container(), st.container()
         with judging:
-            view = sidebar.judging(preset)
+            sidebar.judging(preset)
         fixing, options = st.expander("Fix parameters"), st.expander("More options")
         source.paste_box()
     table, unread = read_or_last(chosen)
@@ -93,7 +101,7 @@ def workspace() -> Workspace | None:
     try:
         with st.spinner("Checking the columns"):
             choice = (id(table), *columns, None, counts, unit)
-            _, selection, sample, models = kept("samples", choice, lambda: _read(table, columns, counts, unit), 2)
+            _, sample, models = kept("samples", choice, lambda: _read(table, columns, counts, unit), 2)
     except InputError as error:
         if unread is None:
             reading_trouble(error, chosen, table)
@@ -106,17 +114,14 @@ def workspace() -> Workspace | None:
         method = sidebar.method_options(sample, model, kernel, start, key)
     if unread is not None:
         return None
-    settings = Settings(
-        columns, counts, model, angle_unit=unit if MODELS[model].kind == "circular" else None, kernel=kernel, **method
-    )
     params = {name: parse_parameter(name, each) for name, each in typed.items()}
-    return Workspace(chosen, table, selection, replace(settings, params=params), view)
+    unit = unit if MODELS[model].turn else None
+    settings = Settings(columns, counts, model=model, params=params, angle_unit=unit, kernel=kernel, **method)
+    return Workspace(FitAccount, (chosen,), (table,), settings)
 
 
-def _read(
-    table: Table, columns: list[str], counts: str | None, unit: str | None
-) -> tuple[Table, Selection, Sample, list[str]]:
+def _read(table: Table, columns: list[str], counts: str | None, unit: str | None) -> tuple[Table, Sample, list[str]]:
     """The table is returned too, so that its id cannot be reused while it keys the cache."""
     selection = table.select(columns, counts=counts)
     sample = read_any(selection.data, selection.counts).sample
-    return table, selection, sample, possible_models(sample, unit)
+    return table, sample, possible_models(sample, unit)

@@ -73,5 +73,5 @@ class Visit:
 
 @pytest.fixture
 def visit(monkeypatch):
-    monkeypatch.setattr("qdcore.ui.fit_charts.FitCharts.prepare", lambda *_: None)  # The browser tests cover it.
+    monkeypatch.setattr("qdcore.ui.board.Board.prepare", lambda *_: None)  # The browser tests cover it.
     return Visit()

@@ -1,0 +1,40 @@
+"""What the settings of every analysis have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Container, Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from qdcore.inference.options import Computation
+from qdcore.tables import Selection, Table
+
+
+@dataclass(frozen=True)
+class BaseSettings(ABC):
+    """Each field is plain JSON, under the name of its flag and its key in reports. None leaves a choice to the data."""
+
+    columns: Sequence[str] | None = None
+    counts: str | None = None
+    method: str | None = Computation.method
+    replicates: int = Computation.replicates
+    seed: int = Computation.seed
+    exact: bool = Computation.exact
+
+    @abstractmethod
+    def select(self, table: Table) -> Selection: ...
+
+    def as_dict(self) -> dict[str, Any]:
+        """What is asked, and then how it is computed."""
+        computing = {each.name for each in fields(Computation)}
+        return dict(sorted(asdict(self).items(), key=lambda item: item[0] in computing))
+
+    def changed(self, *besides: str) -> dict[str, Any]:
+        """The fields that differ from their defaults."""
+        defaults = asdict(type(self)())
+        return {
+            name: value for name, value in self.as_dict().items() if value != defaults[name] and name not in besides
+        }
+
+    def among(self, names: Container[str]) -> dict[str, Any]:
+        """The fields that are also options of an analysis."""
+        return {name: value for name, value in vars(self).items() if name in names}
