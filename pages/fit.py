@@ -15,11 +15,10 @@ TABS = ["All the figures", "Where it fails", "Theory", "Python", "How the file w
 def show(work: Workspace[FitAccount]) -> None:
     account = work.account()
     verdict(account, work.view)
-    board, analysis = Board(work, account), account.analysis
+    analysis = account.analysis
+    board = Board(work, account, fit_details.extras(analysis, work.view.level))
     bandwidth, assessment = board.bandwidth, board.assessment
-    board.show(
-        lambda board: fit_details.places(board, analysis), fewest_drawn=1 if account.study.fit.model.blended else 2
-    )
+    board.supply()
 
     figures, misfit, theory, python, reading = st.tabs(TABS, key="details", on_change="rerun")
     if misfit.open:
@@ -37,7 +36,6 @@ def show(work: Workspace[FitAccount]) -> None:
     if reading.open:
         with reading:
             tabs.reading(work)
-    board.prepare()
 
 
 with shell.page(__file__):

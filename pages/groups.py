@@ -9,7 +9,7 @@ from qdcore.groups.results import pairs_summary
 from qdcore.inference.wording import p_text
 from qdcore.report.groups import GroupAccount
 from qdcore.ui import shell, tabs, text
-from qdcore.ui.board import Board
+from qdcore.ui.board import Board, Extras
 from qdcore.ui.groups import group_work
 from qdcore.ui.reproduce import groups_code
 from qdcore.ui.signing import sign_off_form
@@ -33,8 +33,8 @@ def show(work: Workspace[GroupAccount], account: GroupAccount, stand_in: str | N
     if stand_in:
         text.quiet(stand_in)
     verdict(account, work.view, "Iris example: " if stand_in else "")
-    board = Board(work, account)
-    board.show(lambda board: pairs_summary(account.result, board.level))
+    board = Board(work, account, Extras(lambda *_: pairs_summary(account.result, work.view.level)))
+    board.supply()
 
     figures, signing, python, reading = st.tabs(TABS, key="group details", on_change="rerun")
     if figures.open:

@@ -12,9 +12,9 @@ from qdcore.settings.fit import Settings
 from qdcore.settings.groups import GroupSettings
 from qdcore.settings.view import View
 from qdcore.ui import charts, shell, source, text
+from qdcore.ui.dof import choose_dof, chosen_dof
 from qdcore.ui.groups import open_groups, sources_shown
 from qdcore.ui.signing import sign_off_form
-from qdcore.ui.slider import chosen_dof, type_dof
 from qdcore.ui.state import executor, kept
 from qdcore.ui.verdict import verdict
 from qdcore.ui.workspace import Workspace, workspace
@@ -47,7 +47,7 @@ def restore(found: Verification, contents: list[bytes]) -> None:
         open_groups(GroupSettings(**inputs["settings"]), View(**inputs["view"]), restored)
     else:
         source.open_with(Settings(**inputs["settings"]), View(**inputs["view"]), restored[0])
-        type_dof(inputs["view"]["dof"])
+        choose_dof(inputs["view"]["dof"])
     shell.go_to(found.record["analysis"])
 
 
@@ -85,7 +85,7 @@ def check() -> None:
         restore(found, contents)
 
 
-with shell.page(__file__):
+with shell.page(__file__, charts=False):
     signing, checking = st.tabs(["Sign off", "Check a report"], key="sign-off tabs", on_change="rerun")
     with signing, shell.explained():
         if (chosen_work := workspace()) is not None and signing.open:

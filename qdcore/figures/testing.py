@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -86,6 +87,10 @@ def _steps(spectrum: Spectrum) -> tuple[Array, Array, Array]:
     return 1 + np.append(0, np.cumsum(repeats)), np.append(values, values[-1] * 1e-9), share
 
 
+def spectrum_axis(*, log: bool) -> dict[str, Any]:
+    return log_axis("relative size", 1e-4, 1.4) if log else axis("relative size", range=[0, 1.04])
+
+
 def spectrum_chart(
     before: Spectrum | None,
     after: Spectrum,
@@ -127,7 +132,7 @@ def spectrum_chart(
     drawn = figure(
         traces,
         xaxis=log_axis("rank", 1, 3 * most_dof + 6),
-        yaxis=log_axis("relative size", 1e-4, 1.4) if log else axis("relative size", range=[0, 1.04]),
+        yaxis=spectrum_axis(log=log),
         uirevision=f"log {log}",
     )
     return Chart("Eigenvalue spectrum", "How much weight each pattern gets.", drawn)

@@ -1,15 +1,19 @@
 """The tabs under the main page's charts."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.diagnosis.rows import quantile_pairs
 from qdcore.figures import details
+from qdcore.figures.study import overlay
+from qdcore.figures.style import Chart
 from qdcore.inference.results import Assessment
 from qdcore.inference.wording import sentence
 from qdcore.ui import charts, text
-from qdcore.ui.board import Board
+from qdcore.ui.board import Columns, Extras
 
 SHAPES_SHOWN = 4
 MOST_REGIONS = 3
@@ -52,13 +56,20 @@ def misfit(analysis: FitAnalysis, bandwidth: float) -> None:
         text.bullets(notes, small=True)
 
 
-def places(board: Board, analysis: FitAnalysis) -> list[str]:
-    """The overlay's caption, after its switch."""
-    with st.spinner("Smoothing"):
-        drawn = analysis.overlays.at(board.bandwidth, board.columns)
-    if drawn.density is not None:
-        board.switch("own_units", "In the data's own units", "Undo the stretching of the axis, and add a histogram.")
-    found = [sentence(str(region)) for region in drawn.regions(board.level)]
+def extras(analysis: FitAnalysis, level: float) -> Extras:
+    def own_units(bandwidth: float, columns: Columns) -> dict[str, Chart]:
+        if analysis.overlays.at(bandwidth, columns).density is None:
+            return {}
+        return {"Own units": overlay(analysis, bandwidth, columns, level, own_units=True, with_rows=True)}
+
+    return Extras(
+        partial(_places, analysis, level), own_units, fewest_drawn=1 if analysis.study.fit.model.blended else 2
+    )
+
+
+def _places(analysis: FitAnalysis, level: float, bandwidth: float, columns: Columns) -> list[str]:
+    drawn = analysis.overlays.at(bandwidth, columns)
+    found = [sentence(str(region)) for region in drawn.regions(level)]
     if len(found) > MOST_REGIONS:
         found[MOST_REGIONS:] = [f"And {len(found) - MOST_REGIONS} fainter."]
     return found or [drawn.notes[-1] if drawn.sees_rounding else "No place stands out from chance at this DOF."]

@@ -15,7 +15,7 @@ from qdcore.settings.groups import GroupSettings, suggested_grouping
 from qdcore.settings.view import View
 from qdcore.tables import Table
 from qdcore.ui import sidebar, source, text
-from qdcore.ui.slider import type_dof
+from qdcore.ui.dof import choose_dof
 from qdcore.ui.source import Source
 from qdcore.ui.state import kept
 from qdcore.ui.workspace import Workspace, reading_trouble
@@ -32,7 +32,7 @@ def open_groups(settings: GroupSettings, view: View, sources: Sequence[Source]) 
     st.session_state["groups start"], st.session_state[VIEW] = (key, settings), view
     st.session_state["second source"] = sources[1] if len(sources) > 1 else None
     st.session_state["groups origin"] = BY_FILE if settings.by is None else BY_COLUMN
-    type_dof(view.dof, VIEW)
+    choose_dof(view.dof, VIEW)
 
 
 def sources_shown() -> tuple[Source, ...]:

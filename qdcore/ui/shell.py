@@ -11,6 +11,7 @@ import streamlit as st
 
 from qdcore.errors import InputError
 from qdcore.foundation.pairs import warm_up
+from qdcore.ui import live
 from qdcore.ui.text import markdown
 
 PAGES = {
@@ -44,13 +45,15 @@ def navigation(folder: Path) -> Any:
 
 
 @contextmanager
-def page(script: str) -> Iterator[None]:
+def page(script: str, *, charts: bool = True) -> Iterator[None]:
     """Wrap a page's body. Bad input ends it with a message, and leaves the settings as they are."""
     if "pages" not in st.session_state:
         # On a cold server Streamlit runs a deep link without app.py. Declaring the pages ends that.
         navigation(Path(script).parent)
     st.set_page_config(page_title=f"{PAGES[Path(script).stem][0]} · QD Explorer")
     st.html(STYLE)
+    if charts:
+        live.load_plotly()
     with explained():
         yield
     _start_compiling()

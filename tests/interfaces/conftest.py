@@ -1,4 +1,5 @@
 import html
+import json
 import re
 from pathlib import Path
 
@@ -15,8 +16,8 @@ class Visit:
         self.app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
         self.run()
 
-    def run(self):
-        self.app.run()
+    def run(self, states=None):
+        self.app.run() if states is None else self.app._run(states)
         assert not self.app.exception, self.app.exception[0].message
         return self
 
@@ -35,7 +36,26 @@ class Visit:
         )
         return next(each for kind in kinds for each in getattr(self.app, kind) if each.label.startswith(label))
 
+    def sent(self, name):
+        """The data of each component of this name."""
+        found = [each.proto for each in self.app.get("bidi_component") if each.proto.component_name == f"qd_{name}"]
+        return [(each.id, json.loads(each.json)) for each in found]
+
+    @property
+    def board(self):
+        return next((data for _, data in self.sent("board")), None)
+
+    def choose_dof(self, value, *, typed):
+        """Send what the board's script sends. AppTest has no call for that."""
+        ((identity, board),) = self.sent("board")
+        dof = value if typed else board["dofs"][board["labels"].index(value)]
+        states = self.app._tree.get_widget_states()
+        states.widgets.add(id=identity, json_value=json.dumps({"choice": {"dof": dof, "typed": typed, "serial": 1}}))
+        return self.run(states)
+
     def set(self, label, value):
+        if label in ("Degrees of freedom", "Or type one"):
+            return self.choose_dof(value, typed=label == "Or type one")
         self.control(label).set_value(value)
         return self.run()
 
@@ -55,12 +75,22 @@ class Visit:
         return self.run()
 
     @property
-    def text(self):
-        return " ".join(
-            html.unescape(re.sub("<[^>]*>", " ", each.proto.body))
-            for each in self.app.get("html")
-            if "<style" not in each.proto.body
+    def _board_charts(self):
+        frame = self.board and self.board["frame"]
+        return (
+            [next(iter(frame["pictures"].values())), frame["evidence"], frame["spectrum"], frame["law"]]
+            if frame
+            else []
         )
+
+    @property
+    def text(self):
+        bodies = [each.proto.body for each in self.app.get("html") if "<style" not in each.proto.body]
+        words = [html.unescape(re.sub("<[^>]*>", " ", each)) for each in bodies]
+        words += [f"{each['title']} {each['reading']}" for each in self._board_charts]
+        if self.board:
+            words += [*self.board["frame"]["places"], *self.board["frame"]["notes"]]
+        return " ".join(words)
 
     @property
     def errors(self):
@@ -68,10 +98,17 @@ class Visit:
 
     @property
     def charts(self):
-        return [each.proto.spec for each in self.app.get("plotly_chart")]
+        plain = [each.proto.spec for each in self.app.get("plotly_chart") if "plotly loader" not in each.proto.id]
+        return [*(each["figure"] for each in self._board_charts), *plain]
 
 
 @pytest.fixture
-def visit(monkeypatch):
-    monkeypatch.setattr("qdcore.ui.board.Board.prepare", lambda *_: None)  # The browser tests cover it.
+def visit(monkeypatch, request):
+    if "supplied" not in request.fixturenames:
+        monkeypatch.setattr("qdcore.ui.board.Board.supply", lambda *_: None)
     return Visit()
+
+
+@pytest.fixture
+def supplied():
+    """Have `visit` draw every stop, which most tests can do without."""

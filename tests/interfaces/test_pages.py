@@ -32,6 +32,17 @@ def test_the_slider_and_a_typed_dof_move_every_chart_but_not_the_axes(visit):
     assert "Evidence at 54.4 DOF" in visit.set(SLIDER, "54.4").text
 
 
+@pytest.mark.parametrize("example", ["old_faithful", "rivers"])
+def test_every_stop_is_sent_ahead_in_under_a_megabyte(supplied, visit, example):
+    visit.set("Or an example", example)
+    frames = {each["name"]: each["content"] for _, each in visit.sent("supply")}
+    assert len(json.dumps(frames)) < 1e6
+    settings = EXAMPLES[example].settings
+    for k, stop in enumerate(qdcore.scan(qdcore.load_example(example), settings.model or "normal").assessments):
+        assert frames[k]["evidence"]["title"].endswith(p_text(stop.p_value))
+    assert visit.set(SLIDER, visit.board["labels"][2]).board["frame"] == frames[2]
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_every_example_on_every_tab_and_its_python_gives_the_same_p_value(visit, capsys, name):
     visit.set("Or an example", name)

@@ -38,11 +38,15 @@ def said(app, style):
     )
 
 
+def figures(app):
+    return [json.loads(each.proto.spec) for each in app.get("plotly_chart") if "plotly loader" not in each.proto.id]
+
+
 def answer(app):
     """The lesson's sentence, once it is clear that the page ran to a real result."""
     assert not app.exception
     assert not app.error
-    drawn = [json.loads(each.proto.spec) for each in app.get("plotly_chart")]
+    drawn = figures(app)
     assert len(drawn) >= 2
     assert all(figure["data"] for figure in drawn)
     sentence = said(app, "answer")
@@ -52,7 +56,7 @@ def answer(app):
 
 
 def axes(app):
-    layouts = [json.loads(each.proto.spec)["layout"] for each in app.get("plotly_chart")]
+    layouts = [each["layout"] for each in figures(app)]
     return [(layout["xaxis"].get("range"), layout["yaxis"]["range"]) for layout in layouts]
 
 
