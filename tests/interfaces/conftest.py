@@ -93,6 +93,11 @@ class Visit:
         return " ".join(words)
 
     @property
+    def banner(self):
+        """Its HTML, whose class gives its tone."""
+        return html.unescape(next(each.proto.body for each in self.app.get("html") if '"qd-banner' in each.proto.body))
+
+    @property
     def errors(self):
         return " ".join(re.sub(r"\\(.)", r"\1", each.value) for each in self.app.error)
 

@@ -57,9 +57,9 @@ def test_every_example_on_every_tab_and_its_python_gives_the_same_p_value(visit,
 def test_settings_survive_a_change_of_page(visit):
     visit.upload("rivers.csv", RIVERS).set("Model", "gamma").set("Kernel", "epanechnikov").set("Significance", 0.01)
     visit.set(SLIDER, "28.2").set("shape", "2")
-    before = visit.text.partition("Using")[0]
+    before = visit.banner, visit.charts
     assert "ranks first" in visit.open("compare").text
-    assert visit.open("fit").text.startswith(before)
+    assert (visit.open("fit").banner, visit.charts) == before
     assert "The gamma model" in visit.text
     assert "Evidence at 28.2 DOF" in visit.text
 
