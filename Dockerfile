@@ -2,6 +2,7 @@ FROM python:3.11-slim
 
 ENV PIP_NO_CACHE_DIR=1 \
     PIP_DISABLE_PIP_VERSION_CHECK=1 \
+    STREAMLIT_SERVER_PORT=8501 \
     NUMBA_CACHE_DIR=/home/explorer/.cache/numba
 
 WORKDIR /src
@@ -17,5 +18,5 @@ RUN python -c "from qdcore.foundation.pairs import warm_up; warm_up()"
 
 EXPOSE 8501
 HEALTHCHECK --interval=30s --timeout=5s --start-period=20s \
-    CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8501/_stcore/health', timeout=4)"]
-CMD ["qdcore", "app", "--address", "0.0.0.0", "--port", "8501", "--no-browser"]
+    CMD ["python", "-c", "import os, posixpath, urllib.request as web; get = os.environ.get; web.build_opener(web.ProxyHandler({})).open(posixpath.join('http://127.0.0.1:' + get('STREAMLIT_SERVER_PORT'), get('STREAMLIT_SERVER_BASE_URL_PATH', '').strip('/'), '_stcore/health'), timeout=4)"]
+CMD ["qdcore", "app", "--address", "0.0.0.0", "--no-browser"]

@@ -12,6 +12,10 @@ class FitError(InputError):
     """The likelihood has no maximum that could be found."""
 
 
+class ClusterError(RuntimeError):
+    """The cluster cannot do the work. It is no `InputError`, so that it is never blamed on a model or a report."""
+
+
 def listed(items: Iterable[object], total: int | None = None, most: int = 5) -> str:
     """Join items for a message: "3, 8 and 9", or "3, 8, 9, 12, 20 and 4 more"."""
     if total is None:

@@ -1,4 +1,4 @@
-"""The `qdcore` command. Exit status: 0 done, 1 `verify` found a difference, 2 bad input."""
+"""The `qdcore` command. Exit status: 0 done, 1 `verify` found a difference, 2 bad input or a lost cluster."""
 
 import io
 import os
@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from qdcore.cli.arguments import build_parser
-from qdcore.errors import InputError
+from qdcore.errors import ClusterError, InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -17,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         status = int(arguments.run(arguments) or 0)
         sys.stdout.flush()
-    except InputError as error:
+    except (InputError, ClusterError) as error:
         print(f"qdcore: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

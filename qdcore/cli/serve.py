@@ -1,5 +1,6 @@
 """Start the dashboard."""
 
+import ipaddress
 import os
 import socket
 from argparse import Namespace
@@ -11,6 +12,7 @@ from qdcore.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parent.parent
 DEFAULT_PORTS = range(8501, 8601)
+LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 
 
 def dashboard_folder() -> Path:
@@ -19,12 +21,20 @@ def dashboard_folder() -> Path:
 
 
 def serve(arguments: Namespace) -> None:
-    address, port = arguments.address, _free_port(arguments.address, arguments.port)
+    from qdcore.ui.launch import configured, launch
+
+    address = arguments.address
+    port = _free_port(address, _port(configured("server.port")) if arguments.port is None else arguments.port)
     if arguments.scheduler is not None:
         with cluster_executor(arguments.scheduler):  # Fail here, not on a visitor's page.
             os.environ[SCHEDULER_VARIABLE] = arguments.scheduler
     # Streamlit reads .streamlit/config.toml beside the script, which turns off telemetry and prompts.
-    flags = [f"--server.address={address}", f"--server.port={port}", f"--server.headless={arguments.no_browser}"]
+    flags = [f"--server.address={address}", f"--server.port={port}"]
+    if arguments.no_browser:
+        flags.append("--server.headless=true")
+    if _is_loopback(address) and not configured("server.allowedHosts"):
+        # Otherwise any web page could reach the dashboard, by pointing a name of its own at this machine.
+        flags += [f"--server.allowedHosts={name}" for name in dict.fromkeys([*LOOPBACK_NAMES, address])]
     # Hiding Streamlit's welcome also hides its offer of developer tools, which would cover the verdict.
     # The option is undocumented, so it is not a flag: Streamlit refuses flags that it no longer knows.
     os.environ["STREAMLIT_LOGGER_HIDE_WELCOME_MESSAGE"] = "true"
@@ -32,10 +42,25 @@ def serve(arguments: Namespace) -> None:
     if address in ("0.0.0.0", "::"):  # Otherwise Streamlit asks an outside service for the public address.
         host = "localhost"
         flags.append(f"--browser.serverAddress={host}")
-    from qdcore.ui.launch import launch
-
-    print(f"QD Explorer is starting at http://{host}:{port} (Ctrl+C stops it).", flush=True)
+    scheme = "https" if configured("server.sslCertFile") else "http"
+    url = f"{scheme}://{host}:{port}/{(configured('server.baseUrlPath') or '').strip('/')}".rstrip("/")
+    print(f"QD Explorer is starting at {url} (Ctrl+C stops it).", flush=True)
     launch(dashboard_folder() / "app.py", flags)
+
+
+def _port(setting: str | int | None) -> int | None:
+    try:
+        return None if setting is None else int(setting)
+    except ValueError as error:
+        raise InputError(
+            f'STREAMLIT_SERVER_PORT is "{setting}", which is no port. Correct it, or give --port.'
+        ) from error
+
+
+def _is_loopback(address: str) -> bool:
+    with suppress(ValueError):
+        return ipaddress.ip_address(address).is_loopback
+    return address.lower() == "localhost"
 
 
 def _free_port(address: str, wanted: int | None) -> int:

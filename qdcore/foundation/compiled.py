@@ -4,6 +4,8 @@ Both release the interpreter lock and share no state, so any number of threads m
 """
 
 import math
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 from numba import njit
@@ -18,9 +20,18 @@ FIRST_BIN = (1023 - 70) << 6
 BINS = 100 * 64 + 1
 TILE = 1024
 STEP, WIDTH, TERMS = 0.4, 32, 14  # On a line: the grid's step in bandwidths, a point's reach in steps, and moments.
+Loop = TypeVar("Loop", bound=Callable[..., Any])
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+def _compiled(loop: Loop) -> Loop:
+    """Compile on first use. The result is kept on disk if anywhere can be written, and otherwise in memory."""
+    try:
+        return njit(cache=True, nogil=True, fastmath=True)(loop)
+    except RuntimeError:  # Numba's "no locator available": a read-only install, and no writable home.
+        return njit(nogil=True, fastmath=True)(loop)
+
+
+@_compiled
 def binned_pair_moments(columns: Array, counts: Array, start: int, stop: int) -> Array:
     """Moments 0 to 3 of the place within each bin, of |x_i - x_j|^2 for start <= i < stop and j > i.
 
@@ -70,7 +81,7 @@ def _taylor_table() -> Array:
 TAYLOR = _taylor_table()
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@_compiled
 def gaussian_pair_sum(points: Array, counts: Array, h: float) -> float:
     """Sum of c_i c_j exp(-(x_i - x_j)^2 / 2h^2) over all i and j, for sorted x, in linear time.
 

@@ -1,8 +1,9 @@
 """Run independent pieces of work here or on an executor, with the same result."""
 
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +12,7 @@ from qdcore.foundation.types import Array, Progress
 
 Result = TypeVar("Result")
 IN_FLIGHT = 64
+PULSE_SECONDS = 0.25  # While an executor works, `progress` gets a chance to interrupt this often.
 
 
 def run_tasks(
@@ -29,6 +31,9 @@ def run_tasks(
             else:
                 for ahead in tasks[index + len(pending) : index + IN_FLIGHT]:
                     pending.append(executor.submit(function, *ahead))
+                while not wait([pending[0]], PULSE_SECONDS).done and not pending[0].cancelled():
+                    if progress is not None:
+                        progress(index / len(tasks))
                 results.append(pending.popleft().result())
             report(progress, (index + 1) / len(tasks))
     finally:
@@ -68,3 +73,27 @@ def part(progress: Progress | None, start: float, stop: float) -> Progress | Non
     if progress is None:
         return None
     return lambda done: progress(start + done * (stop - start))
+
+
+class Countdown:
+    """The time left, in words, from the pace of the work so far."""
+
+    SETTLING_SECONDS = 1.0  # A pace taken over less than this is mostly noise.
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self.clock = clock
+        self.done, self.first = 0.0, (0.0, 0.0)
+
+    def left(self, done: float) -> str:
+        """Such as "about 20 s left", or "" until there is a pace to go by."""
+        now = self.clock()
+        if not 0 < self.done <= done:  # Start-up is not timed, and a step back is new work.
+            self.first = now, done
+        self.done = done
+        elapsed, gained = now - self.first[0], done - self.first[1]
+        if elapsed < self.SETTLING_SECONDS or gained <= 0 or done >= 1:
+            return ""
+        seconds = elapsed * (1 - done) / gained
+        if seconds >= 90:
+            return f"about {seconds / 60:,.0f} min left"
+        return f"about {max(1, round(seconds)) if seconds < 15 else 5 * round(seconds / 5)} s left"

@@ -9,9 +9,9 @@ from typing import Any
 
 import streamlit as st
 
-from qdcore.errors import InputError
+from qdcore.errors import ClusterError, InputError
 from qdcore.foundation.pairs import warm_up
-from qdcore.ui import live
+from qdcore.ui import live, visits
 from qdcore.ui.text import markdown
 
 PAGES = {
@@ -47,6 +47,7 @@ def navigation(folder: Path) -> Any:
 @contextmanager
 def page(script: str, *, charts: bool = True) -> Iterator[None]:
     """Wrap a page's body. Bad input ends it with a message, and leaves the settings as they are."""
+    visits.watch()
     if "pages" not in st.session_state:
         # On a cold server Streamlit runs a deep link without app.py. Declaring the pages ends that.
         navigation(Path(script).parent)
@@ -63,7 +64,7 @@ def page(script: str, *, charts: bool = True) -> Iterator[None]:
 def explained() -> Iterator[None]:
     try:
         yield
-    except InputError as error:
+    except (InputError, ClusterError) as error:
         st.error(markdown(str(error)), icon=":material/error:")
 
 
