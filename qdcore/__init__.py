@@ -1,35 +1,24 @@
 """Quadratic distances for asking whether a model fits, and if not, where.
 
-The names here are the public interface. Every submodule is internal.
+The names in `__all__` are the public interface. Every submodule is internal.
 """
 
-from qdcore.analyses.comparison import Comparison, compare_models
-from qdcore.analyses.diagnose import Diagnosis, diagnose
-from qdcore.analyses.groups import compare_groups
-from qdcore.analyses.power import Power, power
-from qdcore.analyses.scan import assess, scan
-from qdcore.errors import InputError
-from qdcore.examples import load_example
-from qdcore.groups.results import GroupComparison
-from qdcore.inference.results import Assessment, Scan
-from qdcore.kernels.convolution import ConvolutionKernel
-from qdcore.settings.loading import read_columns
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "Assessment",
-    "Comparison",
-    "ConvolutionKernel",
-    "Diagnosis",
-    "GroupComparison",
-    "InputError",
-    "Power",
-    "Scan",
-    "assess",
-    "compare_groups",
-    "compare_models",
-    "diagnose",
-    "load_example",
-    "power",
-    "read_columns",
-    "scan",
-]
+if TYPE_CHECKING:
+    from qdcore.public import *  # noqa: F403
+else:  # NumPy, SciPy and pandas take seconds to import, which `qdcore --help` should not wait for.
+
+    def __getattr__(name: str) -> object:
+        if name.isidentifier() and find_spec(f"{__name__}.{name}") is not None:
+            return import_module(f"{__name__}.{name}")
+        public = import_module(f"{__name__}.public")
+        if name != "__all__" and name not in public.__all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = found = getattr(public, name)
+        return found
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__getattr__("__all__")})

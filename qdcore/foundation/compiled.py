@@ -5,7 +5,7 @@ Both release the interpreter lock and share no state, so any number of threads m
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -20,7 +20,7 @@ FIRST_BIN = (1023 - 70) << 6
 BINS = 100 * 64 + 1
 TILE = 1024
 STEP, WIDTH, TERMS = 0.4, 32, 14  # On a line: the grid's step in bandwidths, a point's reach in steps, and moments.
-Loop = TypeVar("Loop", bound=Callable[..., Any])
+Loop = Callable[..., Any]
 
 
 def _compiled(loop: Loop) -> Loop:

@@ -4,6 +4,7 @@ Streamlit discards a closed visit only when another one closes, and frees its up
 collects cycles. On a quiet server neither happens.
 """
 
+import asyncio
 import gc
 import threading
 import time
@@ -34,8 +35,8 @@ def _last_seen() -> dict[str, float]:
 def _sweep(runtime: Runtime, seen: dict[str, float]) -> None:
     # Past its own time limit Streamlit still holds a visit, but can no longer find it to close it.
     grace = min(GRACE_SECONDS, st.get_option("server.disconnectedSessionTTL") / 2)
-    collections = 0
-    while not runtime.stopped.done():
+    stopped, collections = asyncio.ensure_future(runtime.stopped), 0
+    while not stopped.done():
         time.sleep(max(grace / SWEEPS, 0.5))
         if collections:
             collections -= 1
@@ -46,7 +47,7 @@ def _sweep(runtime: Runtime, seen: dict[str, float]) -> None:
                 seen[visit] = time.monotonic()
             elif time.monotonic() - when > grace:
                 del seen[visit]
-                runtime.stopped.get_loop().call_soon_threadsafe(_close, runtime, visit)
+                stopped.get_loop().call_soon_threadsafe(_close, runtime, visit)
                 collections = 3  # The visit may take a moment to stop, and its parts are freed in stages.
 
 
@@ -57,7 +58,7 @@ def _close(runtime: Runtime, visit: str) -> None:
     # Streamlit's sending loop keeps hold of the last visit that it served, so give it an empty one to serve.
     empty = runtime.connect_session(_Nobody(), {})
     runtime.handle_backmsg(empty, BackMsg(app_heartbeat=True))
-    runtime.stopped.get_loop().call_later(1, runtime.close_session, empty)
+    asyncio.get_running_loop().call_later(1, runtime.close_session, empty)
 
 
 class _Nobody:

@@ -68,8 +68,9 @@ def test_a_server_under_a_base_path():
         return subprocess.run([sys.executable, *check[1:]], env=environment, capture_output=True).returncode == 0
 
     def open_stream(host):
-        with socket.create_connection(("127.0.0.1", port)) as ours:  # Whatever the name, it is this server.
-            connect(f"ws://{host}:{port}/tools/qd/_stcore/stream", sock=ours, proxy=None).close()
+        ours = socket.create_connection(("127.0.0.1", port))  # Whatever the name, it is this server.
+        with ours, connect(f"ws://{host}:{port}/tools/qd/_stcore/stream", sock=ours, proxy=None):
+            pass
 
     assert not healthy()
     start = [sys.executable, "-m", "qdcore", "app"]
