@@ -109,7 +109,13 @@ def _tables(arguments: Namespace) -> list[Table]:
 
 
 def _group_settings(arguments: Namespace) -> GroupSettings:
-    return GroupSettings(**{field.name: getattr(arguments, field.name) for field in fields(GroupSettings)})
+    return GroupSettings(
+        **{
+            field.name: getattr(arguments, field.name)
+            for field in fields(GroupSettings)
+            if getattr(arguments, field.name, None) is not None
+        }
+    )
 
 
 def _settings(arguments: Namespace) -> Settings:

@@ -1,8 +1,8 @@
 """What the settings of every analysis have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Container, Sequence
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from qdcore.inference.options import Computation
@@ -15,6 +15,10 @@ class BaseSettings(ABC):
 
     columns: Sequence[str] | None = None
     counts: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)
+    """Only the rows with these labels, by column."""
+    angle_unit: str | None = None
+    looks: str = "scan"
     method: str | None = Computation.method
     replicates: int = Computation.replicates
     seed: int = Computation.seed
@@ -38,3 +42,10 @@ class BaseSettings(ABC):
     def among(self, names: Container[str]) -> dict[str, Any]:
         """The fields that are also options of an analysis."""
         return {name: value for name, value in vars(self).items() if name in names}
+
+
+def as_lists(settings: object, kind: type, *names: str) -> None:
+    """Put frozen fields in one form, so that equal choices are equal. A record spells infinity as the text "inf"."""
+    for name in names:
+        given = getattr(settings, name)
+        object.__setattr__(settings, name, [kind(each) for each in given] if given else None)

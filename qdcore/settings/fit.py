@@ -16,7 +16,7 @@ from qdcore.foundation.types import Progress
 from qdcore.inference.options import Options
 from qdcore.inference.study import Study
 from qdcore.models import find_model
-from qdcore.settings.base import BaseSettings
+from qdcore.settings.base import BaseSettings, as_lists
 from qdcore.tables import Selection, Table
 
 
@@ -26,10 +26,20 @@ class Settings(BaseSettings):
 
     model: str | None = None
     params: Mapping[str, Any] = field(default_factory=dict)
-    angle_unit: str | None = None
     kernel: str | None = None
     scale: str | None = None
+    event: str | None = None
+    bounds: Sequence[str] | None = None
+    """The columns of low and high bounds, in place of `columns`."""
+    truncate: Sequence[float] | None = None
+    mass_at: Sequence[float] | None = None
+    given: Sequence[str] | None = None
+    serial: bool = False
     method: str = "spectral"
+
+    def __post_init__(self) -> None:
+        as_lists(self, str, "bounds", "given")
+        as_lists(self, float, "truncate", "mass_at")
 
     def select(self, table: Table) -> Selection:
         labels = self.model is not None and find_model(self.model).labelled

@@ -18,9 +18,11 @@ from qdcore.tables import Selection, Table
 
 @dataclass(frozen=True)
 class GroupSettings(BaseSettings):
-    """Everything that decides a comparison of groups. Without `by`, each of two files is a group."""
+    """Everything that decides a comparison of groups. Without `by` or `wide`, each of two files is a group."""
 
     by: str | None = None
+    wide: bool = False
+    """Each column is a group."""
 
     def select(self, table: Table) -> Selection:
         return table.select(self.columns, counts=self.counts, by=self.by)

@@ -1,9 +1,10 @@
 """How a result is judged and shown, and how settings are summarised."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from qdcore.inference.options import positive, significance
+from qdcore.settings.base import as_lists
 
 
 @dataclass(frozen=True)
@@ -15,8 +16,13 @@ class View:
     dof: float | None = None
     drawn: Sequence[str] | None = None
     """The column or pair that the overlay shows."""
+    quantiles: Sequence[float] | None = None
+    limits: Sequence[float] | None = None
+    at: Mapping[str, float | str] = field(default_factory=dict)
+    """The covariates' values, at which quantiles and limits are taken."""
 
     def __post_init__(self) -> None:
+        as_lists(self, float, "quantiles", "limits")
         significance(self.level)
         if self.tolerance is not None:
             positive("tolerance", self.tolerance)
