@@ -3,13 +3,14 @@
     table = read_file("survey.csv")
     selection = table.select(["height", "weight"])
 
-A reader for each format yields a `Grid` of text cells. `heading` and `body` find the table in it,
-`decimals` and `columns` read the numbers, and `selection` drops or refuses rows of the chosen columns.
+A reader for each format yields a `Grid` of text cells. `body` finds the table in it, `columns` reads each
+column's notation and role, `summaries` takes out rows that are not data, and `selection` drops or refuses rows
+of the chosen columns. Under `ReadOptions.first_rules`, the steps that the first release lacked are skipped.
 """
 
 from qdcore.tables.export import to_csv
-from qdcore.tables.options import DECIMALS, ENCODINGS, SEPARATORS, ReadOptions
-from qdcore.tables.reading import read_file, read_table
+from qdcore.tables.options import DECIMALS, ENCODINGS, SEPARATORS, TIMES, ReadOptions
+from qdcore.tables.reading import overrides, read_file, read_table
 from qdcore.tables.selection import Selection
 from qdcore.tables.table import Table
 
@@ -17,9 +18,11 @@ __all__ = [
     "DECIMALS",
     "ENCODINGS",
     "SEPARATORS",
+    "TIMES",
     "ReadOptions",
     "Selection",
     "Table",
+    "overrides",
     "read_file",
     "read_table",
     "to_csv",

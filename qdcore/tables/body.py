@@ -10,6 +10,7 @@ from qdcore.errors import InputError, quoted
 from qdcore.tables.footing import count_footnotes, count_totals
 from qdcore.tables.grid import HEAD_ROWS, Cells, Grid, as_numpy, utf8_bytes
 from qdcore.tables.heading import Pattern, Row, find_start, is_header, is_rule, is_units
+from qdcore.tables.notation import simplified
 from qdcore.tables.options import (
     SET_HEADER,
     SET_SEPARATOR,
@@ -18,6 +19,7 @@ from qdcore.tables.options import (
     ReadOptions,
 )
 from qdcore.tables.spelling import is_comment, is_value, is_word
+from qdcore.tables.subheadings import count_subheadings, end_of_prose, row_of_names
 from qdcore.tables.wording import counted, excerpt, row_list
 
 CHOOSE_DATA = "Choose a file with one observation to a row."
@@ -35,6 +37,12 @@ class Body:
     options: ReadOptions
     left_out: tuple[tuple[str, np.ndarray], ...]  # A reason, and the row numbers it applies to.
     notes: tuple[str, ...]
+    source: Grid  # The same columns, with every row of the file.
+    subheadings: Sequence[Row] = ()
+
+    def typed(self, rows: np.ndarray, columns: int) -> list[tuple[str, ...]]:
+        """Give the first cells of some rows of the file, data or not."""
+        return replace(self.source, columns=self.source.columns[:columns]).rows(rows - 1)
 
 
 def find_body(grid: Grid, options: ReadOptions) -> Body:
@@ -48,6 +56,7 @@ class _Cutter:
         self.grid, self.options, self.settled = grid, options, grid.options
         self.notes: list[str] = []
         self.left_out: list[tuple[str, np.ndarray]] = []
+        self.subheadings: Sequence[Row] = ()
         self.filled = np.zeros(grid.height, bool)
         for cells in grid.columns:
             self.filled |= cells.filled()
@@ -61,7 +70,7 @@ class _Cutter:
             names, pattern = self._cut_heading()
             self._cut_remarks(names, pattern)
         else:
-            names, pattern = self.grid.names, Pattern.of(self.grid.rows(self.kept[: self.sample_rows]))
+            names, pattern = self.grid.names, Pattern.of(self._simple(self.grid.rows(self.kept[: self.sample_rows])))
         self._cut_foot(pattern)
         if not len(self.kept):
             raise InputError(f"The file has a header but no data under it. {SET_HEADER} if that row is data.")
@@ -84,7 +93,12 @@ class _Cutter:
             self.settled,
             tuple(self.left_out),
             tuple(self.notes),
+            replace(self.grid, columns=[self.grid.columns[position] for position in used]),
+            [[row[position] for position in used] for row in self.subheadings],
         )
+
+    def _simple(self, rows: Sequence[Row]) -> Sequence[Row]:
+        return rows if self.options.first_rules else simplified(rows, self.options)
 
     def _cut_heading(self) -> tuple[Row, Pattern]:
         skip = self.options.skip_rows
@@ -93,42 +107,80 @@ class _Cutter:
                 raise InputError(f"No data are left after {counted(skip, 'row')}. {SET_SKIP_ROWS} lower.")
             self.kept = self.kept[self.kept >= skip]
         top = int(self.kept[0])
-        rows = self.grid.rows(range(top, min(top + self.sample_rows, self.grid.height)))
+        typed: Sequence[Row] = self.grid.rows(range(top, min(top + self.sample_rows, self.grid.height)))
         if self.grid.options.separator == "spaces":
-            rows = [(f"# {row[1]}", *row[2:], "") if row[0] == "#" and row[1:] else row for row in rows]
+            typed = [(f"# {row[1]}", *row[2:], "") if row[0] == "#" and row[1:] else row for row in typed]
+        rows = self._simple(typed)
         pattern = Pattern.of(rows)
-        named_rows = self._find_row_names(rows, top, pattern)
+        named_rows = self._find_row_names(typed, top, pattern)
         start = 0 if skip is not None else find_start(rows, pattern, row_names=named_rows is not None)
-        first, below = rows[start], rows[start + 1 :]
-        header = self.options.header
+        header, joined = self.options.header, None
+        if named_rows is None and not self.options.first_rules:
+            start, header, joined = self._reconsider_start(rows, start, pattern)
+        first, below = joined or typed[start], rows[start + 1 :]
         if header is None:
-            header = start == named_rows or is_header(first, below, pattern)
+            header = start == named_rows or is_header(rows[start], below, pattern)
         if start:
             titles = self.kept[self.kept < top + start] + 1
             self.left_out.append(("above the table", titles))
             self.notes.append(
-                f"Skipped {row_list(titles)} above the table, starting {_shown(rows[0])}. "
+                f"Skipped {row_list(titles)} above the table, starting {_shown(typed[0])}. "
                 f"{SET_SKIP_ROWS} to change that."
             )
         self.settled = replace(self.settled, header=header, skip_rows=top + start if skip is None else skip)
         self.kept = self.kept[self.kept >= top + start + header]
         self.header_width = 0 if self.grid.widths is None else int(self.grid.widths[top + start])
-        if self.options.header is None and (not header or pattern.values(first)):
+        if self.options.header is None and (not header or pattern.values(rows[start])):
             taken = "column names, though it holds numbers" if header else "data, so the columns are numbered"
             self.notes.append(
                 f"Row {top + start + 1}, {_shown(first)}, was taken as {taken}. {SET_HEADER} to change that."
             )
         if not header:
             return [""] * len(first), pattern
-        if pattern.numeric and below and is_units(below[0]) and pattern.words(below[0]):
-            self._drop(self.kept[:1], "units", "the units under the header")
-        elif below and is_rule(below[0]):
-            self._drop(self.kept[:1], "rule", "the line under the header")
+        self._cut_subheadings(below, typed[start + 1 :], pattern)
         if start == named_rows:
             self.header_width += 1
             self.notes.append("The header is one name short, so the first column was taken as row names.")
             return ["", *first[:-1]], pattern
         return first, pattern
+
+    def _reconsider_start(
+        self, rows: Sequence[Row], start: int, pattern: Pattern
+    ) -> tuple[int, bool | None, Row | None]:
+        """Allow for a heading of several rows, and for words that spaces split into more cells than there are columns.
+
+        Give the start, whether it is a header if that is known, and its names if words had to be joined.
+        """
+        header, guessing = self.options.header, self.options.skip_rows is None
+        found = None
+        if self.grid.options.separator == "spaces" and header is not False:
+            found = end_of_prose(rows, pattern)
+        if found is None or (not guessing and found[1] is not None and found[0]):
+            return row_of_names(rows, start, pattern) if guessing else start, header, None
+        start, names = found
+        if names is not None:
+            self.notes.append(f"The header has more words than there are columns, and was read as {quoted(names)}.")
+            return start, True, (*names, *[""] * (len(rows[0]) - len(names)))
+        if header or not guessing:
+            raise InputError(
+                "The header does not have one word for each column, so its names cannot be placed. Put quotation "
+                "marks around names that hold spaces, and write NA for a missing value. "
+                f"{SET_SKIP_ROWS} to do without the header."
+            )
+        return start, None, None
+
+    def _cut_subheadings(self, below: Sequence[Row], typed: Sequence[Row], pattern: Pattern) -> None:
+        count = 0
+        if pattern.numeric and below and is_units(below[0]) and pattern.words(below[0]):
+            count = 1
+            self._drop(self.kept[:1], "units", "the units under the header")
+        elif below and is_rule(below[0]):
+            count = 1
+            self._drop(self.kept[:1], "rule", "the line under the header")
+        if not self.options.first_rules and (more := count_subheadings(below[count:], pattern)):
+            self._drop(self.kept[:more], "units or names", f"units or further names, starting {_shown(typed[count])}")
+            count += more
+        self.subheadings = () if self.options.first_rules else typed[:count]
 
     def _find_row_names(self, rows: Sequence[Row], top: int, pattern: Pattern) -> int | None:
         """Find a header that is one name short because, as R writes them, the rows start with their names."""
@@ -172,16 +224,17 @@ class _Cutter:
 
     def _cut_foot(self, pattern: Pattern) -> None:
         positions = self.kept[-min(_FOOT_ROWS, self.sample_rows) :]
-        rows = self.grid.rows(positions)
+        typed = self.grid.rows(positions)
+        rows = self._simple(typed)
         if self.grid.names is None and (count := count_footnotes(rows, positions, pattern)):
-            self._drop(positions[-count:], "footnote", f"remarks under the table, starting {_shown(rows[-count])}")
-            rows = rows[:-count]
+            self._drop(positions[-count:], "footnote", f"remarks under the table, starting {_shown(typed[-count])}")
+            rows, typed = rows[:-count], typed[:-count]
         count = 0 if self.options.total_row is False else count_totals(rows, pattern)
         if self.options.total_row and rows:
             count = max(count, 1)
         if count:
             cure = f" {SET_TOTAL_ROW} to change that." if self.options.total_row is None else ""
-            self._drop(self.kept[-count:], "total", f"a total, {_shown(rows[-count])}", cure)
+            self._drop(self.kept[-count:], "total", f"a total, {_shown(typed[-count])}", cure)
         self.settled = replace(self.settled, total_row=count > 0)
 
     def _drop(self, positions: np.ndarray, reason: str, what: str, cure: str = "") -> None:

@@ -1,37 +1,74 @@
-"""Name each column, read its numbers, and tell measurements from labels and row numbers."""
+"""Name the columns, read each when it is first wanted, and say why any is not data."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from qdcore.errors import quoted
-from qdcore.tables.decimals import TWO_WAY
-from qdcore.tables.grid import as_numpy, matches
-from qdcore.tables.numerals import Survey, is_decorated, parse
-from qdcore.tables.options import SET_DECIMAL
-from qdcore.tables.spelling import SYMBOL
+from qdcore.tables import roles
+from qdcore.tables.column import Column
+from qdcore.tables.decimals import guess_decimal
+from qdcore.tables.grid import Cells, matches, spread, utf8_bytes
+from qdcore.tables.notation import Draft, draft
+from qdcore.tables.numerals import Survey
+from qdcore.tables.options import ReadOptions
+from qdcore.tables.units import LETTER, split_unit, units_of
+from qdcore.tables.values import read_values
 from qdcore.tables.wording import counted, excerpt
 
-_UNNAMED = re.compile(r"|Unnamed: \d+(?:\.\d+)?|__index_level_\d+__|\.\.\.1|rownames|row\.names")
-_INDEX_NAME = re.compile(r"X|(?i:#|(?:.*[ _.])?(?:id|index|idx|row|no|nr|obs|observation|case)\.?)")
-_COUNT_NAME = re.compile(r"counts?|freq\w*|n|observed|weights?", re.IGNORECASE)
-_WITH_UNIT = r"-?[0-9]+(?:[.,][0-9]+)? ?[\pL°/²³]{1,8}"
+SAMPLED_COLUMNS = 200  # What holds for the whole file is judged from this many.
+_WITH_UNIT = rf"-?[0-9]+(?:[.,][0-9]+)? ?(?:{LETTER}|[°/²³]){{1,8}}"
+_MOST_LEVELS = 10  # Up to so many values with a unit, each on several rows, are more likely treatments: "5 mg".
+_AS_LABELS = "Choose another column (--columns), or the categorical model (--model categorical) to count them."
 
 
-@dataclass(frozen=True)
-class Column:
-    name: str
-    kind: str  # "number", "text" or "index".
-    text: pa.StringArray
-    missing: np.ndarray
-    values: np.ndarray | None = None  # NaN where missing or not a number. None for text.
-    refusal: str | None = None  # Why the column cannot be used as numbers, whichever rows are kept.
-    notes: tuple[str, ...] = ()  # What to know when it is used.
-    omission: str | None = None  # Why it is not chosen by default, where that could surprise.
+class Columns(Mapping[str, Column]):
+    """A file's columns by name. Choosing one of thousands does not read the others."""
+
+    def __init__(self, given: Sequence[str], cells: Sequence[Cells], options: ReadOptions, *, quoted: bool) -> None:
+        names, self.notes = unique_names(given)
+        self._positions = {name: position for position, name in enumerate(names)}
+        self._given, self._cells, self.options = given, cells, options
+        self._has_header, self._has_counts = any(given), any(map(roles.COUNT_NAME.fullmatch, given))
+        self._drafts: dict[int, Draft] = {}
+        self._read: dict[str, Column] = {}
+        if options.decimal is None:
+            # Only cells with a point or a comma bear on the mark.
+            marked = [p for p, each in enumerate(cells) if len(cells) <= SAMPLED_COLUMNS or _has_mark(each)]
+            drafts = map(self._draft, marked[:: 1 + (len(marked) - 1) // SAMPLED_COLUMNS or 1])
+            surveys = [survey for each in drafts for survey in each.surveys()]
+            decimal, notes = guess_decimal(surveys, options.separator, quoted=quoted)
+            self.options, self.notes = replace(options, decimal=decimal), (*self.notes, *notes)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._positions)
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._positions
+
+    def __getitem__(self, name: str) -> Column:
+        if name not in self._read:
+            position = self._positions[name]
+            place = roles.Place(
+                self._given[position], position == 0, len(self) == 1, self._has_header, self._has_counts
+            )
+            self._read[name] = _read_column(name, self._draft(position), place, self.options)
+        return self._read[name]
+
+    def _draft(self, position: int) -> Draft:
+        if position not in self._drafts:
+            self._drafts[position] = draft(self._cells[position], self.options)
+        return self._drafts[position]
+
+
+def _has_mark(cells: Cells) -> bool:
+    written = utf8_bytes(cells.text).tobytes()
+    return b"." in written or b"," in written
 
 
 def unique_names(names: Sequence[str]) -> tuple[list[str], tuple[str, ...]]:
@@ -52,39 +89,59 @@ def unique_names(names: Sequence[str]) -> tuple[list[str], tuple[str, ...]]:
     return unique, (f"Repeated column names were numbered: {quoted(renamed)}.",) if renamed else ()
 
 
-def read_column(name: str, column: Survey, decimal: str | None) -> Column:
-    text = column.cells.text
-    if not column.is_numeric:
-        return Column(name, "text", text, column.missing, omission=_why_text(name, column))
-    values = parse(column, decimal or "point")
-    result = Column(name, "number", text, column.missing, values)
-    if values is column.plain and decimal is not None:
-        return result
-    typed = np.isfinite(values) & ~column.cells.stored
-    text, values = text.filter(typed), values[typed]
-    if decimal is None and (two_way := matches(text, TWO_WAY)).any():
-        cell = text[int(two_way.argmax())].as_py()
-        whole = int(re.sub(r"\D", "", cell))
-        refusal = f'In column "{name}", {excerpt(cell)} is ambiguous: it could be {whole} or {whole / 1000:g}.'
-        return replace(result, refusal=f"{refusal} {SET_DECIMAL}.")
-    symbols = _symbols(text)
-    if len(symbols) > 1:
-        return replace(result, refusal=f'Column "{name}" mixes units: {quoted(symbols)}. Convert them to one.')
-    # One example shows what was done to symbols, thousands separators and an accountant's brackets.
-    notes = []
-    for pattern in filter(None, [symbols and SYMBOL, r"\(", "," if decimal != "comma" else r"\."]):
-        found = as_numpy(pc.match_substring_regex(text, pattern))
-        if found.any():
-            first = int(found.argmax())
-            share = "" if found.all() else f" ({found.sum():,} of {counted(len(typed), 'cell')} are written so)"
-            notes.append(f'In column "{name}", {excerpt(text[first].as_py())} was read as {values[first]:.15g}{share}.')
-    return replace(result, notes=tuple(dict.fromkeys(notes)))
+def _read_column(name: str, found: Draft, place: roles.Place, options: ReadOptions) -> Column:
+    if not (found.survey.is_numeric or found.notation == "time"):
+        column = Column(name, "text", found.cells.text, found.survey.missing, omission=_why_text(name, found.survey))
+        return column if options.first_rules else _judged_text(column, found)
+    column = read_values(name, found, options)
+    assert column.values is not None
+    if found.notation != "time" and roles.numbers_rows(column.values, place):
+        return _passed_over(column, "numbers the rows", kind="index")
+    return column if options.first_rules else _judged_numbers(column, found, place)
 
 
-def _symbols(text: pa.StringArray) -> list[str]:
-    if not is_decorated(text):
-        return []
-    return pc.extract_regex(text, f"(?P<symbol>{SYMBOL})").drop_null().field("symbol").unique().to_pylist()
+def _passed_over(column: Column, why: str, *, kind: str | None = None, cure: str = "") -> Column:
+    omission = f'Column "{column.name}" {why}, so it is not chosen by default.{cure}'
+    return replace(column, kind=kind or column.kind, minor=kind is None, omission=omission)
+
+
+def _judged_numbers(column: Column, found: Draft, place: roles.Place) -> Column:
+    assert column.values is not None
+    values = column.values[~np.isnan(column.values)]
+    if found.cells.declared == "index" and not place.alone:
+        return _passed_over(column, "is the file's index of its rows", kind="index")
+    if found.notation == "time":
+        if column.angle_unit or roles.is_timeline(values):
+            return _passed_over(column, "holds times of day" if column.angle_unit else "times the rows")
+        return column
+    if found.bounds is not None and not len(values):
+        return _passed_over(column, "holds classes", cure=" Choose it (--columns) with its counts (--counts), if any.")
+    if found.unit is not None:
+        levels = len(np.unique(values))
+        is_factor = found.bounds is None and levels <= min(_MOST_LEVELS, len(values) / 3)
+        return _passed_over(column, "repeats a few amounts, like labels") if is_factor else column
+    if found.bounds is not None or not len(values):
+        return column
+    if roles.are_dates(values, place):
+        return _passed_over(column, "holds dates written as numbers", kind="index")
+    if values[0] == np.floor(values[0]) and roles.identifies_rows(values, spread(column.text, ~column.missing), place):
+        return _passed_over(column, "identifies the rows", kind="index")
+    return column
+
+
+def _judged_text(column: Column, found: Draft) -> Column:
+    """Refuse, unless labels are asked for, the text that any model of categories would seem to fit."""
+    sample = spread(column.text, ~column.missing)
+    units = units_of(sample)
+    if found.notation == "date":
+        why = f"holds dates, such as {excerpt(sample[0])}"
+    elif len(units) > 1 and len({each[0] for each in map(split_unit, sample) if each}) > 2 * len(units):
+        refusal = f'Column "{column.name}" mixes units: {quoted(units)}. Convert them to one.'
+        return replace(column, refusal=refusal, omission=f"{refusal} Until then it is not chosen by default.")
+    else:
+        return column
+    column = _passed_over(column, why, kind="text")
+    return replace(column, refusal=f'Column "{column.name}" {why}, which are not tested as categories. {_AS_LABELS}')
 
 
 def _why_text(name: str, column: Survey) -> str | None:
@@ -104,33 +161,3 @@ def _why_text(name: str, column: Survey) -> str | None:
             f"{excerpt(sample[int(with_unit.argmax())].as_py())} are not numbers. Put any unit in the header."
         )
     return None
-
-
-def mark_indexes(columns: Sequence[Column], given_names: Sequence[str]) -> list[Column]:
-    """Mark the columns that number the rows."""
-    if len(columns) < 2:
-        return list(columns)
-    has_counts = any(map(_COUNT_NAME.fullmatch, given_names))
-    marked = []
-    for position, (column, given) in enumerate(zip(columns, given_names, strict=True)):
-        unnamed = bool(_UNNAMED.fullmatch(given) and (given or (position == 0 and any(given_names))))
-        if _is_index(column.values, given, unnamed=unnamed, may_lead=position == 0 and not has_counts):
-            omission = f'Column "{column.name}" numbers the rows, so it is not chosen by default.'
-            column = replace(column, kind="index", omission=omission)
-        marked.append(column)
-    return marked
-
-
-def _is_index(values: np.ndarray | None, name: str, *, unnamed: bool, may_lead: bool) -> bool:
-    """The less a name suggests an index, the more the values must: 0, 1, 2, 3, 4 may be deaths per year."""
-    if values is None or not np.isfinite(values[0]) or values[0] != np.floor(values[0]):
-        return False
-    if not np.isfinite(values).all() or (values != np.floor(values)).any() or values.min() < 0:
-        return False
-    if unnamed:  # Filtering and sorting leave gaps in an index, and reorder it.
-        return len(np.unique(values)) == len(values) or bool(name)
-    steps = np.diff(values)
-    if _INDEX_NAME.fullmatch(name) and name != "X":
-        return len(values) > 2 and bool((steps > 0).all()) and (may_lead or bool((steps == 1).all()))
-    shortest = 3 if name == "X" else 10
-    return may_lead and len(values) >= shortest and values[0] in (0, 1) and bool((steps == 1).all())

@@ -21,7 +21,9 @@ from qdcore.tables.options import SET_SEPARATOR, ReadOptions
 from qdcore.tables.separators import CHARACTERS, guess_separator, is_aligned, split
 
 _DECLARATION = re.compile(rb'"?sep=([,;|\t ])"?[,;|\t ]*(?=\r?\n|$)', re.IGNORECASE)
+_QUOTED = re.compile(rb'(?<![^,;\t| \n])"(?:[^"]++|"")*+"(?![^,;\t| \r\n])')
 _BATCH_ROWS = 20_000
+_HEAD_BYTES = 2**19
 
 Block = tuple[Sequence[pa.Array | pa.ChunkedArray], np.ndarray]  # Columns, and the width of each row.
 
@@ -37,10 +39,11 @@ def read_delimited(data: bytes, options: ReadOptions) -> Grid:
         data = data[declared.end() :]  # The line end stays, so that rows keep their numbers.
         separator = separator or next(name for name, c in CHARACTERS.items() if c.encode() == declared[1])
     skip = min(options.skip_rows or 0, line_count)
-    sample = list(islice(_lines(io.BytesIO(data)), skip, skip + HEAD_ROWS))
+    head = data if options.first_rules else _on_one_line(data)
+    sample = list(islice(_lines(io.BytesIO(head)), skip, skip + HEAD_ROWS))
     try:
         if separator is None:
-            separator, notes = guess_separator(sample, options.decimal)
+            separator, notes = guess_separator(sample, options.decimal, notations=not options.first_rules)
         blocks = _blocks(data, separator, aligned=separator == "spaces" and is_aligned(sample))
     except csv.Error as error:
         _check_quotes(data, separator or "comma")
@@ -59,6 +62,13 @@ def read_delimited(data: bytes, options: ReadOptions) -> Grid:
         quoted=any('"' in line for line in sample[1:]),
         notes=notes,
     )
+
+
+def _on_one_line(data: bytes) -> bytes:
+    """Take the line breaks out of the first quoted cells, so that each line of the sample is a row."""
+    if data.find(b'"', 0, _HEAD_BYTES) < 0:
+        return data
+    return _QUOTED.sub(lambda cell: b" ".join(cell[0].splitlines()), data[:_HEAD_BYTES]) + data[_HEAD_BYTES:]
 
 
 def _lines(stream: io.BytesIO) -> Iterator[str]:

@@ -8,11 +8,11 @@ import numpy as np
 from qdcore.tables.heading import Pattern, Row
 from qdcore.tables.spelling import is_value, is_word
 
-_TOTAL = (
+TOTAL_WORDS = (
     r"(?:(?:grand|sub|overall)[ -]?)?"
     r"(?:totals?|sum|summe|gesamt|insgesamt|totaal|totale|suma|somme|合计|合計|Σ)"
 )
-_SUMMARY = r"mean|average|avg|median|sd|std|st\.? ?dev|variance|min|max|minimum|maximum|count|n|all|overall"
+SUMMARY_WORDS = r"mean|average|avg|median|sd|std|st\.? ?dev|variance|min|max|minimum|maximum|count|n|all|overall"
 _FOOTNOTE = re.compile(
     r"(?:sources?|notes?)\s*:|\(\d+ rows?\b|\*+\s*\w|©|"
     r"(?:generated|exported|printed) (?:by|on|at|from)\b|end of ",
@@ -30,7 +30,7 @@ def count_footnotes(rows: Sequence[Row], positions: np.ndarray, pattern: Pattern
             found = count
             continue
         prose = is_word(cells[0]) and " " in text and not pattern.values(rows[-count])
-        if not prose or not pattern.numeric or _label(rows[-count], _TOTAL) is not None:
+        if not prose or not pattern.numeric or _label(rows[-count], TOTAL_WORDS) is not None:
             break
         if positions[-count] - positions[-count - 1] > 1:
             found = count
@@ -47,14 +47,14 @@ def count_totals(rows: Sequence[Row], pattern: Pattern) -> int:
     sure = False
     for count in range(1, len(rows)):
         row = rows[-count]
-        total = _label(row, _TOTAL)
-        position = _label(row, _SUMMARY) if total is None else total
+        total = _label(row, TOTAL_WORDS)
+        position = _label(row, SUMMARY_WORDS) if total is None else total
         if position is None:
             break
         is_label_column = position in pattern.used and position not in pattern.numeric
         if is_label_column and any(other[position] == row[position] for other in rows[:-count]):
             break
-        phrase = re.fullmatch(rf"(?:{_TOTAL}|{_SUMMARY})(?:[\W\d]*|\s*\(.*\))", row[position], re.IGNORECASE)
+        phrase = re.fullmatch(rf"(?:{TOTAL_WORDS}|{SUMMARY_WORDS})(?:[\W\d]*|\s*\(.*\))", row[position], re.IGNORECASE)
         if is_label_column and not phrase and not _adds_up(rows[:-count], row, pattern):
             break
         if total is not None or not is_label_column or (sure and _is_statistic(row[position])):

@@ -1,7 +1,9 @@
 """What every format is read into: a rectangle of trimmed text cells."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import zip_longest
 
 import numpy as np
@@ -13,6 +15,7 @@ from qdcore.tables.options import ReadOptions
 
 HEAD_ROWS = 300  # The layout is guessed from this many rows.
 PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+_FEW_CELLS = 200  # Arrow compiles a pattern on each call, which takes as long as Python needs for so many cells.
 
 
 class StoredNumber(str):
@@ -21,12 +24,22 @@ class StoredNumber(str):
     __slots__ = ()
 
 
+class StoredDuration(str):
+    """A duration that the format stores as one, written out like "13:05:00"."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Cells:
-    """One column. `text` has no nulls; `stored` marks the cells that the format holds as numbers."""
+    """One column. `text` has no nulls; `stored` marks the cells that the format holds as numbers.
+
+    `declared` is what the format says that the column is: "index", "clock" or "duration".
+    """
 
     text: pa.StringArray
     stored: np.ndarray
+    declared: str | None = None
 
     @classmethod
     def from_arrow(cls, text: pa.Array | pa.ChunkedArray, *, stored: bool = False) -> "Cells":
@@ -44,7 +57,8 @@ class Cells:
     @classmethod
     def from_list(cls, cells: Sequence[str]) -> "Cells":
         stored = np.fromiter((type(cell) is StoredNumber for cell in cells), bool, len(cells))
-        return cls(cls.from_arrow(pa.array(cells, pa.string())).text, stored)
+        declared = "duration" if StoredDuration in map(type, cells[:HEAD_ROWS]) else None
+        return cls(cls.from_arrow(pa.array(cells, pa.string())).text, stored, declared)
 
     def filled(self) -> np.ndarray:
         return as_numpy(pc.binary_length(self.text)) > 0
@@ -53,8 +67,8 @@ class Cells:
         """Keep the cells at ascending positions, without a copy when they are adjacent."""
         if len(positions) and positions[-1] - positions[0] + 1 == len(positions):
             span = slice(int(positions[0]), int(positions[-1]) + 1)
-            return Cells(self.text[span], self.stored[span])
-        return Cells(self.text.take(positions), self.stored[positions])
+            return Cells(self.text[span], self.stored[span], self.declared)
+        return Cells(self.text.take(positions), self.stored[positions], self.declared)
 
 
 @dataclass(frozen=True)
@@ -75,6 +89,12 @@ class Grid:
         return len(self.columns[0].text) if self.columns else 0
 
     def rows(self, positions: Sequence[int] | np.ndarray) -> list[tuple[str, ...]]:
+        """Give the cells of the rows at ascending positions."""
+        if isinstance(positions, range) or (len(positions) and positions[-1] - positions[0] + 1 == len(positions)):
+            span = slice(positions[0], positions[-1] + 1)  # Much the quicker across thousands of columns.
+            return list(zip(*(cells.text[span].to_pylist() for cells in self.columns), strict=True))
+        if not len(positions):
+            return []
         wanted = pa.array(positions, pa.int64())
         return list(zip(*(cells.text.take(wanted).to_pylist() for cells in self.columns), strict=True))
 
@@ -105,6 +125,19 @@ def utf8_bytes(text: pa.StringArray) -> np.ndarray:
     return np.frombuffer(data, np.uint8)[bounds[text.offset] : bounds[-1]]
 
 
+@cache
+def _compiled(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.ASCII)  # As in Arrow, only 0 to 9 are digits.
+
+
+def spread(text: pa.StringArray, present: np.ndarray) -> list[str]:
+    """Sample the cells that are present, evenly from top to bottom."""
+    positions = np.flatnonzero(present)
+    return text.take(positions[:: 1 + len(positions) // HEAD_ROWS]).to_pylist()
+
+
 def matches(text: pa.StringArray, pattern: str) -> np.ndarray:
     """Mark the cells that a regular expression matches from end to end."""
+    if len(text) < _FEW_CELLS:
+        return np.fromiter(map(bool, map(_compiled(pattern).fullmatch, text.to_pylist())), bool, len(text))
     return as_numpy(pc.match_substring_regex(text, f"^(?:{pattern})$"))

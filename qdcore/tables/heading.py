@@ -140,7 +140,7 @@ def _is_short_header(row: Row) -> bool:
     return len(cells) > 1 and all(is_word(cell) and len(cell.split()) <= 2 for cell in cells)
 
 
-def _is_title(above: Row, below: Row) -> bool:
+def is_title(above: Row, below: Row) -> bool:
     """Whether a row reads as a title, rather than as the header of the row under it."""
     cells = [cell for cell in above if cell]
     text = " ".join(cells)
@@ -164,7 +164,7 @@ def _heads(rows: Sequence[Row], upper: int, lower: int, pattern: Pattern) -> boo
     if _recurs(below, rows[lower + 1 :], pattern):
         return True
     named = any(_NAME.search(below[position]) for position in pattern.numeric)
-    return not (named or _is_title(above, below))
+    return not (named or is_title(above, below))
 
 
 def _recurs(row: Row, below: Sequence[Row], pattern: Pattern) -> bool:

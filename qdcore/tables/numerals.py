@@ -4,6 +4,7 @@ Every spelling is reduced to plain digits and rounded once by Arrow's parser, so
 double however it is written.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,15 +30,23 @@ class Survey:
     value_count: int  # Cells that are numbers, bounds such as "<0.5", or infinities.
 
     @property
+    def numbers(self) -> np.ndarray:
+        """Mark the cells that are numbers under either decimal mark."""
+        if self.plain is not None:
+            return ~self.missing
+        return (self.fits["point"] | self.fits["comma"] | self.cells.stored) & ~self.missing
+
+    @property
     def is_numeric(self) -> bool:
         return 2 * self.value_count >= int(np.count_nonzero(~self.missing)) and self.value_count > 0
 
 
-def survey(cells: Cells) -> Survey:
+def survey(cells: Cells, codes: Sequence[str] | None = None) -> Survey:
+    """`codes` replace the usual spellings of a missing value."""
     text = cells.text
-    plain = _plain(text)
+    plain = None if codes else _plain(text)
     if plain is None:
-        missing = as_numpy(pc.is_in(text, _MISSING))
+        missing = as_numpy(pc.is_in(text, _MISSING if codes is None else pa.array(["", *codes])))
         plain = _plain(pc.if_else(missing, _NULL, text)) if missing.any() else None
         if plain is None:
             return _survey_spellings(cells, missing)
@@ -74,6 +83,7 @@ def parse(column: Survey, decimal: str) -> np.ndarray:
     values = np.full(len(text), np.nan)
     values[stored & ~column.missing] = as_numpy(text.filter(stored & ~column.missing).cast(pa.float64()))
     fits = column.fits[decimal] if column.fits else matches(text, NUMBER[decimal]) & ~stored
+    fits = fits & ~column.missing
     values[fits] = as_numpy(_reduced(text.filter(fits), decimal).cast(pa.float64()))
     rest = np.flatnonzero(np.isnan(values) & ~column.missing)
     values[rest[matches(text.take(rest), INFINITY)]] = np.inf  # Refused when chosen, whatever the sign.

@@ -2,7 +2,9 @@
 
 import hashlib
 import os
+from collections.abc import Mapping
 from dataclasses import asdict, replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -10,22 +12,26 @@ import pyarrow as pa
 
 from qdcore.errors import InputError, listed
 from qdcore.tables import limits
+from qdcore.tables.archives import ZIP_SIGNATURE, unpack
 from qdcore.tables.body import CHOOSE_DATA, Body, find_body
-from qdcore.tables.columns import mark_indexes, read_column, unique_names
-from qdcore.tables.decimals import guess_decimal
+from qdcore.tables.columns import SAMPLED_COLUMNS, Columns
+from qdcore.tables.counting import fewest_rows
 from qdcore.tables.decoding import decode
 from qdcore.tables.delimited import read_delimited
 from qdcore.tables.footing import ends_in_sum
-from qdcore.tables.grid import Cells, Grid
-from qdcore.tables.numerals import survey
-from qdcore.tables.options import SET_TOTAL_ROW, ReadOptions
+from qdcore.tables.grid import HEAD_ROWS, Cells, Grid
+from qdcore.tables.options import KEEP_SUMMARIES, RULES, SET_TOTAL_ROW, ReadOptions
+from qdcore.tables.packages import package_of, read_package
 from qdcore.tables.parquet import PARQUET_SIGNATURE, read_parquet
 from qdcore.tables.records import looks_like_json, read_json
 from qdcore.tables.spelling import is_word
+from qdcore.tables.summaries import find_summaries
 from qdcore.tables.table import Table
-from qdcore.tables.workbook import XLS_SIGNATURE, ZIP_SIGNATURE, read_workbook
+from qdcore.tables.wording import excerpt, row_list
+from qdcore.tables.workbook import XLS_SIGNATURE, read_workbook
 
 _GUESS_ALL = ReadOptions()
+_SUMMARY_COLUMNS = 40
 
 
 def read_file(path: str | os.PathLike[str], options: ReadOptions = _GUESS_ALL) -> Table:
@@ -50,48 +56,112 @@ def read_table(content: bytes, name: str, options: ReadOptions = _GUESS_ALL) -> 
     A fault in one column is raised only when that column is chosen, by `Table.select`.
     """
     limits.check_bytes(len(content))
-    grid = _read_grid(content, name, options)
+    grid = _read_archive(content, name, options)
     body = _as_one_column(find_body(grid, options))
     limits.check_rows(len(body.rows))
-    names, name_notes = unique_names(body.names)
-    surveys = [survey(cells) for cells in body.columns]
-    decimal, decimal_notes = options.decimal, tuple[str, ...]()
-    if decimal is None:
-        decimal, decimal_notes = guess_decimal(surveys, body.options.separator, quoted=grid.quoted)
-    columns = [read_column(*column, decimal) for column in zip(names, surveys, strict=True)]
-    columns = mark_indexes(columns, body.names)
+    settled = replace(
+        body.options,
+        decimal=options.decimal,
+        missing=options.missing,
+        times=options.times,
+        rules=options.rules or RULES,
+    )
+    columns = Columns(body.names, body.columns, settled, quoted=grid.quoted)
+    settled, column_notes = columns.options, columns.notes
+    if options.total_row is not False and not options.first_rules:
+        found = find_summaries(list(islice(columns.values(), _SUMMARY_COLUMNS)), body.rows)
+        if found:
+            body = _without_summaries(body, found)
+            settled = replace(settled, total_row=settled.total_row or None)  # Neither setting would repeat this.
+            columns = Columns(body.names, body.columns, replace(settled, decimal=options.decimal), quoted=grid.quoted)
+            settled, column_notes = columns.options, columns.notes
 
-    settled = replace(body.options, decimal=decimal)
-    notes = [*grid.notes, *body.notes, *name_notes, *decimal_notes, *_unused(options, settled)]
-    sums = (ends_in_sum(column.values) for column in columns if column.values is not None)
-    if options.total_row is None and not settled.total_row and any(sums):
+    notes = [*grid.notes, *body.notes, *column_notes, *_unused(options, settled)]
+    sums = (ends_in_sum(each.values) for each in islice(columns.values(), SAMPLED_COLUMNS) if each.values is not None)
+    if options.total_row is None and settled.total_row is False and any(sums):
         notes.append(
             f"Row {body.rows[-1]} holds the sum of the rows above it, but has no label and was kept as data. "
             f"{SET_TOTAL_ROW} to settle it."
         )
-    return Table(
-        name,
-        hashlib.sha256(content).hexdigest(),
-        grid.format,
-        settled,
-        grid.sheets,
-        {column.name: column for column in columns},
-        body.rows,
-        body.left_out,
-        tuple(notes),
-    )
+    digest = hashlib.sha256(content).hexdigest()
+    return Table(name, digest, grid.format, settled, grid.sheets, columns, body, tuple(notes))
+
+
+def overrides(content: bytes, name: str, recorded: ReadOptions) -> ReadOptions:
+    """Reduce a recorded reading to the settings that its own rules would not have guessed, for use with today's."""
+
+    def reading(options: ReadOptions) -> ReadOptions | None:
+        try:
+            return read_table(content, name, options).options
+        except InputError:
+            return None
+
+    kept, wanted = recorded, reading(recorded)
+    for setting in ("total_row", "header", "skip_rows", "decimal", "separator", "sheet", "encoding"):
+        if wanted is not None and reading(guessed := replace(kept, **{setting: None})) == wanted:
+            kept = guessed
+    return replace(kept, rules=None)
+
+
+def _read_archive(content: bytes, name: str, options: ReadOptions) -> Grid:
+    inner = unpack(content, name, options.sheet)
+    if not inner.members:
+        return _read_grid(inner.content, inner.name, options)
+    grid = _read_grid(inner.content, inner.name, replace(options, sheet=None))
+    settled = replace(grid.options, sheet=inner.name)
+    return replace(grid, options=settled, sheets=inner.members, notes=(*inner.notes, *grid.notes))
 
 
 def _read_grid(content: bytes, name: str, options: ReadOptions) -> Grid:
     if content.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
-        return read_workbook(content, options.sheet)
+        return read_workbook(content, options)
     if content.startswith(PARQUET_SIGNATURE) and b"\x00" in content:  # A column may be named PAR1.
-        return read_parquet(content)
-    data, encoding, notes = decode(content, options.encoding)
+        return read_parquet(content, options)
+    if package := package_of(content):
+        return read_package(content, package, options.encoding)
+    data, encoding, notes = decode(content, options.encoding, guess=not options.first_rules)
     if not data or data.isspace():
         raise InputError(f"The file is empty. {CHOOSE_DATA}")
-    grid = read_json(data) if looks_like_json(data, name) else read_delimited(data, options)
+    if looks_like_json(data, name):
+        grid = read_json(data, options)
+    else:
+        _check_length(data, options)
+        grid = read_delimited(data, options)
     return replace(grid, options=replace(grid.options, encoding=encoding), notes=(*notes, *grid.notes))
+
+
+def _check_length(data: bytes, options: ReadOptions) -> None:
+    """Refuse text with too many rows before it is split. Near the limit, its two ends show how many are not data."""
+    if len(data) <= limits.MAX_ROWS or data.count(b"\n") <= limits.MAX_ROWS or options.first_rules:
+        return
+    rows = fewest_rows(data) + (not data.endswith(b"\n"))
+    limits.check_rows(rows - limits.SPARE_ROWS)
+    if rows <= limits.MAX_ROWS or b"\n#" in data:
+        return
+    reach = 100 * HEAD_ROWS
+    ends = data[: data.find(b"\n", reach) + 1] + data[data.rfind(b"\n", 0, -reach) + 1 :]
+    try:
+        kept = len(find_body(read_delimited(ends, options), options).rows)
+    except InputError:  # The cut fell inside a quoted cell, or the file has a fault that the full reading will name.
+        return
+    limits.check_rows(rows - (fewest_rows(ends) + (not data.endswith(b"\n")) - kept))
+
+
+def _without_summaries(body: Body, found: Mapping[int, str | None]) -> Body:
+    positions = np.array(list(found))
+    kept, rows = np.delete(np.arange(len(body.rows)), positions), body.rows[positions]
+    first = excerpt(", ".join(filter(None, body.typed(rows[:1], _SUMMARY_COLUMNS)[0])))
+    statistics = listed(dict.fromkeys(filter(None, found.values())), most=8)
+    note = (
+        f"Left out {row_list(rows)}, starting {first}: the {statistics} of other rows. {KEEP_SUMMARIES} to keep them."
+    )
+    return replace(
+        body,
+        columns=[cells.take(kept) for cells in body.columns],
+        rows=body.rows[kept],
+        left_out=(*body.left_out, ("summary of other rows", rows)),
+        notes=(*body.notes, note),
+    )
 
 
 def _as_one_column(body: Body) -> Body:
@@ -101,10 +171,12 @@ def _as_one_column(body: Body) -> Body:
     text = pa.concat_arrays([cells.text for cells in body.columns])
     if 2 * sum(map(is_word, text.to_pylist())) > len(text):
         return body
+    columns = [Cells(text, np.concatenate([cells.stored for cells in body.columns]))]
     return replace(
         body,
         names=[""],
-        columns=[Cells(text, np.concatenate([cells.stored for cells in body.columns]))],
+        columns=columns,
+        source=Grid(body.source.format, columns),
         rows=np.arange(1, len(text) + 1),
         left_out=(),
         notes=(

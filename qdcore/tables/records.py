@@ -3,15 +3,20 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from qdcore.errors import InputError, quoted
 from qdcore.tables import limits
-from qdcore.tables.grid import Cells, Grid, StoredNumber, transposed
+from qdcore.tables.counting import longest_json_list
+from qdcore.tables.grid import HEAD_ROWS, Cells, Grid, StoredNumber, transposed
+from qdcore.tables.options import ReadOptions
 
 _OPENING = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{"\]]|-?[0-9][0-9.eE+-]*\s*,[^\]]*\]\s*$))')
 _COMMENTS = re.compile(rb"(?:\s*+(?:#|//|/\*)[^\n]*+)++")
+_KEY = "key"
 _BLANK = re.compile(r"\s*")
 _EXPECTED = 'Save it as a list of records, such as [{"x": 1.5}, {"x": 2.5}].'
 
@@ -23,10 +28,13 @@ def looks_like_json(data: bytes, name: str) -> bool:
     return bool(_OPENING.match(data) or (named and re.match(rb"\s*[\[{]", data)))
 
 
-def read_json(data: bytes) -> Grid:
+def read_json(data: bytes, options: ReadOptions) -> Grid:
+    if len(data) > 2 * limits.MAX_ROWS:
+        limits.check_rows(longest_json_list(data, limits.MAX_ROWS))
     try:
         documents = list(_documents(data.decode()))
-        return _grid(documents[0] if len(documents) == 1 else documents)
+        document = documents[0] if len(documents) == 1 else documents
+        return (None if options.first_rules else _keyed(document)) or _grid(document)
     except json.JSONDecodeError as error:
         raise InputError(
             f"The JSON is not valid at line {error.lineno}, character {error.colno}: {error.msg}. "
@@ -57,6 +65,42 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
         raise InputError(f'A JSON record gives "{key}" twice. Give each value its own name.')
     return found
+
+
+def _keyed(document: Any) -> Grid | None:
+    """Read an object that has an entry for each row, under its identifier. Give None for any other layout."""
+    if not isinstance(document, dict) or any(isinstance(value, list) for value in document.values()):
+        return None
+    inner = [key for key, value in document.items() if isinstance(value, dict)]
+    if len(inner) == len(document) > 1 and _are_rows(document):
+        if all(key.isdigit() for key in document):
+            return None
+        grid = _grid(list(document.values()), ("Each entry of the JSON object was read as a row, named by its key.",))
+        return replace(grid, columns=[_cells(list(document)), *grid.columns], names=[_KEY, *(grid.names or ())])
+    if not inner and len(document) > 2 and len(set(map(type, document.values())) - {type(None)}) == 1:
+        keys = replace(_cells(list(document)), declared="index")
+        return Grid("json", [keys, _cells(list(document.values()))], names=[_KEY, "value"])
+    # The rows may lie one level down, beside a few facts about them.
+    tables = [key for key in inner if len(document[key]) > 1 and set(map(type, document[key].values())) == {dict}]
+    if len(tables) == 1:
+        grid = _keyed(document[tables[0]]) or _grid(document[tables[0]])
+        return replace(grid, notes=(f'Only the entry "{tables[0]}" was read from the JSON.', *grid.notes))
+    return None
+
+
+def _are_rows(entries: dict[str, dict[str, Any]]) -> bool:
+    """Tell an object of rows from one of columns. A column holds one type, and there are more rows than columns."""
+    sample = list(islice(entries.values(), HEAD_ROWS))
+    fields = list(dict.fromkeys(field for entry in sample for field in entry))
+    if all(field.isdigit() for field in fields) or 2 * sum(map(len, sample)) < len(sample) * len(fields):
+        return False
+
+    def is_mixed(cells: Iterable[Any]) -> bool:
+        return len(set(map(type, cells)) - {type(None)}) > 1
+
+    across = all(is_mixed(entry.values()) for entry in sample)
+    down = all(is_mixed(entry.get(field) for entry in sample) for field in fields)
+    return across if across != down else len(entries) > len(fields)
 
 
 def _grid(document: Any, notes: tuple[str, ...] = ()) -> Grid:

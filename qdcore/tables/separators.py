@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from qdcore.tables.heading import is_units
+from qdcore.tables.notation import is_one_value, notation_of
 from qdcore.tables.options import SET_SEPARATOR
 from qdcore.tables.spelling import is_comment, is_number, is_word
 from qdcore.tables.wording import excerpt
@@ -41,13 +42,33 @@ def is_aligned(lines: Sequence[str]) -> bool:
     return wide.count(wide[-1]) > narrow.count(narrow[-1]) and not numbers_joined
 
 
-def guess_separator(lines: Sequence[str], decimal: str | None) -> tuple[str, tuple[str, ...]]:
-    """Choose the separator that splits most rows and leaves the most digits in cells that are numbers."""
+def _is_one_column(lines: Sequence[str]) -> bool:
+    """Whether the lines are single values that hold a space or a comma, such as "1,5 kg", under at most one name."""
+    lines = [line.strip() for line in _content(lines)]
+    values = [position for position, line in enumerate(lines) if len(line) < 50 and is_one_value(line)]
+    if not values or 2 * len(values) <= sum(not is_number(line) for line in lines[values[0] :]):
+        return False
+    if notation_of(lines[values[0] :]) is None:  # Such as "1.5 a" and "2.5 b", which are two columns.
+        return False
+    if all(re.fullmatch(r"[^,]*\d ?(?:[-–]|to) ?[^,]*,\d+", lines[position]) for position in values):  # Class, count.
+        return False
+    first = next(position for position, line in enumerate(lines) if position == values[0] or is_number(line))
+    header = lines[first - 1] if first else ""
+    return not re.search(r"[;\t|]|,\S|  |(?i: units?$)", header)
+
+
+def guess_separator(lines: Sequence[str], decimal: str | None, *, notations: bool) -> tuple[str, tuple[str, ...]]:
+    """Choose the separator that splits most rows and leaves the most digits in cells that are numbers.
+
+    With `notations`, a cell such as "150 to 160" counts as one too.
+    """
+    if notations and _is_one_column(lines):
+        return "none", ()
     lines = _content(lines)
     # Lines are split one by one, so that a quotation mark misread under the wrong separator stays local.
     tables = {name: [[cell.strip() for cell in next(split([line], name), [])] for line in lines] for name in CHARACTERS}
     digits = {
-        name: _digits([row for row in rows if len(row) > 1]) for name, rows in tables.items() if _splits_most(rows)
+        name: _digits([row for row in rows if len(row) > 1], spaced=notations) for name, rows in tables.items() if _splits_most(rows)
     }
     if "spaces" in digits and not _spaces_separate(tables["spaces"]):
         del digits["spaces"]
@@ -85,8 +106,10 @@ def _widths(rows: Rows) -> list[int]:
     return [len(row) for row in rows]
 
 
-def _digits(rows: Rows) -> int:
-    return sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if is_number(cell))
+def _digits(rows: Rows, *, spaced: bool = False) -> int:
+    cells = (cell for row in rows for cell in row)
+    values = (cell for cell in cells if is_number(cell) or (spaced and " " in cell and is_one_value(cell)))
+    return sum(sum(map(str.isdigit, cell)) for cell in values)
 
 
 def _splits_most(rows: Rows) -> bool:

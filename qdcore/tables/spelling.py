@@ -32,6 +32,18 @@ NUMBER = {"point": _number(r"\.", ","), "comma": _number(",", r"\.")}
 ANY_NUMBER = f"(?:{NUMBER['point']}|{NUMBER['comma']})"
 # What stands in for a measurement without being one: a detection limit, or an infinity.
 NEAR_NUMBER = f"(?:[<>≤≥~≈]=?{SPACE}*{ANY_NUMBER}|{INFINITY})"
+# In a number column, these say that nothing was measured: punctuation alone, a spreadsheet's error, the
+# special missing values of Stata and SAS, and a few words. "<" and "+" are left out, since they say something.
+MARK = (
+    r"[-−–—?*._/\\:#…·• ]+|#[A-Z/0]+[!?]|\.[A-Za-z]"
+    r"|(?i:n\.? ?/?a\.?|nan|nat|null|none|missing|unknown|no data|not (?:measured|available|recorded))"
+)
+# These say that a value lay beyond a limit, without giving it. "Nd" is neodymium.
+UNDETECTED = (
+    r"ND|nd|[<>≤≥]=? ?[A-Za-z.]*"
+    r"|(?i:n\.d\.?|n/d|n\.n\.|b\.?d\.?l\.?|bql|bl[oq]{1,2}|tntc|(?:not |non-? ?|un)detect[a-z]*"
+    r"|(?:below|above) (?:the )?(?:detect|quantif|limit|l?lo[dq]|m?dl).*)"
+)
 
 _ANY_NUMBER = re.compile(ANY_NUMBER)
 _NEAR_NUMBER = re.compile(NEAR_NUMBER)

@@ -1,17 +1,24 @@
 """A file as it was read, from which columns are chosen."""
 
 import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from qdcore.errors import InputError, quoted
-from qdcore.tables import limits
-from qdcore.tables.columns import Column
+from qdcore.tables import checks, limits
+from qdcore.tables.body import Body
+from qdcore.tables.column import Column
 from qdcore.tables.options import ReadOptions
-from qdcore.tables.selection import Selection, gather
+from qdcore.tables.selection import MAX_LISTED, Selection, gather, stack
+from qdcore.tables.wording import counted
+
+MOST_OTHERS = 30
+MOST_SHOWN = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +31,7 @@ class Table:
     options: ReadOptions
     sheets: tuple[str, ...]
     _columns: Mapping[str, Column] = field(repr=False)
-    _rows: np.ndarray = field(repr=False)
-    _left_out: tuple[tuple[str, np.ndarray], ...] = field(repr=False)
+    _body: Body = field(repr=False)
     _file_notes: tuple[str, ...] = field(repr=False)
 
     @property
@@ -34,43 +40,76 @@ class Table:
 
     @property
     def kinds(self) -> Mapping[str, str]:
-        """Each column's kind: "number" (even with a few stray words), "text" or "index"."""
+        """Each column's kind: "number" (even with a few stray words), "text", or "index" (identifiers, dates)."""
         return {name: column.kind for name, column in self._columns.items()}
 
     @property
     def default_columns(self) -> tuple[str, ...]:
-        return tuple(self._of_kind("number"))
+        return tuple(self._default_numbers(()))
+
+    @property
+    def passed_over(self) -> Mapping[str, str]:
+        """The columns that might be taken for data but are not chosen by default, each with a sentence on why."""
+        chosen = set(self.default_columns)
+        return {name: each.omission for name, each in self._columns.items() if each.omission and name not in chosen}
 
     @property
     def row_count(self) -> int:
         """Rows of data, before any are dropped for a missing value."""
-        return len(self._rows)
+        return len(self._body.rows)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Everything guessed, changed or left out, in any column."""
-        by_column = (note for column in self._columns.values() for note in (*column.notes, column.omission))
+        why = self.passed_over
+        by_column = (note for name, column in self._columns.items() for note in (*column.notes, why.get(name)))
         return (*self._file_notes, *filter(None, by_column))
 
     def preview(self, rows: int = 8) -> pd.DataFrame:
-        """Show the first rows as read. A column with a problem among them is shown as typed."""
+        """Show the first rows as read. A column with a problem or a bound among them is shown as typed."""
         shown = {}
         for name, column in self._columns.items():
             values = None if column.values is None or column.refusal else column.values[:rows]
             readable = values is not None and (np.isfinite(values) | column.missing[:rows]).all()
             shown[name] = values if readable else pd.array(column.text[:rows], dtype="str")
-        return pd.DataFrame(shown, index=pd.Index(self._rows[:rows], name="row"))
+        return pd.DataFrame(shown, index=pd.Index(self._body.rows[:rows], name="row"))
+
+    def as_read(self, selection: Selection | None = None, rows: int = 200) -> pd.DataFrame:
+        """Show the first rows as typed, and the rows left out wherever they lie. A first column gives the reason."""
+        reasons = {int(row): reason for reason, numbers in self._body.left_out for row in numbers[:MAX_LISTED]}
+        if selection is not None:
+            reasons |= dict(zip(selection.dropped["row"], selection.dropped["reason"], strict=True))
+        numbers = np.union1d(self._body.rows[:rows], np.array(sorted(reasons)[:rows], int))
+        names = self.columns[:MOST_SHOWN]
+        shown = pd.DataFrame(self._body.typed(numbers, len(names)), pd.Index(numbers, name="row"), names, dtype="str")
+        heading = "left out"
+        while heading in names:
+            heading += " "
+        shown.insert(0, heading, [reasons.get(number, "") for number in numbers.tolist()])
+        return shown
 
     def resolve(self, name: str) -> str:
-        """Find a column by its exact name, or else ignoring letter case and padding."""
+        """Find a column by its exact name, or else ignoring letter case and padding, or by a further header row."""
         if name in self._columns:
             return name
         alike = [column for column in self._columns if _folded(column) == _folded(name)]
+        for row in self._body.subheadings:
+            alike = alike or [column for column, cell in zip(self._columns, row, strict=True) if cell and cell == name]
         if len(alike) > 1:
             raise InputError(f'"{name}" could be any of the columns {quoted(alike)}. Give the exact name.')
         if not alike:
-            raise InputError(f'There is no column "{name}". Choose from {quoted(self._columns, most=30)}.')
+            cause = "" if any(self._body.names) else " No header with one name for each column was found."
+            raise InputError(f'There is no column "{name}".{cause} Choose from {quoted(self._columns, most=30)}.')
         return alike[0]
+
+    def angle_unit(self, name: str) -> str | None:
+        """Give "hours" for a column of times of day."""
+        return self._columns[self.resolve(name)].angle_unit
+
+    def labels(self, name: str) -> list[str]:
+        """List a column's distinct labels, in the order of the file."""
+        column = self._columns[self.resolve(name)]
+        return column.text.filter(~column.missing).unique().to_pylist()
 
     def select(
         self,
@@ -79,55 +118,164 @@ class Table:
         counts: str | None = None,
         by: str | None = None,
         labels: bool = False,
+        beside: Sequence[str] = (),
+        bounds: Sequence[str] | None = None,
+        where: Mapping[str, str] | None = None,
+        angles: bool = False,
     ) -> Selection:
-        """Take columns as data, with a column of `counts` and a column of groups (`by`) if wanted.
+        """Take columns as data. They are text with `labels`, or when the only one is text; otherwise numbers.
 
-        The data are text with `labels`, or when the only chosen column is text. Otherwise they are numbers.
+        Args:
+            counts, by: A column of frequencies, and one of groups.
+            beside: Further columns to give row by row, such as an event column or covariates.
+            bounds: Two columns, of low and high bounds, that together are the data.
+            where: For each column named, the label that a row must have to be kept.
+            angles: The data are wanted as angles, so "7:50" is a time of day and not a duration.
         """
         counts, by = (None if name is None else self.resolve(name) for name in (counts, by))
-        roles = [name for name in (counts, by) if name is not None]
-        if isinstance(columns, str):
-            columns = [columns]
-        default = self._default_choice(roles, has_counts=counts is not None)
-        names = default if columns is None else [self.resolve(name) for name in columns]
-        self._check_choice(names, roles, by_default=columns is None)
-        chosen = [self._columns[name] for name in names]
+        beside = self._resolved(beside)
+        where = {self.resolve(name): str(label) for name, label in (where or {}).items()}
+        roles = [name for name in (counts, by, *beside) if name is not None]
         notes = list(self._file_notes)
-        if names == default:
-            others = (column for name, column in self._columns.items() if name not in (*names, *roles))
-            notes.extend(column.omission for column in others if column.omission)
-        return gather(
+        if bounds is None:
+            names = self._choice(columns, roles, list(where), notes, has_counts=counts is not None)
+        else:
+            names = self._bounds_choice(bounds, columns, roles, labels=labels)
+        found = {name: self._column(name, angles=angles and name in names) for name in (*names, *roles, *where)}
+        for name in () if self.options.first_rules else dict.fromkeys(filter(None, [by, *where, *beside])):
+            if name not in beside or found[name].kind == "text":
+                found[name], carried = found[name].filled_down()
+                notes.extend(carried)
+        rows = self._body.rows
+        for name, label in where.items():
+            kept = _labelled(found[name], label)
+            notes.append(f'Only the {counted(int(kept.sum()), "row")} where "{name}" is "{label}" were taken.')
+            found, rows = {key: column.take(kept) for key, column in found.items()}, rows[kept]
+        chosen = [found[name] for name in names]
+        if bounds is not None:
+            chosen = [checks.between(chosen[0], chosen[1], rows)]
+        as_text = labels or [column.kind for column in chosen] == ["text"]
+        if as_text and not labels and not self.options.first_rules:
+            checks.categories(chosen[0], counted=counts is not None)
+        selection = gather(
             chosen,
-            self._rows,
-            counts=None if counts is None else self._columns[counts],
-            by=None if by is None else self._columns[by],
-            as_text=labels or [column.kind for column in chosen] == ["text"],
+            rows,
+            counts=None if counts is None else found[counts],
+            by=None if by is None else found[by],
+            beside=[found[name] for name in beside],
+            as_text=as_text,
             notes=notes,
-            left_out=self._left_out,
+            left_out=self._body.left_out,
         )
+        return replace(selection, used=tuple(found))
 
-    def _of_kind(self, kind: str, without: Sequence[str] = ()) -> list[str]:
-        return [name for name, column in self._columns.items() if column.kind == kind and name not in without]
-
-    def _default_choice(self, roles: Sequence[str], *, has_counts: bool) -> list[str]:
-        if numbers := self._of_kind("number", roles):
-            return numbers
-        # Beside counts, a run such as 1, 2, 3 is the values that were counted.
-        lone = self._of_kind("text", roles) or (self._of_kind("index", roles) if has_counts else [])
-        return lone if len(lone) == 1 else []
-
-    def _check_choice(self, names: Sequence[str], roles: Sequence[str], *, by_default: bool) -> None:
-        if not names:
-            cause = "There is no number column to use" if by_default else "No column is chosen"
-            raise InputError(f"{cause}. Choose (--columns) from {quoted(self._columns, most=30)}.")
-        if len(names) > limits.MAX_CHOSEN:
+    def stacked(self, columns: Sequence[str] | None = None, *, labels: bool = False, angles: bool = False) -> Selection:
+        """Take one column for each group, of any lengths, as the data "value" with the groups "group"."""
+        notes = list(self._file_notes)
+        if columns is None and not self.default_columns:
+            columns = list(self._of_kind("text", ()))
+        names = self._choice(columns, (), (), notes, has_counts=False)
+        if len(names) < 2:
             raise InputError(
-                f"{len(names):,} columns are chosen, and the limit is {limits.MAX_CHOSEN}. Choose fewer (--columns)."
+                f"One column for each group needs two columns or more, and there is only {quoted(names)}. "
+                "Choose more (--columns), or name a column of groups (--by)."
             )
-        used = [*names, *roles]
-        for name in used:
-            if used.count(name) > 1:
-                raise InputError(f'Column "{name}" is chosen twice. Use it once: as data, counts or groups.')
+        chosen = [self._column(name, angles=angles) for name in names]
+        as_text = labels or all(column.kind == "text" for column in chosen)
+        for column in chosen if as_text and not labels else ():
+            checks.categories(column, counted=False)
+        selection = stack(chosen, self._body.rows, as_text=as_text, notes=notes, left_out=self._body.left_out)
+        return replace(selection, used=tuple(names))
+
+    def others(self, selection: Selection) -> pd.DataFrame:
+        """Give the first columns that had no part in a selection, for its rows. What is unreadable is missing."""
+        positions = np.searchsorted(self._body.rows, selection.data.index)
+        cells = {}
+        for name in islice((name for name in self._columns if name not in selection.used), MOST_OTHERS):
+            column = self._columns[name]
+            if column.values is None or column.refusal or column.spans is not None:
+                cells[name] = pd.array(pc.if_else(column.missing, None, column.text).take(positions), dtype="str")
+            else:
+                cells[name] = column.values[positions]
+        return pd.DataFrame(cells, index=selection.data.index)
+
+    def _column(self, name: str, *, angles: bool) -> Column:
+        column = self._columns[name]
+        return column.as_clock if angles and column.as_clock else column
+
+    def _resolved(self, names: Sequence[str]) -> list[str]:
+        return [self.resolve(name) for name in ([names] if isinstance(names, str) else names)]
+
+    def _of_kind(self, kind: str, without: Sequence[str]) -> Iterator[str]:
+        return (name for name in self._columns if name not in without and self._columns[name].kind == kind)
+
+    def _default_numbers(self, without: Sequence[str], most: int | None = None) -> list[str]:
+        major = (name for name in self._of_kind("number", without) if not self._columns[name].minor)
+        return list(islice(major, most)) or list(self._of_kind("number", without))
+
+    def _choice(
+        self,
+        columns: Sequence[str] | None,
+        roles: Sequence[str],
+        filters: Sequence[str],
+        notes: list[str],
+        *,
+        has_counts: bool,
+    ) -> list[str]:
+        """Settle the data columns. When they are the default ones, add a note for each that was passed over."""
+        taken = [*roles, *filters]
+        given = None if columns is None else self._resolved(columns)
+        default = self._default_numbers(taken, None if given is None else len(given) + 1)
+        if not default:
+            text = list(self._of_kind("text", taken))
+            text = [name for name in text if not self._columns[name].refusal] or text
+            # Beside counts, a run such as 1, 2, 3 is the values that were counted.
+            lone = text or (list(self._of_kind("index", taken)) if has_counts else [])
+            default = lone if len(lone) == 1 else []
+        names = default if given is None else given
+        if not names:
+            cause = "There is no number column to use" if given is None else "No column is chosen"
+            why = "".join(f" {each}" for each in islice(self.passed_over.values(), 3 if given is None else 0))
+            raise InputError(f"{cause}.{why} Choose (--columns) from {quoted(self._columns, most=30)}.")
+        _check_choice(names, roles)
+        if names == default:
+            others = [column for name, column in self._columns.items() if name not in (*names, *taken)]
+            notes.extend(column.omission for column in others if column.omission)
+            if (text := [column.name for column in others if not column.omission]) and not self.options.first_rules:
+                notes.append(f"Columns of text are not chosen by default: {quoted(text)}.")
+        return names
+
+    def _bounds_choice(
+        self, bounds: Sequence[str], columns: Sequence[str] | None, roles: Sequence[str], *, labels: bool
+    ) -> list[str]:
+        names = self._resolved(bounds)
+        if len(names) != 2:
+            raise InputError("The bounds (--bounds) are two columns: the low bounds, then the high ones.")
+        if labels:
+            raise InputError("Bounds (--bounds) are numbers, not labels. Choose a model of measurements or counts.")
+        if columns and list(columns) != [checks.bounds_name(*names)] and self._resolved(columns) != names:
+            raise InputError("The two columns of bounds (--bounds) are the data. Choose no others (--columns).")
+        _check_choice(names, roles)
+        return names
+
+
+def _check_choice(names: Sequence[str], roles: Sequence[str]) -> None:
+    if len(names) > limits.MAX_CHOSEN:
+        raise InputError(
+            f"{len(names):,} columns are chosen, and the limit is {limits.MAX_CHOSEN}. Choose fewer (--columns)."
+        )
+    used = [*names, *roles]
+    for name in used:
+        if used.count(name) > 1:
+            raise InputError(f'Column "{name}" is chosen twice. Use it once: as data, or in one other part.')
+
+
+def _labelled(column: Column, label: str) -> np.ndarray:
+    kept = np.asarray(pc.equal(column.text, label.strip())) & ~column.missing
+    if not kept.any():
+        labels = quoted(column.text.filter(~column.missing).unique().to_pylist(), most=20)
+        raise InputError(f'No row has "{label}" in column "{column.name}". Choose from {labels}.')
+    return kept
 
 
 def _folded(name: str) -> str:

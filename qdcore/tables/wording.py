@@ -1,5 +1,6 @@
 """Pieces of the notes and messages."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,3 +22,8 @@ def excerpt(text: str, most: int = 40) -> str:
     """Quote a cell on one line, cut short if it is long."""
     line = " ".join(text[: 4 * most].split())
     return f'"{line}"' if len(line) <= most else f'"{line[:most]}…"'
+
+
+def name_words(name: str) -> list[str]:
+    """Split a column's name into lower-case words, however they are joined: "PatientID", "patient_id"."""
+    return re.findall(r"[^\W_]+|[#№]", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())

@@ -1,7 +1,8 @@
-"""Read a sheet of an Excel workbook into a grid."""
+"""Read a sheet of an Excel or OpenDocument workbook into a grid."""
 
 import io
 import json
+import re
 import subprocess
 import sys
 import zipfile
@@ -11,20 +12,20 @@ from typing import Any
 
 from qdcore.errors import InputError, quoted
 from qdcore.tables import limits
+from qdcore.tables.archives import ZIP_SIGNATURE
 from qdcore.tables.decoding import SAVE_AS
-from qdcore.tables.grid import Cells, Grid, StoredNumber, transposed
+from qdcore.tables.grid import Cells, Grid, StoredDuration, StoredNumber, transposed
 from qdcore.tables.options import SET_SHEET, ReadOptions
+from qdcore.tables.spelling import is_word
+from qdcore.tables.wording import excerpt
 
-ZIP_SIGNATURE = b"PK\x03\x04"
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _WORKER = Path(__file__).with_name("workbook_worker.py")
 _DAMAGED = "The workbook is damaged and cannot be read. Open it in a spreadsheet program and save it again."
 
 
-def read_workbook(content: bytes, wanted: str | None) -> Grid:
-    zipped = content.startswith(ZIP_SIGNATURE)
-    if zipped:
-        _check_archive(content)
+def read_workbook(content: bytes, options: ReadOptions) -> Grid:
+    kind, wanted = _check_archive(content) if content.startswith(ZIP_SIGNATURE) else "xls", options.sheet
     found = _run_worker(content, wanted)
     if "locked" in found:
         raise InputError("The workbook is protected by a password. Save a copy without one.")
@@ -40,16 +41,40 @@ def read_workbook(content: bytes, wanted: str | None) -> Grid:
         others = quoted(name for name in sheets if name != sheet)
         notes = (f'The sheet "{sheet}" was read, and not {others}. {SET_SHEET} to read another.',)
     rows = [[]] * found["top"] + found["rows"]
+    if not options.first_rules and (merged := _spread_labels(rows, found["merged"], found["left"])):
+        notes += (f"A label in merged cells was taken for each row that they span, as {excerpt(merged[0])} was.",)
     columns = [Cells.from_list([_text(cell) for cell in column]) for column in transposed(rows)]
-    return Grid("xlsx" if zipped else "xls", columns, ReadOptions(sheet=sheet), sheets=sheets, notes=notes)
+    return Grid(
+        "xlsx" if kind == "ods" and options.first_rules else kind,
+        columns,
+        ReadOptions(sheet=sheet),
+        sheets=sheets,
+        notes=notes,
+    )
 
 
-def _check_archive(content: bytes) -> None:
-    """Check the unpacked size, then the checksums, which also prove that the stated sizes are true."""
+def _spread_labels(rows: list[list[Any]], merged: list[list[list[int]]], margin: int) -> list[str]:
+    """Repeat a word down the rows of numbers that its merged cell spans. A merged number stays one observation."""
+    spread = []
+    for (top, first), (bottom, last) in merged:
+        left = first - margin
+        label = rows[top][left] if first == last and top < len(rows) and 0 <= left < len(rows[top]) else None
+        if isinstance(label, str) and is_word(label.strip()):
+            spanned = [row for row in rows[top + 1 : bottom + 1] if any(not isinstance(cell, str) for cell in row)]
+            for row in spanned:
+                row[left] = label
+            spread += [label] if spanned else []
+    return spread
+
+
+def _check_archive(content: bytes) -> str:
+    """Check the unpacked size, then the checksums, which also prove that the stated sizes are true. Give the format."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             parts = archive.infolist()
-            is_workbook = any(part.filename.lower().startswith(("xl/", "content.xml")) for part in parts)
+            is_excel = any(part.filename.lower().startswith("xl/") for part in parts)
+            is_other = re.search(rb"opendocument\.(?:text|presentation|graphics)", content[:200])
+            is_workbook = is_excel or ("content.xml" in archive.namelist() and not is_other)
             size = sum(part.file_size for part in parts)
             broken = is_workbook and size <= limits.MAX_BYTES and archive.testzip() is not None
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
@@ -59,6 +84,7 @@ def _check_archive(content: bytes) -> None:
     limits.check_bytes(size, "Once unpacked, the workbook")
     if broken:
         raise InputError(_DAMAGED)
+    return "xlsx" if is_excel else "ods"
 
 
 def _run_worker(content: bytes, wanted: str | None) -> dict[str, Any]:
@@ -77,7 +103,9 @@ def _run_worker(content: bytes, wanted: str | None) -> dict[str, Any]:
     return json.loads(done.stdout)
 
 
-def _text(cell: str | float | bool) -> str:
+def _text(cell: str | float | bool | list[str]) -> str:
+    if isinstance(cell, list):
+        return StoredDuration(cell[0])
     if isinstance(cell, str):
         return cell
     if isinstance(cell, bool):

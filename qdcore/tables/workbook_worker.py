@@ -5,6 +5,7 @@ In a process of its own, that ends the reading and nothing else. Only calamine i
 """
 
 import contextlib
+import datetime
 import io
 import json
 import sys
@@ -49,7 +50,13 @@ def read(content: bytes, wanted: str | None) -> dict[str, Any]:
             return {"sheets": names}
         sheet = book.get_sheet_by_name(wanted if wanted in names else alike[0])
     top, left = sheet.start or (0, 0)
-    return {"sheets": names, "sheet": sheet.name, "top": top, "left": left, "rows": sheet.to_python()}
+    found = {"sheets": names, "sheet": sheet.name, "top": top, "left": left, "rows": sheet.to_python()}
+    return {**found, "merged": sheet.merged_cell_ranges or []}
+
+
+def _written(cell: object) -> str | list[str]:
+    """Write a date or a time as text. A duration goes in a list, since "13:05:00" could be either."""
+    return [str(cell)] if isinstance(cell, datetime.timedelta) else str(cell)
 
 
 if __name__ == "__main__":
@@ -59,4 +66,4 @@ if __name__ == "__main__":
         with contextlib.suppress(ValueError):  # A lower limit is already in force.
             resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A core dump would put the data on disk.
-    sys.stdout.write(json.dumps(read(sys.stdin.buffer.read(), json.loads(sys.argv[1])), default=str))
+    sys.stdout.write(json.dumps(read(sys.stdin.buffer.read(), json.loads(sys.argv[1])), default=_written))

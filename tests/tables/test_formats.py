@@ -116,11 +116,12 @@ def test_cells_far_apart_do_not_end_the_process():
         read_table(saved(book), "book.xlsx")
 
 
-def test_a_zip_archive_is_not_a_workbook():
+def test_a_document_is_not_a_workbook():
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr("data.csv", "x\n1\n")
-    with pytest.raises(InputError, match="ZIP archive"):
+        archive.writestr("[Content_Types].xml", "<Types/>")
+        archive.writestr("word/document.xml", "<document/>")
+    with pytest.raises(InputError, match="a document, not a workbook"):
         read_table(buffer.getvalue(), "data.xlsx")
 
 

@@ -30,7 +30,7 @@ def test_the_count_of_dropped_rows_is_full_when_the_list_is_cut():
     assert "1,500 rows" in selection.notes[0]
 
 
-@pytest.mark.parametrize("cell", ["abc", "<0.5", "#DIV/0!", "-", "1.2.3", "0x10", "1_000"])
+@pytest.mark.parametrize("cell", ["abc", "~0.5", "ND", "+", "1.2.3", "0x10", "1_000"])
 @pytest.mark.parametrize("row", [2, 4, 6])
 @pytest.mark.parametrize("layout", ["{}", "{},7.5", "a,{}"])
 def test_a_stray_cell_is_named_with_its_row(cell, row, layout):
@@ -49,7 +49,7 @@ def test_a_mostly_censored_column_stays_a_number_column():
     assert read("x,y\n<0.5,1\n<0.5,2\n<0.5,4\n0.7,3\n").default_columns == ("x", "y")
 
 
-@pytest.mark.parametrize("cells", [("low", "high", "low", "3"), ("5 kg", "6 kg", "7 kg", "8 kg"), ("NA",) * 4])
+@pytest.mark.parametrize("cells", [("low", "high", "low", "3"), ("5 kg", "6 lb", "7 kg", "8 kg"), ("NA",) * 4])
 def test_a_column_that_might_be_numbers_is_not_left_out_quietly(cells):
     selection = read("x,y\n" + "".join(f"{cell},2.5\n" for cell in cells)).select()
     assert list(selection.data) == ["y"]

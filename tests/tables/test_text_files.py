@@ -25,7 +25,7 @@ def test_a_clean_file_has_no_notes_and_reports_its_reading():
     table = read(CLEAN)
     selection = table.select()
     assert table.notes == selection.notes == ()
-    assert table.options == ReadOptions("utf-8", "comma", "point", True, 0, None, False)
+    assert table.options == ReadOptions("utf-8", "comma", "point", True, 0, None, False, rules=2)
     assert (table.name, table.format, table.row_count) == ("data.csv", "text", 4)
     assert table.sha256 == hashlib.sha256(CLEAN.encode()).hexdigest()
     assert selection.data.index.tolist() == [2, 3, 4, 5]

@@ -1,0 +1,142 @@
+"""Whether a row holds a statistic of other rows, and how unlikely that is by chance.
+
+Evidence is counted in powers of ten: 3 means that an ordinary value would match one time in a thousand.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+
+# Ordinary rows often equal these, as when a file is sorted, so a match is worth one power of ten at most.
+_COMMONPLACE = ("minimum", "maximum", "range", "count", "lower quartile", "upper quartile")
+_FIRST_MISMATCH, _FURTHER_MISMATCH = 1.0, 0.25  # A total row may hold rates that add up to nothing.
+_CONTINUED_COUNT = 3.0  # A row that carries on 22, 23, 24 in some column is data.
+_LARGE = 1_000  # Whole numbers from here up may have been rounded, so need not add up exactly.
+_SAMPLE = 50
+
+
+def _last_place(value: float) -> float:
+    """The worth of a number's last digit: 0.01 for 4.25, and 1 for 400."""
+    exponent = Decimal(repr(value)).normalize().as_tuple().exponent
+    return 10.0 ** min(int(exponent), 0)
+
+
+class Series:
+    """A column of numbers, with NaN for other cells, and how finely it was recorded."""
+
+    def __init__(self, values: np.ndarray) -> None:
+        self.values = values
+        sample = values[:: 1 + len(values) // _SAMPLE]
+        sample = sample[np.isfinite(sample)].tolist() or [0.0]
+        places = sorted(map(_last_place, sample))
+        self.step = places[len(places) // 4]  # Summaries often have more decimals than the data.
+        self.grain = self.step  # Coarser for round numbers such as 20, 30, 50.
+        if self.step == 1:
+            self.grain = float(max(math.gcd(*(int(value) for value in sample if value == int(value))), 1))
+
+    def counts_on(self, row: int) -> bool:
+        """Whether the row takes its place in a run of equal steps."""
+        for start in (row - 3, row):
+            run = self.values[max(start, 0) : start + 4].tolist()
+            if len(run) == 4 and run[3] - run[2] == run[2] - run[1] == run[1] - run[0] != 0:
+                return True
+        return False
+
+
+class Statistics:
+    """What a summary of some rows of one column could say."""
+
+    def __init__(self, series: Series, rows: np.ndarray) -> None:
+        values = series.values[rows]
+        self.series, self.sorted = series, np.sort(values[np.isfinite(values)])
+
+    def _quantile(self, share: float) -> float:
+        place = share * (len(self.sorted) - 1)
+        low, high = float(self.sorted[math.floor(place)]), float(self.sorted[math.ceil(place)])
+        return low + (high - low) * (place % 1)
+
+    @cached_property
+    def named(self) -> list[tuple[str, float, float]]:
+        """Each statistic, with how far it could be out if it was worked from the values before they were rounded."""
+        count, step = len(self.sorted), self.series.step
+        with np.errstate(over="ignore", invalid="ignore"):
+            total, variance = float(self.sorted.sum()), float(self.sorted.var(ddof=1))
+        low, high, mean, sd = float(self.sorted[0]), float(self.sorted[-1]), total / count, math.sqrt(variance)
+        # Three standard errors of a sum of rounding errors.
+        slack = 3 * step * math.sqrt(count / 12) if step < 1 or abs(total) >= _LARGE else 0.0
+        shrink = (count - 1) / count
+        return [
+            ("sum", total, slack),
+            ("mean", mean, slack / count),
+            ("median", self._quantile(0.5), 0),
+            ("standard deviation", sd, slack / count),
+            ("standard deviation", sd * math.sqrt(shrink), 0),
+            ("variance", variance, 0),
+            ("variance", variance * shrink, 0),
+            ("standard error", sd / math.sqrt(count), 0),
+            *(("coefficient of variation", scale * sd / mean, 0) for scale in (1, 100) if mean),
+            ("minimum", low, 0),
+            ("maximum", high, 0),
+            ("range", high - low, 0),
+            ("count", count, 0),
+            ("lower quartile", self._quantile(0.25), 0),
+            ("upper quartile", self._quantile(0.75), 0),
+        ]
+
+    def matches(self, value: float) -> dict[str, float]:
+        """Give the evidence for each statistic that rounds to the value."""
+        found: dict[str, float] = {}
+        place = _last_place(value)
+        for name, statistic, slack in self.named:
+            error = abs(value - statistic)
+            if error <= place / 2 + slack + 1e-12 * abs(value):
+                usual = self.series.grain if place >= self.series.step else place
+                evidence = -math.log10(self._chance(value, max(usual, 2 * error, 1e-15 * abs(value))))
+                found[name] = max(found.get(name, 0), min(evidence, 1) if name in _COMMONPLACE else evidence)
+        return found
+
+    def _chance(self, value: float, width: float) -> float:
+        """How often an ordinary value would fall in a window: as often as these do, or as Cauchy laws about them."""
+        count, median = len(self.sorted), self._quantile(0.5)
+        below, above = np.searchsorted(self.sorted, [value - 0.51 * width, value + 0.51 * width])
+        scales = (
+            (self._quantile(0.75) - self._quantile(0.25)) / 2,
+            (self._quantile(1) - self._quantile(0)) / (2 * math.sqrt(count)),
+            abs(median) / count,  # A few values may lie close together by luck.
+        )
+        distance = value - median
+        densities = (1 / (math.pi * (s + distance * (distance / s))) for s in (max(scale, width) for scale in scales))
+        return min(max((above - below) / count, width * max(densities), 1e-300), 1.0)
+
+
+@dataclass(frozen=True)
+class Match:
+    statistic: str
+    evidence: float  # Of its best column.
+    weight: float  # Of all its columns, less what speaks against it.
+
+
+def best_match(row: int, references: Sequence[Statistics], fewest: int) -> Match | None:
+    """Find the statistic that a row most likely holds. Any but a sum needs `fewest` values."""
+    columns, against = [], 0.0
+    for reference in references:
+        value, count = float(reference.series.values[row]), len(reference.sorted)
+        if not math.isfinite(value) or count < 2:
+            continue
+        found = {name: each for name, each in reference.matches(value).items() if name == "sum" or count >= fewest}
+        if reference.series.counts_on(row):
+            against += _CONTINUED_COUNT
+        elif found:
+            columns.append(found)
+        else:
+            against += _FURTHER_MISMATCH if against else _FIRST_MISMATCH
+    matches = []
+    for name in dict.fromkeys(name for found in columns for name in found):
+        best, *others = sorted((found.get(name, 0.0) for found in columns), reverse=True)
+        # Columns are correlated, so each further one adds only what goes beyond a commonplace match.
+        matches.append(Match(name, best, best + sum(max(each - 1, 0) for each in others) - against))
+    return max(matches, key=lambda match: match.weight, default=None)
