@@ -71,7 +71,7 @@ def _member(archive: zipfile.ZipFile, wanted: str | None) -> Unpacked:
         others = quoted(name for name in names if name != chosen.filename)
         notes = (
             f'The largest file in the archive, "{chosen.filename}", was read, and not {others}. '
-            f'{SET_SHEET} to read another.',
+            f"{SET_SHEET} to read another.",
         )
     elif names and wanted is not None:
         alike = [

@@ -68,7 +68,9 @@ def guess_separator(lines: Sequence[str], decimal: str | None, *, notations: boo
     # Lines are split one by one, so that a quotation mark misread under the wrong separator stays local.
     tables = {name: [[cell.strip() for cell in next(split([line], name), [])] for line in lines] for name in CHARACTERS}
     digits = {
-        name: _digits([row for row in rows if len(row) > 1], spaced=notations) for name, rows in tables.items() if _splits_most(rows)
+        name: _digits([row for row in rows if len(row) > 1], spaced=notations)
+        for name, rows in tables.items()
+        if _splits_most(rows)
     }
     if "spaces" in digits and not _spaces_separate(tables["spaces"]):
         del digits["spaces"]

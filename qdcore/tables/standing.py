@@ -67,8 +67,8 @@ def _among_labels(text: pa.StringArray) -> np.ndarray:
     rare = np.zeros(len(codes), bool)
     if single.mean() <= 1 - _MOST:
         same = codes[1:] == codes[:-1]
-        in_run = np.r_[same, False] | np.r_[False, same]
-        rare = ~blank & (~in_run if in_run.mean() >= _MOST and len(sizes) > 1 else single)
+        in_run = np.isin(codes, codes[1:][same])  # Labels that somewhere stand together, as a group's do.
+        rare = ~blank & (~in_run if in_run.mean() >= _MOST else single)
     elif single.mean() >= _MOST:
         rare = ~blank & ~single
     lengths = as_numpy(pc.utf8_length(text))

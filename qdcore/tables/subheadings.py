@@ -38,10 +38,10 @@ def row_of_names(rows: Sequence[Row], start: int, pattern: Pattern) -> int:
             continue
         if len(pattern.used) == 1:
             climbs = _gives_units(chosen, pattern) and len(above[pattern.used[0]].split()) <= 2
-        elif _could_name(chosen, pattern):
-            climbs = len("".join(above)) < _BRIEFER * len("".join(chosen)) and not is_title(above, chosen)
         else:
-            climbs = len(pattern.used) > 2 or not is_title(above, chosen)
+            briefer = len("".join(above)) < _BRIEFER * len("".join(chosen))
+            may_be_title = len(pattern.used) == 2 and is_title(above, chosen)  # A title seldom splits into more parts.
+            climbs = not may_be_title and (briefer or not _could_name(chosen, pattern))
         start = upper if climbs else start
     return start
 

@@ -20,7 +20,7 @@ _ENOUGH = 1.7  # A last row with an ordinary label must match as only 1 in 500 w
 _AT_THE_TOP = 0.4  # More is needed there, where a sorted table has its largest value.
 _ANYWHERE = 2.0  # And for subtotals found by trying every row.
 _TELLING = 1.3  # One time in 20. Small whole numbers match some statistic more often than that.
-_UNEXPLAINED = {True: -0.3, False: -1.5}  # A row such as "Skewness" among summaries, by whether it stands apart.
+_UNEXPLAINED = 2.3  # What a row such as "Skewness" costs its block, less its standing.
 _MOST_COLUMNS = 12
 _MOST_ROWS = 15  # In a block of summaries.
 _LONG = 20_000  # In a longer table, only a row that stands apart or far out is worth a pass over the data.
@@ -39,7 +39,9 @@ class _Scored:
 
 def find_summaries(columns: Sequence[Column], rows: np.ndarray) -> dict[int, str | None]:
     """Give the position of each summary row, with the statistic that it holds if that is known."""
-    numeric = [column for column in columns if column.values is not None and column.spans is None and not column.angle_unit]
+    numeric = [
+        column for column in columns if column.values is not None and column.spans is None and not column.angle_unit
+    ]
     if not numeric or len(rows) < 3:
         return {}
     search = _Search([Series(_values(column)) for column in numeric[:_MOST_COLUMNS]], *standings(columns, rows))
@@ -87,11 +89,13 @@ class _Search:
             if self.known[row]:
                 anchors = central or apart or match.evidence >= _TELLING
             else:
-                anchors = match.evidence >= (_TELLING if central else _TELLING + 0.5) and (central or standing >= MARKED)
+                anchors = match.evidence >= (_TELLING if central else _TELLING + 0.5) and (
+                    central or standing >= MARKED
+                )
             return _Scored(row, match.weight + standing - 1, match.statistic, anchors)
         if self.known[row]:
             return _Scored(row, 0.1, None)
-        return _Scored(row, _UNEXPLAINED[standing >= APART] if standing >= ORDINARY else -math.inf, None)
+        return _Scored(row, min(standing, MARKED) - _UNEXPLAINED if standing >= ORDINARY else -math.inf, None)
 
     def _may_be_sum(self, row: int, match: Match) -> bool:
         """In a series that doubles, each value is nearly the sum of those before it."""
@@ -122,10 +126,16 @@ class _Search:
                 section = middle
             references = [whole, *(self._statistics(data[a:b]) for a, b in sorted(spans) if 1 < b - a < len(data))]
             block = [self._score(row, references) for row in run.tolist()]
-            if _total(block) > 0 and self._is_anchored(block) and 2 * sum(each.statistic is not None for each in block) >= len(block):
+            if (
+                _total(block) > 0
+                and self._is_anchored(block)
+                and 2 * sum(each.statistic is not None for each in block) >= len(block)
+            ):
                 blocks.append(block)
         needed = _ENOUGH + math.log10(3 * len(runs))  # Each run had three tries.
-        if 3 * len(blocks) < 2 * len(runs) or len(blocks) < 2 or sum(map(_total, blocks)) <= needed:  # Else they vouch for each other.
+        if (
+            3 * len(blocks) < 2 * len(runs) or len(blocks) < 2 or sum(map(_total, blocks)) <= needed
+        ):  # Else they vouch for each other.
             blocks = [block for block in blocks if _total(block) > needed]
         return [each for block in blocks for each in block]
 

@@ -15,7 +15,9 @@ BOTH = {"x": WEIGHTS, "y": HEIGHTS}
 SPACED = [f"{x} {y}" for x, y in zip(WEIGHTS, HEIGHTS, strict=True)]
 
 
-@pytest.mark.parametrize("note", ["seen twice\nchecked\nby hand", "1;2;3\n4;5;6\n7 8 9", 'a "b"\n\n# c\n', "line\n" * 40])
+@pytest.mark.parametrize(
+    "note", ["seen twice\nchecked\nby hand", "1;2;3\n4;5;6\n7 8 9", 'a "b"\n\n# c\n', "line\n" * 40]
+)
 @pytest.mark.parametrize("order", [["x", "note"], ["note", "x"]])
 @pytest.mark.parametrize("separator", ",;\t")
 def test_quoted_cells_over_several_lines(note, order, separator):

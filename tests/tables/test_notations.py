@@ -19,7 +19,9 @@ def cells(*written, name="x"):
     return csv(name, *written)
 
 
-@pytest.mark.parametrize("form", ["{} kg", "{}kg", "{} mg/dL", "{} °C", "{} m²", "{} m/s2", "{} кг", "{} min", "{}公斤"])
+@pytest.mark.parametrize(
+    "form", ["{} kg", "{}kg", "{} mg/dL", "{} °C", "{} m²", "{} m/s2", "{} кг", "{} min", "{}公斤"]
+)
 @pytest.mark.parametrize("mark", ".,")
 @pytest.mark.parametrize("header", [["weight"], ["body weight"], []])
 def test_one_shared_unit(form, mark, header):
@@ -41,7 +43,8 @@ def test_two_units_are_refused(other, every):
 
 
 @pytest.mark.parametrize(
-    "labels", [["5 mg", "10 mg", "20 mg"], ["18-25", "26-35", "36+"], ["07:50", "13:10", "21:00"], ["4th", "5th", "6th"]]
+    "labels",
+    [["5 mg", "10 mg", "20 mg"], ["18-25", "26-35", "36+"], ["07:50", "13:10", "21:00"], ["4th", "5th", "6th"]],
 )
 def test_labels_that_could_be_numbers_do_not_join_a_measurement(labels):
     table = read(columns("g,x", labels * 8, WEIGHTS))

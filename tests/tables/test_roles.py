@@ -78,7 +78,9 @@ def test_the_index_of_pandas_in_parquet(index):
     assert "not chosen by default" in selection.notes[0]
 
 
-@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%y", "%Y-%m-%dT%H:%M:%SZ", "%d %b %Y", '"%B %d, %Y"', "%Y-%m", "%b-%y"])
+@pytest.mark.parametrize(
+    "form", ["%Y-%m-%d", "%d/%m/%y", "%Y-%m-%dT%H:%M:%SZ", "%d %b %Y", '"%B %d, %Y"', "%Y-%m", "%b-%y"]
+)
 def test_dates_are_categories_only_on_request(form):
     table = read(columns("when", DAYS[:3].strftime(form).tolist() * 8))
     for choice in (None, ["when"]):
