@@ -100,7 +100,7 @@ def _content(name: str) -> bytes:
 
 
 def _table(arguments: Namespace, name: str | None = None) -> Table:
-    reading = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
+    reading = {field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)}
     return read_file(arguments.file if name is None else name, ReadOptions(**reading))
 
 

@@ -55,7 +55,9 @@ def verify(report: bytes, files: Sequence[bytes], executor: Executor | None = No
         differences.append("The record was edited after it was made: its checksum no longer matches.")
     try:
         expected, recompute = page.render(record, library), ACCOUNTS[record["analysis"]].recomputed
-        sources = [(each["name"], each["sha256"], ReadOptions(**each["reading"])) for each in record["data"]]
+        sources = [
+            (each["name"], each["sha256"], ReadOptions(**{"rules": 1, **each["reading"]})) for each in record["data"]
+        ]
     except MALFORMED:
         return Verification(record, (*differences, "Parts of the record are missing or malformed."))
     differences += _display_differences(text, expected)

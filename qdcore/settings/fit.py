@@ -7,8 +7,6 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
-import pandas as pd
-
 from qdcore.analyses.comparison import ModelRanking, rank_models
 from qdcore.errors import InputError
 from qdcore.foundation.observations import as_observations
@@ -71,7 +69,7 @@ class Settings(BaseSettings):
         )
 
     def _plainest_model(self, selection: Selection) -> str:
-        if not pd.api.types.is_numeric_dtype(selection.data.iloc[:, 0]):
+        if selection.is_text:
             return "categorical"
         return "normal" if self.angle_unit is None else "circular-uniform"
 

@@ -30,8 +30,8 @@ class Series:
 
     def __init__(self, values: np.ndarray) -> None:
         self.values = values
-        sample = values[:: 1 + len(values) // _SAMPLE]
-        sample = sample[np.isfinite(sample)].tolist() or [0.0]
+        spread = values[:: 1 + len(values) // _SAMPLE]
+        sample = spread[np.isfinite(spread)].tolist() or [0.0]
         places = sorted(map(_last_place, sample))
         self.step = places[len(places) // 4]  # Summaries often have more decimals than the data.
         self.grain = self.step  # Coarser for round numbers such as 20, 30, 50.

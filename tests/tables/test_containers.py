@@ -89,7 +89,7 @@ def test_sas():
 
 
 def test_spss_is_named():
-    with pytest.raises(InputError, match="SPSS data file.*CSV"):
+    with pytest.raises(InputError, match=r"SPSS data file.*CSV"):
         read(b"$FL2@(#) IBM SPSS STATISTICS" + bytes(100))
 
 
