@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import optimize
 
 from qdcore.errors import InputError, listed, quoted
+from qdcore.foundation.alignment import UNLABELLED, aligned
 from qdcore.foundation.frames import as_frame, is_text, label_text
 from qdcore.foundation.observations import as_observations
 from qdcore.foundation.sample import Sample
@@ -118,19 +119,13 @@ def _beside(frame: pd.DataFrame, given: Any, what: str) -> tuple[pd.DataFrame, p
         if list(frame.columns).count(given) != 1:
             raise InputError(f'There is no single column "{given}" to take {what} from. Choose from {quoted(frame)}.')
         return frame.drop(columns=given), frame[given]
-    values = given if isinstance(given, pd.Series | np.ndarray) else np.array(given, dtype=object)
-    if values.ndim != 1:
-        raise InputError(f"Give the {what} as a flat sequence with one for each row, or as the name of a column.")
-    if len(values) != len(frame):
-        raise InputError(f"There are {len(frame):,} rows but {len(values):,} {what}. Give one for each row.")
-    column = pd.Series(values).infer_objects()
-    reordered = not column.index.equals(frame.index) and frame.index.isin(column.index).all()
-    if isinstance(given, pd.Series) and reordered:
+    one_sided = isinstance(given, pd.Series) and frame.index.name == UNLABELLED and len(given) == len(frame)
+    if one_sided and not given.index.equals(frame.index) and frame.index.isin(given.index).all():
         raise InputError(
-            f"The {what} have the data's index in another order. "
-            "Put them in the same order, or pass a plain array to match them by position."
+            f"The {what} number the rows in another order, and the data have no index to match them by. "
+            "Pass the data with their index, or a plain array to match them by position."
         )
-    return frame, column
+    return frame, aligned(given, frame.index, what)
 
 
 def _encode(labels: pd.Series) -> tuple[Array, list[str]]:
