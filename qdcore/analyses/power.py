@@ -228,6 +228,7 @@ class _Plan:
             effort = Effort(study.computation.exact, study.computation.seed, repeated=True)
             if (measure := study.distance.measure(study.tested, effort)).blocks == self.blocks:
                 return _Trial(statistics=np.maximum([measure.statistic(each) for each in self.shared], 0))
+        study.cautious = False
         scan = study.scan()
         found = [study.at(study.stop_near(study.nearest(dof))) for dof in self.dofs]
         remarks = {

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, NoReturn
 
 import numpy as np
@@ -38,7 +38,7 @@ def frozen(value: Any) -> Any:
 def plain(value: Any) -> Any:
     """A value in JSON's own types. Strict JSON has no infinity, so that becomes the text "inf"."""
     if is_dataclass(value):
-        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+        return {each.name: plain(getattr(value, each.name)) for each in fields(value)}
     if isinstance(value, Mapping):
         return {key: plain(each) for key, each in value.items()}
     if isinstance(value, np.ndarray | np.generic):
@@ -53,8 +53,8 @@ class Result:
     """Subclasses are dataclasses with a `__str__`."""
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            object.__setattr__(self, field.name, frozen(getattr(self, field.name)))
+        for each in fields(self):
+            object.__setattr__(self, each.name, frozen(getattr(self, each.name)))
 
     def to_dict(self) -> dict[str, Any]:
         """Every field, in types that `json.dumps` takes with `allow_nan=False`."""
@@ -75,6 +75,14 @@ def table_lines(rows: Iterable[Iterable[str]], indent: str = "  ") -> list[str]:
 
 def note_lines(notes: Iterable[str]) -> list[str]:
     return [textwrap.fill(note, 100, initial_indent="Note: ", subsequent_indent="      ") for note in notes]
+
+
+def caution_lines(cautions: Mapping[str, str]) -> list[str]:
+    """To print right under the verdict."""
+    return [
+        textwrap.fill(text, 100, initial_indent=f"Caution ({code}): ", subsequent_indent="  ", break_on_hyphens=False)
+        for code, text in cautions.items()
+    ]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,6 +122,8 @@ class Assessment(Result):
     too_fine: bool
     """Whether the kernel is narrow enough to see how the data were rounded."""
     notes: tuple[str, ...]
+    cautions: Mapping[str, str] = field(default_factory=dict)
+    """Reasons to doubt the answer: from a code to a sentence that gives the cause and the cure."""
 
     def bootstrapped(self, p_value: float, notes: Iterable[str]) -> "Assessment":
         p_values = {**self.p_values, "bootstrap": p_value}
@@ -129,9 +139,8 @@ class Assessment(Result):
             ("P-values", ", ".join(f"{name} {p_number(p)}" for name, p in self.p_values.items())),
         ]
         headline = f"{verdict(self.model, self.p_value)} at {number(self.dof)} DOF"
-        return "\n".join(
-            [f"{headline} ({p_text(self.p_value)}, level 5%).", *table_lines(rows), *note_lines(self.notes)]
-        )
+        lines = *caution_lines(self.cautions), *table_lines(rows), *note_lines(self.notes)
+        return "\n".join([f"{headline} ({p_text(self.p_value)}, level 5%).", *lines])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,6 +153,8 @@ class Scan(Result):
     method: str
     """"spectral": a Cauchy combination of the stops. "bootstrap": their smallest p-value, calibrated."""
     notes: tuple[str, ...]
+    cautions: Mapping[str, str] = field(default_factory=dict)
+    """Reasons to doubt the answer: from a code to a sentence that gives the cause and the cure."""
 
     def __str__(self) -> str:
         first = self.assessments[0]
@@ -157,13 +168,14 @@ class Scan(Result):
                 number(each.dof),
                 number(each.statistic),
                 p_number(each.p_value),
-                "sees the rounding" if each.too_fine else "",
+                "finer than the data's rounding" if each.too_fine else "",
             )
             for each in self.assessments
         ]
         return "\n".join(
             [
                 f"{verdict(first.model, self.p_value)} ({p_text(self.p_value)}, level 5%).",
+                *caution_lines(self.cautions),
                 *table_lines(about),
                 "",
                 *table_lines([("DOF", "statistic", "p-value", ""), *stops]),

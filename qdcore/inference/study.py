@@ -8,6 +8,8 @@ from typing import Unpack
 
 import numpy as np
 
+from qdcore.cautions.base import Caution, sentences
+from qdcore.cautions.checks import row_cautions
 from qdcore.distances import scales_for, spectrum_source
 from qdcore.distances.base import UNTUNED, Distance, Measure
 from qdcore.errors import InputError
@@ -36,6 +38,9 @@ LISTED_EIGENVALUES = 100
 
 class Study:
     """Each result is computed when first asked for. Figures here are on the scale of `kernel.matrix`."""
+
+    cautious = True
+    """Set it to False for simulated rows, whose cautions nobody reads."""
 
     def __init__(
         self,
@@ -85,6 +90,10 @@ class Study:
     def rounding(self) -> Rounding:
         return Rounding(self.procedure, self.distance, self.observations)
 
+    @cached_property
+    def cautions(self) -> tuple[Caution, ...]:
+        return row_cautions(self.observations, self.fit) if self.cautious else ()
+
     def scan(self, progress: Progress | None = None) -> Scan:
         """Measure once, take each stop's p-value from its limit law or else the bootstrap, and combine them."""
         if self._scan is None:
@@ -92,12 +101,15 @@ class Study:
             counted, notes = self._counted_stops(part(progress, 0.1, 0.3))
             evidence, assessments, more = self._test(self.stops, counted, part(progress, 0.3, 1))
             ends, notes = (assessments[0].dof, assessments[-1].dof), [*self._standing_notes, *notes, *more]
-            self._scan = Scan(ends, assessments, evidence.p_value, assessments[0].method, tuple(notes))
+            cautions = sentences(self.cautions)
+            assessments = tuple(replace(each, cautions=cautions) for each in assessments) if cautions else assessments
+            self._scan = Scan(ends, assessments, evidence.p_value, assessments[0].method, tuple(notes), cautions)
         return self._scan
 
     def assess(self, bandwidth: float, progress: Progress | None = None) -> Assessment:
         self.measure(part(progress, 0, 0.3))
-        return self._test([bandwidth], np.ones(1), part(progress, 0.3, 1))[1][0]
+        (assessment,) = self._test([bandwidth], np.ones(1), part(progress, 0.3, 1))[1]
+        return replace(assessment, cautions=sentences(self.cautions))
 
     def at(self, bandwidth: float, progress: Progress | None = None) -> Assessment:
         """The scan's own result if this is one of its stops, and otherwise a fresh one."""
