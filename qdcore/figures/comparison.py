@@ -61,7 +61,7 @@ def evidence_map(candidates: Sequence[Candidate], level: float) -> Chart:
     )
     return Chart(
         "Evidence by model and DOF",
-        "Grey is no evidence; more pink is stronger. Blank stops see the rounding.",
+        "Grey is no evidence; more pink is stronger. Blanks are finer than the data’s rounding.",
         drawn,
     )
 

@@ -66,7 +66,9 @@ def p_value_chart(
         label(f"{number(100 * level)}% level", 1, math.log10(level), xref="paper", xanchor="right", yanchor="top")
     ]
     if len(shaded):
-        labels.append(label("sees the rounding", 1, 0, xref="paper", yref="paper", xanchor="right", yanchor="bottom"))
+        labels.append(
+            label("finer than the data’s rounding", 1, 0, xref="paper", yref="paper", xanchor="right", yanchor="bottom")
+        )
     drawn = figure(
         traces,
         xaxis=log_axis("DOF", low, high) | {"tickvals": ticks, "ticktext": [number(dof) for dof in ticks]},
@@ -139,11 +141,11 @@ def spectrum_chart(
 
 
 def law_traces(law: NullLaw) -> list[Trace]:
-    """The exact density and its two approximations, against (statistic - mean) / sd."""
+    """The limit law's density and its two approximations, against (statistic - mean) / sd."""
     start = max((law.lower_edge() - law.mean) / law.sd, 0.01 - law.mean / law.sd)
     exact, whole = start + (LAW_RANGE[1] - start) * np.linspace(0, 1, 110) ** 1.6, np.linspace(*LAW_RANGE, 130)
     curves = (
-        (exact, law.density, "exact", MODEL, "solid"),
+        (exact, law.density, "limit law", MODEL, "solid"),
         (exact, law.satterthwaite_density, "chi-square", GREEN, "dash"),
         (whole, law.normal_density, "normal", PINK, "dot"),
     )
@@ -167,7 +169,7 @@ def null_law_chart(law: NullLaw, statistic: float) -> Chart:
     text = "your data" if shown == z else f"your data: {number(z)} →" if z > 0 else f"← your data: {number(z)}"
     drawn = figure(
         law_traces(law),
-        xaxis=axis("statistic, in null sds", range=LAW_RANGE),
+        xaxis=axis("sds above chance’s average", range=LAW_RANGE),
         yaxis=axis("density", range=[0, 0.9]),
         shapes=[rule(x=shown, colour=DATA, dash="solid")],
         annotations=[label(text, shown, 0.97, DATA, yref="paper", xanchor="right" if z > 2 else "left", yanchor="top")],

@@ -6,7 +6,7 @@ import numpy as np
 
 from qdcore.analyses.alternatives import named_truth
 from qdcore.analyses.power import Power, power
-from qdcore.figures.style import DATA, GREEN, Chart, Trace, dots, line, log_axis, rule
+from qdcore.figures.style import DATA, GREEN, MODEL, Chart, Trace, axis, dots, line, log_axis, rule, tint
 from qdcore.foundation.types import Progress
 from qdcore.foundation.work import part
 from qdcore.inference.stops import STOPS
@@ -20,6 +20,7 @@ FEWEST_ROWS, MOST_ROWS = 10, 5000
 MOST_DOF = 100  # The chart ends here, though the verdict for a large sample looks further.
 SIZES = (50, 100, 200, 500, 1000, 2000, MOST_ROWS)
 STRENGTHS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+TALLEST = 1.0  # The axis holds still, and a spike would flatten every other shape.
 ENOUGH, NEARLY_SURE = 0.8, 0.95
 
 
@@ -65,14 +66,28 @@ def _curve(x: object, shares: object, errors: object, name: str, colour: str) ->
     return trace | {"mode": "lines+markers", "marker": {"size": 8}, "cliponaxis": False}
 
 
+def _departure(truth: str, strength: float) -> Chart:
+    x = np.linspace(-4, 4, 801)
+    density = named_truth(truth, strength).density(x)
+    traces = [
+        line(x, named_truth("normal", strength).density(x), "normal", MODEL, hoverinfo="skip"),
+        line(x, density, "truth", DATA, fill="tonexty", fillcolor=tint(DATA, 0.25), hoverinfo="skip"),
+    ]
+    cut_off = f" Its peak, at {number(density.max(), 2)}, is cut off." if density.max() > TALLEST else ""
+    vertical = axis("density", range=[0, TALLEST])
+    return chart(
+        "The departure", f"What the samples come from.{cut_off}", traces, axis("value", range=[-4, 4]), vertical
+    )
+
+
 def _charts(own: Power, others: list[Power]) -> tuple[Chart, Chart]:
     rejected, lines = share_axis("power: samples rejected", 1.04), [rule(y=LEVEL), rule(y=ENOUGH, dash="dot")]
-    verdict = line(own.dofs[[0, -1]], [own.power] * 2, "one verdict for all", GREEN)
+    verdict = line(own.dofs[[0, -1]], [own.power] * 2, "one verdict", GREEN)
     against_dof = chart(
         f"Power at each DOF, with {own.n:,} rows",
-        f"Whiskers: two standard errors, from {SAMPLES} simulated samples.",
-        [_curve(own.dofs, own.powers, own.standard_errors, "one DOF, chosen in advance", DATA), verdict],
-        log_axis("DOF: from broad shape to fine detail", 1.3, 1.15 * MOST_DOF, hoverformat=".3~r"),
+        f"{SAMPLES} samples, ± two standard errors.",
+        [_curve(own.dofs, own.powers, own.standard_errors, "one DOF", DATA), verdict],
+        log_axis("DOF, chosen in advance", 1.3, 1.15 * MOST_DOF, hoverformat=".3~r"),
         rejected,
         shapes=lines,
     )
@@ -81,9 +96,9 @@ def _charts(own: Power, others: list[Power]) -> tuple[Chart, Chart]:
     ring = {"symbol": "circle-open", "line": {"width": 3}}
     against_size = chart(
         "Power against sample size",
-        "Dotted: caught 4 times in 5. Dashed: the 5% that chance alone gives.",
+        "Dotted: 4 times in 5. Dashed: 5%.",
         [
-            _curve(sizes, shares, errors, "one verdict for all", GREEN),
+            _curve(sizes, shares, errors, "one verdict", GREEN),
             dots([own.n], [own.power], "your sample", DATA, size=20, marker=ring, cliponaxis=False),
         ],
         log_axis("rows", FEWEST_ROWS / 1.15, MOST_ROWS * 1.15),
@@ -96,14 +111,24 @@ def _charts(own: Power, others: list[Power]) -> tuple[Chart, Chart]:
 def scene(truth: str, strength: float, n: int, progress: Progress | None = None) -> Scene:
     strength = STRENGTHS[0] if truth == "normal" else strength  # It has no effect, so one simulation serves.
     own = simulated(truth, strength, n, progress=part(progress, 0, 0.2))
-    charts = _charts(own, by_size(truth, strength, part(progress, 0.2, 0.7)))
+    charts = _departure(truth, strength), *_charts(own, by_size(truth, strength, part(progress, 0.2, 0.7)))
     if truth == "normal":
         answer = f"Here there is nothing to detect. With {n:,} rows the test raises a false alarm in {_rate(own)}."
         return Scene(answer, charts)
-    peaked = own.powers.max() < 1 and np.ptp(own.powers) > 4 * own.standard_errors.max()
-    best = f", and does best near {number(own.dofs[np.argmax(own.powers)], 2)} DOF" if peaked else ""
-    found = f"With {n:,} rows, the normality test detects {own.alternative} in {_rate(own)}{best}."
+    found = f"With {n:,} rows, the normality test detects {own.alternative} in {_rate(own)}{best_dof(own)}."
     return Scene(f"{found} {_reach(truth, weakest_detected(truth, n, strength, part(progress, 0.7, 1)))}", charts)
+
+
+def best_dof(found: Power) -> str:
+    """A clause on where the power peaks. An end of the chart is no peak: the curve may go on rising."""
+    powers, noise = found.powers, 2 * found.standard_errors.max()
+    if powers.max() == 1 or np.ptp(powers) <= 2 * noise:
+        return ""
+    if powers[-1] >= powers.max() - noise:
+        return ", and is strongest towards the highest DOF tried"
+    if powers[0] >= powers.max() - noise:
+        return ", and is strongest towards the lowest DOF tried"
+    return f", and does best near {number(found.dofs[np.argmax(powers)], 2)} DOF"
 
 
 def _rate(found: Power) -> str:

@@ -17,8 +17,8 @@ from qdcore.spectra.laws import NullLaw
 ROWS, SAMPLES, BINS = 100, 1000, 10
 FIXED = {"nothing": SPECIFIED, "mean": {"sd": 1.0}, "mean-and-sd": {}}
 DOFS = (2, 3, 4, 6, 10, 20)
-SLIDING = (6, 0, 12, 3, 9, 1, 11, 5, 7, 2, 10, 4, 8)
-"""The order in which the stops are tried: the middle, the ends, and then the gaps."""
+SLIDING = (6, 7, 5, 8, 4, 9, 3, 10, 2, 11, 1, 12, 0)
+"""The order in which the stops are tried: outwards from the middle, as a hand on the slider would."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ def scene(fitted: str, dof: float, tries: int, progress: Progress | None = None)
     counts, slid = np.arange(1, STOPS + 1), found.sliding[tries - 1]
     sliding = chart(
         "Sliding until p < 0.05",
-        "Each extra try adds false alarms. Dashed: 5%.",
+        "A wider search, more false alarms. Dashed: 5%.",
         [
             line(counts, found.sliding, "sliding", DATA),
             line([1, STOPS], [found.verdict] * 2, "one verdict", GREEN),

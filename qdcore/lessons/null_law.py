@@ -18,7 +18,7 @@ from qdcore.spectra.laws import NullLaw
 SAMPLES = 3000
 STRICT_LEVEL = 0.01  # The three laws part in the tail.
 ORDERS = (3, 4, 5, 6)
-LAWS = {"exact": MODEL, "chi-square": GREEN, "normal": PINK}
+LAWS = {"limit law": MODEL, "chi-square": GREEN, "normal": PINK}
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +36,9 @@ class Simulated:
         return np.mean(self.statistics[:, None] > self.cutoffs(), axis=0)
 
     def cumulants(self) -> tuple[Array, Array]:
-        """Of the standardised exact law, and of the chi-square with its DOF (Lemmas 5 and 7)."""
-        exact = np.array([self.law.spectrum.cumulant(order) for order in ORDERS])
-        return exact, exact / [self.law.spectrum.cumulant_ratio(order) for order in ORDERS]
+        """Of the standardised limit law, and of the chi-square with its DOF (Lemmas 5 and 7)."""
+        limit = np.array([self.law.spectrum.cumulant(order) for order in ORDERS])
+        return limit, limit / [self.law.spectrum.cumulant_ratio(order) for order in ORDERS]
 
 
 @shared
@@ -63,13 +63,13 @@ def _law_chart(found: Simulated) -> Chart:
 
 def scene(kernel: str, dof: float, n: int, progress: Progress | None = None) -> Scene:
     found = simulated(kernel, dof, n, progress=progress)
-    (exact, chi_square), alarms = found.cumulants(), found.false_alarms()
+    (limit, chi_square), alarms = found.cumulants(), found.false_alarms()
     shape = chart(
         "Shape, by cumulants",
         "3 is skewness, and 4 is kurtosis.",
         [
             line(ORDERS, values, name, LAWS[name], dash=dash) | {"mode": "lines+markers", "marker": {"size": 10}}
-            for name, values, dash in (("exact", exact, "solid"), ("chi-square", chi_square, "dash"))
+            for name, values, dash in (("limit law", limit, "solid"), ("chi-square", chi_square, "dash"))
         ],
         axis("order", range=[2.7, 6.3], tickvals=ORDERS),
         log_axis("standardised cumulant", 0.05, 600, hoverformat=".3~r"),
@@ -91,9 +91,10 @@ def scene(kernel: str, dof: float, n: int, progress: Progress | None = None) -> 
     )
     rates = [f"{number(100 * share, 2)}%" for share in alarms]
     return Scene(
-        f"It follows a weighted sum of chi-squares. At {number(found.law.spectrum.dof)} DOF its skewness is "
-        f"{number(exact[0])}, against {number(chi_square[0])} for one chi-square and 0 for the normal. Asked for "
-        f"{percent(STRICT_LEVEL)} of false alarms, the exact law gave {rates[0]}, the chi-square {rates[1]} and the "
+        f"With many rows it follows a weighted sum of chi-squares. "
+        f"At {number(found.law.spectrum.dof)} DOF its skewness is "
+        f"{number(limit[0])}, against {number(chi_square[0])} for one chi-square and 0 for the normal. Asked for "
+        f"{percent(STRICT_LEVEL)} of false alarms, the limit law gave {rates[0]}, the chi-square {rates[1]} and the "
         f"normal {rates[2]}.",
         (_law_chart(found), shape, wrong),
     )
@@ -108,18 +109,18 @@ LESSON = Lesson(
         Control(
             "n",
             "Rows in each sample",
-            "The exact law is the limit for many rows.",
+            "The limit law is what the statistic approaches as the rows grow.",
             "slider",
             (10, 20, 50, 100, 200),
             100,
         ),
     ),
     scene,
-    "Raise the DOF to 80. The three laws draw together, yet the chi-square stays nearer the exact law than the normal "
-    "does. Then cut the rows to 10, and see whether the bars still follow the exact law.",
+    "Raise the DOF to 80. The three laws draw together, yet the chi-square stays nearer the limit law than the normal "
+    "does. Then cut the rows to 10, and see whether the bars still follow the limit law.",
     r"""
-Under the model, $n V_n$ tends in law to $\sum_j \lambda_j Z_j^2$, with independent standard normal $Z_j$. That limit is
-called exact here. Satterthwaite's chi-square and the normal both match its mean and variance. Standardised, it has
+Under the model, $n V_n$ tends in law to $\sum_j \lambda_j Z_j^2$, with independent standard normal $Z_j$. That is the
+limit law. Satterthwaite's chi-square and the normal both match its mean and variance. Standardised, it has
 cumulants
 
 $$

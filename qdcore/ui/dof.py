@@ -22,6 +22,10 @@ def choose_dof(dof: float | None, view_key: str = "view", *, typed: bool = True)
     st.session_state[_typed_key(view_key)] = dof if typed else None
 
 
+def is_typed(view_key: str) -> bool:
+    return st.session_state.get(_typed_key(view_key)) is not None
+
+
 def choice(dofs: Sequence[float], view_key: str = "view") -> tuple[int, float | None]:
     """The nearest stop, and the DOF typed if that is not a stop."""
     wanted = st.session_state[view_key].dof

@@ -89,7 +89,7 @@ def theory(analysis: FitAnalysis, bandwidth: float, assessment: Assessment) -> N
         rows = ((order, value, spectrum.cumulant_ratio(int(order))) for order, value in assessment.cumulants.items())
         charts.table(
             [
-                {"Order": order, "Exact": value, "Chi-square": value / ratio, "Ratio": ratio}
+                {"Order": order, "Limit law": value, "Chi-square": value / ratio, "Ratio": ratio}
                 for order, value, ratio in rows
             ]
         )

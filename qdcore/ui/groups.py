@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import streamlit as st
 
 from qdcore.errors import InputError
-from qdcore.examples import EXAMPLES
 from qdcore.groups.plan import METHODS, PERMUTED_ROWS
 from qdcore.report.groups import GroupAccount
 from qdcore.settings.fit import Settings
 from qdcore.settings.groups import GroupSettings, suggested_grouping
 from qdcore.settings.view import View
 from qdcore.tables import Table
-from qdcore.ui import sidebar, source, text
+from qdcore.ui import link, sidebar, source, text
 from qdcore.ui.dof import choose_dof
 from qdcore.ui.source import Source
 from qdcore.ui.state import kept
@@ -42,8 +42,15 @@ def sources_shown() -> tuple[Source, ...]:
     return shown if key == chosen.key else (chosen,)
 
 
+def _open_link(settings: GroupSettings, view: View, first: Source) -> None:
+    open_groups(settings, view, [first])
+    if len(st.query_params.get_all("file")) < 2:
+        st.session_state["groups origin"] = BY_COLUMN
+
+
 def group_work() -> tuple[Workspace[GroupAccount], str | None] | None:
     """Draw the sidebar, and give the reason if the irises stand in. None, with a message, for unusable data."""
+    link.follow(GroupSettings, _open_link, VIEW)
     with st.sidebar:
         chosen, preset = source.choose(), source.current()[1]
         start = _start(preset.key)
@@ -51,6 +58,9 @@ def group_work() -> tuple[Workspace[GroupAccount], str | None] | None:
         st.session_state[VIEW] = replace(st.session_state[VIEW], level=sidebar.level_menu(preset))
         options = st.expander("More options")
         source.paste_box()
+    if chosen.awaited:
+        source.ask_for(chosen)
+        return None
     with main:
         origin = st.radio(
             "Groups come from",
@@ -71,20 +81,38 @@ def group_work() -> tuple[Workspace[GroupAccount], str | None] | None:
             by = _grouping_menu(tables[0], start, sidebar.scope(tables[0], preset))
     if by is None and second is None:
         step = "Choose a column to group by, or a second file," if origin == BY_COLUMN else "Add the second file"
-        stand_in = f"{step} to compare groups in {chosen.name}. Until then, here are three species of iris."
+        if chosen.example is None or origin == BY_FILE:
+            text.banner(
+                "There are no groups yet", f"{step} in the sidebar, to compare groups in {chosen.name}.", "plain"
+            )
+            return None
+        stand_in = "The example in the sidebar has no groups, so here are three species of iris."
         sources, tables, by, start = [_irises()], [_irises().table()], "species", GroupSettings()
     key = sidebar.scope(tables[0], preset)
     if start.columns is None or not {*start.columns, start.counts} - {None} <= set(tables[0].columns):
-        counts = preset.settings.counts if preset.settings.counts in tables[0].columns else None
-        start = replace(start, columns=tables[0].default_columns, counts=counts)
+        start = replace(start, **_columns_so_far(sources[0], tables[0], preset))
     with options:
         settings = _options(tables, start, key)
     with main:
-        offered = [name for name in start.columns or () if name not in (by, settings.counts)]
-        columns = sidebar.columns_menu(tables[0], offered, f"of groups {key} {by}")
+        offered = [name for name in tables[0].columns if name not in (by, settings.counts)]
+        first = [name for name in start.columns or () if name in offered]
+        first = first or [name for name in tables[0].default_columns if name in offered]
+        columns = sidebar.columns_menu(offered, first, f"of groups {key} {start.columns}")
     st.session_state["groups sources"] = chosen.key, tuple(sources)
-    settings = replace(settings, columns=[name for name in columns if name not in (by, settings.counts)], by=by)
+    settings = replace(settings, columns=columns, by=by)
+    link.show(tuple(sources), settings, VIEW)
     return Workspace(GroupAccount, tuple(sources), tuple(tables), settings, VIEW), stand_in
+
+
+def _columns_so_far(chosen: Source, table: Table, preset: source.Preset) -> dict[str, Any]:
+    """Those chosen on the other pages, if any were for these data."""
+    key, columns, counts = st.session_state.get("chosen columns", (None, (), None))
+    if key == chosen.key and {*columns, counts} - {None} <= set(table.columns):
+        return {"columns": columns, "counts": counts}
+    return {
+        "columns": table.default_columns,
+        "counts": preset.settings.counts if preset.settings.counts in table.columns else None,
+    }
 
 
 def _start(key: str) -> GroupSettings:
@@ -96,8 +124,7 @@ def _start(key: str) -> GroupSettings:
 
 @cache
 def _irises() -> Source:
-    path = EXAMPLES["iris"].path
-    return Source(path.name, path.read_bytes(), "iris")
+    return source.example_source("iris")
 
 
 def _read(chosen: Source) -> Table | None:

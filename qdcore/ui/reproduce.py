@@ -7,7 +7,7 @@ from typing import Any
 from qdcore.models import MODELS
 from qdcore.settings.groups import file_labels
 from qdcore.settings.view import View
-from qdcore.ui.source import Source
+from qdcore.ui.source import PASTED, Source
 from qdcore.ui.workspace import Workspace
 
 
@@ -20,7 +20,7 @@ def call(function: str, *arguments: str, **keywords: Any) -> str:
 def loading(source: Source, columns: Sequence[str], roles: Mapping[str, Any]) -> str:
     """An expression for the data. `roles` are the `counts`, `by` and `labels` of `read_columns`."""
     if source.example is None:
-        name = "pasted.txt" if source.name == "pasted text" else source.name
+        name = "pasted.txt" if source.name == PASTED else source.name
         return call("read_columns", repr(name), repr(list(columns)), **roles, **asdict(source.options()))
     kept = [*columns, *(roles[role] for role in ("counts", "by") if roles.get(role))]
     return f"{call('load_example', repr(source.example))}[{kept!r}]"

@@ -1,6 +1,7 @@
 """The sidebar's choices of columns, model, kernel and level. They survive a change of page."""
 
 import json
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -47,9 +48,9 @@ def starting_settings(table: Table, preset: Preset) -> Settings:
     return replace(given, columns=guess.columns, counts=guess.counts, angle_unit=given.angle_unit or guess.angle_unit)
 
 
-def columns_menu(table: Table, start: Sequence[str], key: str) -> list[str]:
+def columns_menu(names: Sequence[str], start: Sequence[str], key: str) -> list[str]:
     about = "One column, or several to test together."
-    return st.multiselect("Columns", table.columns, start, key=f"columns {key}", help=about, persist_state="session")
+    return st.multiselect("Columns", names, start, key=f"columns {key}", help=about, persist_state="session")
 
 
 def data_options(table: Table, start: Settings, key: str) -> tuple[str | None, str | None]:
@@ -120,7 +121,9 @@ def parameter_boxes(sample: Sample, model: str, start: Settings, key: str) -> Ma
     """The text of each parameter that the visitor has fixed."""
     given, key = start.params if start.model == model else {}, f"{key} {model} {sample.dimension}"
     if MODELS[model].labelled and len(sample.values) <= MOST_CATEGORY_BOXES:
-        return _category_boxes(sample, given.get("probabilities", {}), key)
+        shares = given.get("probabilities", {})
+        usable = isinstance(shares, dict) and all(each is None or _is_share(each) for each in shares.values())
+        return _category_boxes(sample, shares if usable else {}, key)
     typed = {}
     for name, domain in MODELS[model].domains(sample.dimension).items():
         example = 'a mapping such as {"red": 3, "blue": 1}' if name == "probabilities" else domain.description
@@ -133,6 +136,10 @@ def parameter_boxes(sample: Sample, model: str, start: Settings, key: str) -> Ma
             persist_state="session",
         )
     return {name: each for name, each in typed.items() if each.strip()}
+
+
+def _is_share(value: Any) -> bool:
+    return isinstance(value, int | float) and 0 <= value < math.inf
 
 
 def _category_boxes(sample: Sample, given: Mapping[str, float | None], key: str) -> Mapping[str, str]:

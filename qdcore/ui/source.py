@@ -14,6 +14,7 @@ from qdcore.ui import text
 from qdcore.ui.state import kept
 
 FIRST_EXAMPLE = "old_faithful"
+PASTED = "pasted text"
 YES_NO = {None: "guess", True: "yes", False: "no"}
 
 
@@ -25,6 +26,8 @@ class Source:
     content: bytes = field(repr=False)
     example: str | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
+    awaited: bool = False
+    """A link named this file, and the visitor has yet to give it."""
     key: str = field(default_factory=lambda: uuid4().hex)
 
     def options(self) -> ReadOptions:
@@ -55,9 +58,18 @@ def open_with(settings: Settings, view: View, source: Source | None = None) -> N
         st.session_state["source"] = source
 
 
+def example_source(name: str) -> Source:
+    return Source(EXAMPLES[name].path.name, EXAMPLES[name].path.read_bytes(), name)
+
+
+def _standards() -> View:
+    """The level and the tolerance are the visitor's own standards, so they outlast the data."""
+    view = st.session_state.get("view", View())
+    return View(view.level, view.tolerance)
+
+
 def open_example(name: str) -> None:
-    example, level = EXAMPLES[name], st.session_state.get("view", View()).level
-    open_with(example.settings, View(level), Source(example.path.name, example.path.read_bytes(), name))
+    open_with(EXAMPLES[name].settings, _standards(), example_source(name))
 
 
 def current() -> tuple[Source, Preset]:
@@ -68,9 +80,15 @@ def current() -> tuple[Source, Preset]:
 
 def _take(name: str, content: bytes) -> None:
     """Settings carry over from one of the visitor's files to the next, but not from an example."""
-    if current()[0].example:
-        open_with(Settings(), View(st.session_state["view"].level))
-    st.session_state["source"] = Source(name, content)
+    last = current()[0]
+    if last.example:
+        open_with(Settings(), _standards())
+    st.session_state["source"] = Source(name, content, reading=last.reading if last.awaited else ReadOptions())
+
+
+def ask_for(chosen: Source) -> None:
+    step = "Paste the rows again" if chosen.name == PASTED else f"Give {chosen.name} again"
+    text.banner(f"{step}, in the sidebar", "The link holds your settings, but never your data.", "plain")
 
 
 def _uploaded(key: str) -> None:
@@ -82,7 +100,7 @@ def _uploaded(key: str) -> None:
 
 def _pasted() -> None:
     if st.session_state["pasted"].strip():
-        _take("pasted text", st.session_state["pasted"].encode(errors="replace"))
+        _take(PASTED, st.session_state["pasted"].encode(errors="replace"))
 
 
 def _example_chosen(key: str) -> None:
@@ -96,7 +114,7 @@ def choose() -> Source:
     key = f"upload {st.session_state.get('uploads', 0)}"
     about = "CSV, TSV, text, Excel, Parquet or JSON records. The data stay in this server's memory, for you alone."
     file = st.file_uploader("Your data", key=key, help=about, on_change=_uploaded, args=(key,))
-    if source.example is None and (file is None or file.name != source.name):
+    if source.example is None and not source.awaited and (file is None or file.name != source.name):
         text.quiet(f"Using {source.name}")
     key, names = f"example {source.key}", list(EXAMPLES)
     st.selectbox(

@@ -15,7 +15,7 @@ from qdcore.settings.base import BaseSettings
 from qdcore.settings.fit import Settings, parse_parameter
 from qdcore.settings.view import View
 from qdcore.tables import Table
-from qdcore.ui import sidebar, source
+from qdcore.ui import link, sidebar, source
 from qdcore.ui.source import Source
 from qdcore.ui.state import executor, kept, working
 from qdcore.ui.text import markdown
@@ -81,6 +81,7 @@ def read_or_last(chosen: Source) -> tuple[Table | None, InputError | None]:
 
 def workspace() -> Workspace[FitAccount] | None:
     """Draw the sidebar. If the data cannot be used, say why and return None."""
+    link.follow(Settings, source.open_with)
     with st.sidebar:
         chosen, preset = source.choose(), source.current()[1]
         main, judging = st.container(), st.container()
@@ -88,6 +89,9 @@ def workspace() -> Workspace[FitAccount] | None:
             sidebar.judging(preset)
         fixing, options = st.expander("Fix parameters"), st.expander("More options")
         source.paste_box()
+    if chosen.awaited:
+        source.ask_for(chosen)
+        return None
     table, unread = read_or_last(chosen)
     if unread is not None:
         reading_trouble(unread, chosen, None)
@@ -97,7 +101,7 @@ def workspace() -> Workspace[FitAccount] | None:
     with options:
         counts, unit = sidebar.data_options(table, start, key)
     with main:
-        columns = [name for name in sidebar.columns_menu(table, start.columns or (), key) if name != counts]
+        columns = [name for name in sidebar.columns_menu(table.columns, start.columns or (), key) if name != counts]
     try:
         with st.spinner("Checking the columns"):
             choice = (id(table), *columns, None, counts, unit)
@@ -117,6 +121,8 @@ def workspace() -> Workspace[FitAccount] | None:
     params = {name: parse_parameter(name, each) for name, each in typed.items()}
     unit = unit if MODELS[model].turn else None
     settings = Settings(columns, counts, model=model, params=params, angle_unit=unit, kernel=kernel, **method)
+    st.session_state["chosen columns"] = chosen.key, columns, counts
+    link.show((chosen,), settings)
     return Workspace(FitAccount, (chosen,), (table,), settings)
 
 

@@ -2,6 +2,7 @@ import html
 import json
 import re
 from pathlib import Path
+from urllib.parse import parse_qs
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -12,8 +13,11 @@ ROOT = Path(__file__).parents[2]
 class Visit:
     """One visitor to the dashboard, without a browser."""
 
-    def __init__(self):
+    def __init__(self, query="", page=None):
         self.app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
+        self.app.query_params.update(parse_qs(query))
+        if page is not None:
+            self.app.switch_page(f"pages/{page}.py")
         self.run()
 
     def run(self, states=None):
@@ -44,6 +48,10 @@ class Visit:
     @property
     def board(self):
         return next((data for _, data in self.sent("board")), None)
+
+    def reloaded(self, page=None):
+        """A new visit to the address that this one shows."""
+        return Visit(self.sent("address")[0][1]["query"], page)
 
     def choose_dof(self, value, *, typed):
         """Send what the board's script sends. AppTest has no call for that."""

@@ -127,6 +127,7 @@ def test_5_sliding_inflates_the_error_rate_and_one_verdict_does_not():
     assert sorted(fitting.SLIDING) == list(range(fitting.STOPS))
     assert found.sliding[0] == three_errors(0.05, fitting.SAMPLES)
     assert found.sliding[-1] > 0.11
+    assert (np.diff(found.sliding[::2]) > 0).all()  # Each step further out on both sides.
     assert found.verdict == three_errors(0.05, fitting.SAMPLES)
 
 
@@ -134,6 +135,15 @@ def test_6_low_dof_sees_skew_and_high_dof_sees_bumps():
     bump, skew = (detection.simulated(truth, 0.5, 100) for truth in ("bump", "skew"))
     assert bump.powers[-1] > bump.powers[0] + 0.3
     assert skew.powers[0] > skew.powers[-1] + 0.3
+
+
+@pytest.mark.parametrize(
+    ("powers", "words"),
+    [([0.1, 0.5, 0.8], "highest DOF"), ([0.8, 0.5, 0.1], "lowest DOF"), ([0.2, 0.8, 0.3], "best near 10 DOF")],
+)
+def test_6_the_end_of_a_curve_is_never_called_its_best(powers, words):
+    found = SimpleNamespace(dofs=[2, 10, 50], powers=np.array(powers), standard_errors=np.full(3, 0.03))
+    assert words in detection.best_dof(found)
 
 
 def test_6_power_grows_with_the_sample_and_is_the_level_under_the_model():

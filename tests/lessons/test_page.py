@@ -80,6 +80,7 @@ def test_both_ends_of_each_control_give_a_new_answer_on_the_same_axes(number, le
 
 def test_a_link_sets_every_control():
     app = opened(lesson="Power", truth6="Heavy tails", strength6="1.0", n6="137")
+    assert not app.warning
     assert answer(app).startswith(
         "With 137 rows, the normality test detects tails as heavy as those of Student’s t(2.5)"
     )
@@ -93,11 +94,16 @@ def test_changing_lesson_leaves_a_link_to_the_new_one():
     assert "dof3" not in app.query_params
 
 
-def test_junk_in_a_link_falls_back_to_the_defaults():
+def test_junk_in_a_link_falls_back_to_the_defaults_and_says_so():
     expected = answer(opened())
-    assert answer(opened(lesson="99", truth1="<b>", dof1="7.77", sample1="many", other="1")) == expected
-    for junk in ("-5", "100000", "nan", "inf", "1e999", ""):
-        assert answer(opened(sample1=junk)) == expected
+    app = opened(lesson="99", truth1="<b>", dof1="7.77", sample1="many", other="1")
+    assert answer(app) == expected
+    told = app.warning[0].value.replace("\\", "")
+    assert all(each in told for each in ("lesson = 99", "truth1 = <b>", "dof1 = 7.77", "sample1 = many", "sets other"))
+    for junk in ("-5", "100000", "nan", "inf", "1e999", "", "1.2"):
+        app = opened(sample1=junk)
+        assert answer(app) == expected
+        assert "so this is 1" in app.warning[0].value
 
 
 def test_a_control_without_effect_is_disabled():

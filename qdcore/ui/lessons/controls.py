@@ -1,5 +1,6 @@
 """The lesson menu and each lesson's controls, all bound to the URL."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
@@ -7,6 +8,42 @@ import streamlit as st
 from qdcore.kernels import KERNELS
 from qdcore.lessons import LESSONS
 from qdcore.lessons.base import Control, Lesson
+
+
+def opening_link() -> dict[str, str]:
+    """What the visitor's link asked for. Streamlit drops from it whatever a control cannot take."""
+    first = "lesson link read" not in st.session_state
+    st.session_state["lesson link read"] = True
+    return st.query_params.to_dict() if first else {}
+
+
+def changes(link: Mapping[str, str], lesson: Lesson) -> list[str]:
+    """A sentence for each value in the link that the page does not show."""
+    controls = {_key(lesson, control): control for control in lesson.controls}
+    found = []
+    for key, asked in link.items():
+        if key != "lesson" and key not in controls:
+            found.append(f"The link sets {key}, which this lesson does not have.")
+            continue
+        shown = lesson.name if key == "lesson" else _shown(controls[key], st.session_state[key])
+        if not _agree(asked, shown):
+            found.append(f"The link asks for {key} = {asked[:40]}, which is not on offer, so this is {shown}.")
+    return found
+
+
+def _shown(control: Control, value: Any) -> str:
+    return _spoken(value) if control.style == "menu" else str(round(value) if control.style == "box" else value)
+
+
+def _agree(asked: str, shown: str) -> bool:
+    try:
+        return float(asked) == float(shown)
+    except ValueError:
+        return asked == shown
+
+
+def _key(lesson: Lesson, control: Control) -> str:
+    return f"{control.name}{list(LESSONS).index(lesson.name) + 1}"
 
 
 def choose_lesson() -> Lesson:
@@ -36,13 +73,10 @@ def settings(lesson: Lesson) -> dict[str, Any]:
     lesson's number, and a value cannot linger from another lesson without showing in the link.
     """
     chosen: dict[str, Any] = {}
-    suffix = list(LESSONS).index(lesson.name) + 1
     for control, column in zip(lesson.controls, st.columns(len(lesson.controls), gap="large"), strict=True):
         idle = control.idle(chosen)
         with column:
-            value = _widget(
-                control, key=f"{control.name}{suffix}", help=control.help, disabled=idle, bind="query-params"
-            )
+            value = _widget(control, key=_key(lesson, control), help=control.help, disabled=idle, bind="query-params")
         chosen[control.name] = control.default if idle else value
     return chosen
 
