@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
 
+SCREEN = {"width": 1366, "height": 768}
 QUIET = [
     "--disable-gpu",
     "--disable-quic",

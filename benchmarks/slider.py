@@ -1,4 +1,4 @@
-"""How quickly the screen answers: a slider move, in the core and in Chromium, and a lesson's first view."""
+"""How quickly the screen answers: a slider move, in the core and in Chromium, and the first view of a page."""
 
 import sys
 import time
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.browser import chromium, server, settle
+from benchmarks.browser import SCREEN, chromium, server, settle
 from benchmarks.cells import CELLS, FIXED
 from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.figures import study as figures
@@ -14,17 +14,44 @@ from qdcore.inference.study import Study
 from qdcore.lessons import LESSONS
 
 ROOT = Path(__file__).parents[1]
-WATCH = """() => {
-  const plots = () => [...document.querySelectorAll(".js-plotly-plot")];
-  const before = plots().map(plot => [plot.data, JSON.stringify(plot.data)]);
-  window.redrawn = new Promise(done => addEventListener("keydown", () => {
+# Both ways end at the first screen refresh after the four charts are redrawn. The bare way hands Plotly the very
+# figures that the board drew, ready parsed, and touches nothing else on the page.
+TIME_MOVES = """async (stops) => {
+  const refresh = () => new Promise(requestAnimationFrame);
+  const rest = () => new Promise(done => setTimeout(done, 150));
+  const slider = document.querySelector(".qd-board [type=range]");
+  const plots = [...document.querySelectorAll(".qd-board .js-plotly-plot")];
+  const react = Plotly.react, calls = [], own = [], bare = [];
+  const timed = async (act, times) => {
+    await rest();
+    await refresh();
     const start = performance.now();
-    const changed = (plot, k) => plot.data && plot.data !== before[k][0] && JSON.stringify(plot.data) !== before[k][1];
-    const look = () => plots().length === 4 && plots().every(changed)
-      ? requestAnimationFrame(() => done(performance.now() - start)) : requestAnimationFrame(look);
-    look();
-  }, {once: true, capture: true}));
+    await act();
+    await refresh();
+    times.push(performance.now() - start);
+  };
+  const move = async (stop) => {
+    slider.value = stop;
+    slider.dispatchEvent(new Event("input"));
+    await refresh();
+  };
+  Plotly.react = (plot, ...figure) => { calls.at(-1).push(JSON.stringify(figure)); return react(plot, ...figure); };
+  for (const stop of stops) { calls.push([]); await move(stop); }
+  Plotly.react = react;
+  if (calls.some(each => each.length !== 4)) throw new Error("A move did not redraw four charts.");
+  const plain = (k) => {
+    const figures = calls.at(k).map(text => JSON.parse(text));
+    return timed(() => figures.forEach((figure, j) => react(plots[j], ...figure)), bare);
+  };
+  for (const [k, stop] of stops.entries()) {  // In turns, so that a busy moment slows both alike.
+    await timed(() => move(stop), own);
+    await plain(k - 1);
+    await plain(k);
+  }
+  return [own, bare];
 }"""
+DRAG = [*range(7, 13), *range(11, -1, -1), *range(1, 7)]
+FOUR_CHARTS = "document.querySelectorAll('.qd-board .js-plotly-plot').length === 4"
 
 
 def _move_times(study):
@@ -53,28 +80,50 @@ def core_moves():
     return found
 
 
-def _redraw_seconds(browser, address):
-    page, found = browser.new_page(viewport={"width": 1366, "height": 768}), []
-    page.goto(address)
-    page.wait_for_selector(".js-plotly-plot", timeout=120_000)
+def redraw_seconds(page):
+    """Median seconds for a move of the slider, and for Plotly alone to draw the same."""
+    page.wait_for_function(FOUR_CHARTS)
     settle(page)
-    for key in ["ArrowRight"] * 5 + ["ArrowLeft"] * 10:
-        page.get_by_role("slider").focus()
-        page.evaluate(WATCH)
-        page.keyboard.press(key)
-        found.append(page.evaluate("window.redrawn") / 1000)
-        settle(page)
-    page.close()
-    return float(np.median(found))
+    return [float(np.median(each)) / 1000 for each in page.evaluate(TIME_MOVES, DRAG)]
 
 
-def browser_moves():
-    """Median seconds from a key press to four redrawn charts: the dashboard, then the bare page."""
+def browser_moves(sizes=(1000, 1_000_000)):
+    """`redraw_seconds` for the first example, and for one column of each size."""
+    rng = np.random.default_rng(0)
+    with chromium() as browser, _streamlit("app.py") as address:
+        page = browser.new_page(viewport=SCREEN)
+        page.set_default_timeout(300_000)
+        page.goto(address)
+        found = {"272 rows, two columns": redraw_seconds(page)}
+        for n in sizes:
+            content = "\n".join(["x", *map(str, rng.normal(size=n))]).encode()
+            page.locator("input[type=file]").set_input_files(
+                {"name": "x.csv", "mimeType": "text/csv", "buffer": content}
+            )
+            page.locator(".qd-banner", has_text=f"{n:,} rows").wait_for()
+            found[f"{n:,} rows"] = redraw_seconds(page)
+    return found
+
+
+def first_charts():
+    """Seconds to the first charts in a browser with an empty cache, for the dashboard and then the bare page.
+
+    Each has two figures: as the server's first visitor, and as a later one.
+    """
     found = []
-    with chromium() as browser:
-        for script in ("app.py", "benchmarks/bare_page.py"):
-            with _streamlit(script) as address:
-                found.append(_redraw_seconds(browser, address))
+    for script, drawn in (
+        ("app.py", FOUR_CHARTS),
+        ("benchmarks/bare_page.py", "document.querySelector('.js-plotly-plot')"),
+    ):
+        found.append([])
+        with _streamlit(script) as address:
+            for _ in range(2):
+                with chromium() as browser:
+                    page, start = browser.new_page(viewport=SCREEN), time.perf_counter()
+                    page.goto(address)
+                    page.wait_for_function(drawn, timeout=120_000)
+                    found[-1].append(time.perf_counter() - start)
+                    settle(page)
     return found
 
 
@@ -82,15 +131,15 @@ def lesson_views():
     """Seconds from each lesson's link to its controls, and to its charts, on a server that has not shown it."""
     found = {}
     with chromium() as browser, _streamlit("app.py") as address:
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page = browser.new_page(viewport=SCREEN)
         page.goto(address)
-        page.wait_for_selector(".js-plotly-plot", timeout=120_000)
+        page.wait_for_function(FOUR_CHARTS, timeout=120_000)
         settle(page)
         for name in LESSONS:
             start = time.perf_counter()
             page.goto(f"{address}/learn?lesson={name}")
             found[name] = []
-            for awaited in ('[data-testid="stSlider"]', ".js-plotly-plot"):
+            for awaited in ('[data-testid="stSlider"]', ".js-plotly-plot:visible"):
                 page.wait_for_selector(awaited)
                 found[name].append(time.perf_counter() - start)
             settle(page)

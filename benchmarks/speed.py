@@ -92,13 +92,12 @@ def moves(_):
         median = np.median([each[index] for each in found.values()])
         measured = f"{1000 * found[label][index]:.0f} ms ({label}); median {1000 * median:.0f} ms"
         row(work, measured, "30 ms", found[label][index] <= 0.03)
-    own, bare = slider.browser_moves()
-    row(
-        "slider move in Chromium",
-        f"{1000 * own:.0f} ms; bare page {1000 * bare:.0f} ms; {own / bare:.2f} times",
-        "1.5 times",
-        own <= 1.5 * bare,
-    )
+    for data, (own, bare) in slider.browser_moves().items():
+        measured = f"{1000 * own:.0f} ms; Plotly alone {1000 * bare:.0f} ms; {own / bare:.2f} times"
+        row(f"slider move in Chromium, {data}", measured, "1.3 times", own <= 1.3 * bare)
+    for server, own, bare in zip(("a new server", "a running server"), *slider.first_charts(), strict=True):
+        measured = f"{own:.1f} s; bare page {bare:.1f} s; {own / bare:.2f} times"
+        row(f"first charts in a cold browser, {server}", measured, "4 s, or 1.2 times", own <= max(4, 1.2 * bare))
 
 
 def lessons(_):

@@ -38,9 +38,19 @@ function list(place, sentences) {
 
 // The look that Streamlit gives its own charts.
 function themed(layout, { ink, family }) {
-  const axis = { gridcolor: `${GREY}38`, linecolor: `${GREY}38`, tickfont: { color: ink, size: 12 }, ticklabelstandoff: 3 };
+  const axis = {
+    gridcolor: `${GREY}38`,
+    linecolor: `${GREY}38`,
+    tickfont: { color: ink, size: 12 },
+    ticklabelstandoff: 3,
+  };
   const template = { layout: { xaxis: { ...axis, showgrid: false }, yaxis: axis } };
-  return { ...layout, template, font: { family, color: ink, size: 12 }, modebar: { bgcolor: "rgba(0,0,0,0)", color: GREY, activecolor: ink } };
+  return {
+    ...layout,
+    template,
+    font: { family, color: ink, size: 12 },
+    modebar: { bgcolor: "rgba(0,0,0,0)", color: GREY, activecolor: ink },
+  };
 }
 
 class Board {
@@ -138,7 +148,7 @@ class Board {
     const { data, stop, typed } = this;
     const frame = stop === data.stop && typed === data.typed ? data.frame : this.supplied(stop);
     this.label();
-    this.fitScreen();
+    if (!this.moving) this.fitScreen();
     this.root.classList.toggle("qd-waiting", !frame);
     if (!frame) return;
     list(this.find(".qd-places"), frame.places);
@@ -198,7 +208,12 @@ class Board {
     // A zoom lasts while the slider moves, but not into another analysis or picture.
     const uirevision = [this.data.id, this.picture, this.log.checked].join();
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom"; // A finger scrolls the page.
-    window.Plotly.react(place, data, { ...themed(layout, theme), ...chart.changes, ...size, uirevision, dragmode }, CONFIG);
+    window.Plotly.react(
+      place,
+      data,
+      { ...themed(layout, theme), ...chart.changes, ...size, uirevision, dragmode },
+      CONFIG,
+    );
   }
 
   close() {
