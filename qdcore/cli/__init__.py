@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from qdcore.cli.arguments import build_parser
+from qdcore.cli.parser import parse
 from qdcore.errors import ClusterError, InputError
 
 
@@ -13,7 +13,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A column's name may not exist in the terminal's encoding.
             stream.reconfigure(errors="backslashreplace")
-    arguments = build_parser().parse_args(argv)
+    arguments = parse(sys.argv[1:] if argv is None else argv)
     try:
         status = int(arguments.run(arguments) or 0)
         sys.stdout.flush()

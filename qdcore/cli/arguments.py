@@ -1,11 +1,9 @@
-"""The commands and their flags."""
+"""The flags of each command. A flag has the name of its field in the settings, which hold the defaults."""
 
 import argparse
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from qdcore.cli import commands
-from qdcore.cli.serve import serve
 from qdcore.distances import SCALES
 from qdcore.groups.plan import METHODS as GROUP_METHODS
 from qdcore.inference.options import DEFAULT_REPLICATES, DEFAULT_SEED, METHODS
@@ -13,98 +11,112 @@ from qdcore.kernels import KERNELS
 from qdcore.models import MODELS
 from qdcore.models.circular import TURNS
 from qdcore.report.record import DECISIONS
-from qdcore.tables import DECIMALS, SEPARATORS
+from qdcore.settings.view import View
+from qdcore.tables import DECIMALS, SEPARATORS, TIMES
 
 Parser = argparse.ArgumentParser
+LOOKS = ("scan", "all")
 
 
-def build_parser() -> Parser:
-    parser = Parser(prog="qdcore", description="Does this model fit my data, and if not, where?", allow_abbrev=False)
-    choices = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-
-    def command(name: str, run: Callable[..., Any], about: str, *groups: Callable[[Parser], None]) -> Parser:
-        sub = choices.add_parser(name, help=about, description=about, allow_abbrev=False)
-        sub.set_defaults(run=run)
-        for add in groups:
-            add(sub)
-        sub.add_argument("--scheduler", metavar="ADDRESS", help="send heavy work to this Dask scheduler")
-        return sub
-
-    app = command("app", serve, "Start the dashboard.")
-    app.add_argument("--port", type=int, metavar="N", help="default: 8501, or the next one free")
-    app.add_argument("--address", default="127.0.0.1", metavar="A", help="default: this machine only")
-    app.add_argument("--no-browser", action="store_true", help="do not open a browser")
-
+def add_flags(command: str, parser: Parser) -> None:
     fitting = _data, _model, _model_options, _method, _calculation
-    command("assess", commands.assess, "Test a model at one DOF.", *fitting, _tuning, _json)
-    command("scan", commands.scan, "Test a model across the range of DOF, with one verdict.", *fitting, _json)
-    command(
-        "diagnose", commands.diagnose, "Say where a model fails, and by how much.", *fitting, _tuning, _judging, _json
+    flags: dict[str, Sequence[Callable[[Parser], None]]] = {
+        "app": [_serving],
+        "assess": [*fitting, _tuning, _json],
+        "scan": [*fitting, _looks, _json],
+        "diagnose": [*fitting, _looks, _tuning, _judging, _json],
+        "compare": [_data, _models, _model_options, _method, _calculation, _looks, _json],
+        "groups": [_data, _groups, _calculation, _looks, _json],
+        "report": [_signing, _data, _model, _model_options, _calculation, _looks, _tuning, _judging, _uses],
+        "verify": [_checking],
+    }
+    parser.set_defaults(run=getattr(commands, command))
+    for add in flags[command]:
+        add(parser)
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="send heavy work to this Dask scheduler")
+
+
+def _serving(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--port", type=int, metavar="N", help="default: STREAMLIT_SERVER_PORT, or the first one free from 8501")
+    add("--address", default="127.0.0.1", metavar="A", help="default: this machine only")
+    add("--no-browser", action="store_true", help="do not open a browser")
+
+
+def _file(parser: Parser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="CSV, text, a workbook, Parquet, JSON, Stata or SAS; may be packed"
     )
-    comparing = _data, _model_options, _method, _calculation, _json
-    compare = command("compare", commands.compare, "Rank several models.", *comparing)
-    compare.add_argument("--models", nargs="+", metavar="M", help="default: all that suit the data")
-
-    groups = command("groups", commands.groups, "Test whether groups are alike.", _data, _calculation, _json)
-    _grouping(groups, required=True)
-    groups.add_argument("--dof", type=float, metavar="X", help="test at this DOF alone; default: the whole range")
-    groups.add_argument("--method", choices=GROUP_METHODS, help="default: permutation, unless the sample is large")
-
-    about = "Write a sign-off report, on a model or (with --by or --against) on whether groups are alike."
-    report = command("report", commands.report, about, _data, _model, _model_options, _calculation, _tuning, _judging)
-    _grouping(report, required=False)
-    report.add_argument(
-        "--method", choices=sorted({*METHODS, *GROUP_METHODS}), help="bootstrap is for models, permutation for groups"
+    add = parser.add_argument_group("reading the file (each is guessed unless given)").add_argument
+    add("--encoding", metavar="E", help="such as utf-8 or windows-1252")
+    add("--separator", choices=SEPARATORS)
+    add("--decimal", choices=DECIMALS, help="the decimal mark")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether a row names the columns")
+    add("--skip-rows", type=int, metavar="N", help="rows above the table")
+    add("--sheet", metavar="NAME", help="of a workbook, or the file within an archive")
+    add("--total-row", action=argparse.BooleanOptionalAction, help="whether the last row is a total")
+    add(
+        "--missing", nargs="+", action="extend", metavar="CODE", help="codes for a missing value, in place of the usual"
     )
-    report.add_argument("--analyst", required=True, metavar="NAME", help="who is signing")
-    report.add_argument("--decision", required=True, choices=DECISIONS)
-    report.add_argument("--comment", default="", metavar="TEXT", help="needed if the decision goes against the verdict")
-    report.add_argument("--output", required=True, metavar="R.html")
-
-    verify = command("verify", commands.verify, "Check a report against its data.")
-    verify.add_argument("report", metavar="R.html")
-    verify.add_argument("files", nargs="+", metavar="FILE")
-    return parser
+    add("--times", choices=TIMES, help="whether 7:50 is a time of day, or a duration in hours or in minutes")
 
 
 def _data(parser: Parser) -> None:
-    parser.add_argument("file", metavar="FILE", help="CSV, TSV, text, Excel, Parquet or JSON records")
-    parser.add_argument("--columns", nargs="+", metavar="A", help="default: all number columns")
-    parser.add_argument("--counts", metavar="C", help="the column of frequencies")
-    reading = parser.add_argument_group("reading the file (each is guessed unless given)")
-    reading.add_argument("--encoding", metavar="E", help="such as utf-8 or windows-1252")
-    reading.add_argument("--separator", choices=SEPARATORS)
-    reading.add_argument("--decimal", choices=DECIMALS, help="the decimal mark")
-    reading.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether a row names the columns")
-    reading.add_argument("--skip-rows", type=int, metavar="N", help="rows above the table")
-    reading.add_argument("--sheet", metavar="NAME", help="of a workbook")
-    reading.add_argument("--total-row", action=argparse.BooleanOptionalAction, help="whether the last row is a total")
+    _file(parser)
+    add = parser.add_argument
+    add("--columns", nargs="+", metavar="A", help="default: all number columns")
+    add("--counts", metavar="C", help="the column of frequencies")
+    add("--where", action="append", metavar="COLUMN=LABEL", help="use only the rows with this label; may be repeated")
+    add("--angle-unit", choices=TURNS, help="the data are angles; times of day are hours by default")
 
 
 def _model(parser: Parser) -> None:
     parser.add_argument("--model", metavar="M", help=f"default: normal. One of {', '.join(MODELS)}")
 
 
+def _models(parser: Parser) -> None:
+    parser.add_argument("--models", nargs="+", metavar="M", help="default: all that suit the data")
+
+
 def _model_options(parser: Parser) -> None:
-    parser.add_argument("--param", action="append", metavar="NAME=JSON", help="hold a parameter fixed; may be repeated")
-    parser.add_argument("--angle-unit", choices=TURNS)
-    parser.add_argument("--kernel", metavar="K", help=f"default: the model's own. One of {', '.join(KERNELS)}")
-    parser.add_argument("--scale", choices=SCALES, help="apply the kernel to normal scores, or to the data")
+    add = parser.add_argument
+    add("--param", action="append", dest="params", metavar="NAME=JSON", help="hold a parameter fixed; may be repeated")
+    add("--kernel", metavar="K", help=f"default: the model's own. One of {', '.join(KERNELS)}")
+    add("--scale", choices=SCALES, help="apply the kernel to normal scores, or to the data")
+    add = parser.add_argument_group("rows that are not exact, or not alike").add_argument
+    add("--event", metavar="C", help="a column that is true, 1 or yes if the value was observed, and not if censored")
+    add("--bounds", nargs=2, metavar=("LOW", "HIGH"), help="two columns between which each value lies")
+    add("--truncate", nargs=2, type=float, metavar=("LOW", "HIGH"), help="all that could be recorded; may be inf")
+    add("--mass-at", nargs="+", action="extend", type=float, metavar="V", help="values with shares of their own")
+    add("--given", nargs="+", action="extend", metavar="A", help="columns that the model's location depends on")
+    add("--serial", action="store_true", default=None, help="the rows are in time order, and may be correlated")
 
 
 def _method(parser: Parser) -> None:
-    parser.add_argument("--method", choices=METHODS, default=METHODS[0])
+    parser.add_argument("--method", choices=METHODS)
+
+
+def _looks(parser: Parser, default: str = "scan") -> None:
+    about = "the scan alone, or with the looks at skew, tails and extremes; default: %(default)s"
+    parser.add_argument("--looks", choices=LOOKS, default=default, help=about)
 
 
 def _grouping(parser: Parser, *, required: bool) -> None:
-    either = parser.add_mutually_exclusive_group(required=required)
-    either.add_argument("--by", metavar="COLUMN", help="the column of group labels")
-    either.add_argument("--against", metavar="FILE2", help="a second file with the same columns, as the other group")
+    add = parser.add_mutually_exclusive_group(required=required).add_argument
+    add("--by", metavar="COLUMN", help="the column of group labels")
+    add("--against", metavar="FILE2", help="a second file with the same columns, as the other group")
+    add("--wide", action="store_true", help="each column is a group, of any length")
+
+
+def _groups(parser: Parser) -> None:
+    _grouping(parser, required=True)
+    parser.add_argument("--dof", type=float, metavar="X", help="test at this DOF alone; default: the whole range")
+    parser.add_argument("--method", choices=GROUP_METHODS, help="default: permutation, unless the sample is large")
 
 
 def _calculation(parser: Parser) -> None:
-    parser.add_argument("--replicates", type=int, default=DEFAULT_REPLICATES, metavar="N", help="default: %(default)s")
-    parser.add_argument("--seed", type=int, default=DEFAULT_SEED, metavar="S", help="default: %(default)s")
+    parser.add_argument("--replicates", type=int, metavar="N", help=f"default: {DEFAULT_REPLICATES}")
+    parser.add_argument("--seed", type=int, metavar="S", help=f"default: {DEFAULT_SEED}")
     parser.add_argument("--exact", action="store_true", help="use every pair of rows, however many")
 
 
@@ -115,8 +127,30 @@ def _tuning(parser: Parser) -> None:
 
 
 def _judging(parser: Parser) -> None:
-    parser.add_argument("--level", type=float, default=0.05, help="the significance level; default: %(default)s")
+    parser.add_argument("--level", type=float, help=f"the significance level; default: {View.level}")
     parser.add_argument("--tolerance", type=float, metavar="PERCENT", help="the largest effect size that is acceptable")
+
+
+def _uses(parser: Parser) -> None:
+    add = parser.add_argument_group("what the model will be used for").add_argument
+    add("--quantile", nargs="+", action="extend", dest="quantiles", type=float, metavar="Q", help="such as 0.99")
+    add("--limits", nargs=2, type=float, metavar=("LOW", "HIGH"), help="give the share outside these; may be inf")
+    add("--at", action="append", metavar="NAME=VALUE", help="a covariate's value, for those; may be repeated")
+
+
+def _signing(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--analyst", required=True, metavar="NAME", help="who is signing")
+    add("--decision", required=True, choices=DECISIONS)
+    add("--comment", default="", metavar="TEXT", help="needed if the decision goes against the verdict")
+    add("--output", required=True, metavar="R.html")
+    add("--method", choices=sorted({*METHODS, *GROUP_METHODS}), help="bootstrap is for models, permutation for groups")
+    _grouping(parser, required=False)
+
+
+def _checking(parser: Parser) -> None:
+    parser.add_argument("report", metavar="R.html")
+    parser.add_argument("files", nargs="+", metavar="FILE")
 
 
 def _json(parser: Parser) -> None:

@@ -11,6 +11,7 @@ from qdcore.analyses.groups import GroupAnalysis
 from qdcore.errors import InputError, quoted
 from qdcore.figures.style import Chart
 from qdcore.foundation.types import Progress
+from qdcore.foundation.work import part
 from qdcore.inference.evidence import SCAN_RULE
 from qdcore.settings.base import BaseSettings
 from qdcore.settings.view import View
@@ -162,8 +163,15 @@ class Account(ABC):
         )
 
     @classmethod
-    def recomputed(cls, tables: Sequence[Table], inputs: Mapping[str, Any], executor: Executor | None) -> Findings:
+    def recomputed(
+        cls, tables: Sequence[Table], inputs: Mapping[str, Any], executor: Executor | None, progress: Progress | None
+    ) -> Findings:
         """The findings for a record's `inputs`."""
-        others = [cls.settings_type(**each) for each in inputs["others"]]
-        tried = [(each, cls(each, tables, executor).result.p_value) for each in others]
-        return cls(cls.settings_type(**inputs["settings"]), tables, executor).findings(View(**inputs["view"]), tried)
+        wanted = [cls.settings_type(**each) for each in (*inputs["others"], inputs["settings"])]
+        tried, share = [], 1 / len(wanted)
+        for k, settings in enumerate(wanted):
+            if progress is not None:
+                progress(k * share)
+            account = cls(settings, tables, executor, part(progress, k * share, (k + 1) * share))
+            tried.append((settings, account.result.p_value))
+        return account.findings(View(**inputs["view"]), tried[:-1])

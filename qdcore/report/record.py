@@ -6,12 +6,12 @@ import json
 import platform
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 import numpy as np
 from plotly.offline import get_plotlyjs
 
+from qdcore.about import installed_version
 from qdcore.errors import InputError
 from qdcore.inference.options import one_of
 from qdcore.inference.results import plain
@@ -66,7 +66,7 @@ def report_html(account: Account, view: View, tried: Tried, signature: Signature
             for table in account.tables
         ],
         "inputs": plain(inputs),
-        "versions": {"python": platform.python_version(), **{name: _version(name) for name in LIBRARIES}},
+        "versions": {"python": platform.python_version(), **{name: installed_version(name) for name in LIBRARIES}},
         "chart_library_sha256": digest(library),
         "findings": recorded(findings),
     }
@@ -89,13 +89,6 @@ def seal(record: Record) -> str:
 
 def digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
-
-
-def _version(name: str) -> str:
-    try:
-        return version(name)
-    except PackageNotFoundError:  # Run straight from a checkout.
-        return "not installed"
 
 
 def _readable(value: Any) -> Any:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from qdcore.errors import InputError
+from qdcore.foundation.types import Progress
 from qdcore.inference.evidence import SCAN_RULE
 from qdcore.report import page
 from qdcore.report.findings import Account
@@ -40,7 +41,9 @@ class Verification:
     notes: tuple[str, ...] = ()
 
 
-def verify(report: bytes, files: Sequence[bytes], executor: Executor | None = None) -> Verification:
+def verify(
+    report: bytes, files: Sequence[bytes], executor: Executor | None = None, progress: Progress | None = None
+) -> Verification:
     text, record, library = page.parse(report)
     if record["format"] > FORMAT:
         raise InputError(
@@ -73,7 +76,7 @@ def verify(report: bytes, files: Sequence[bytes], executor: Executor | None = No
 
     try:
         tables = tuple(read_table(by_digest[wanted], name, reading) for name, wanted, reading in sources)
-        fresh = recorded(recompute(tables, record["inputs"], executor))
+        fresh = recorded(recompute(tables, record["inputs"], executor, progress))
     except (InputError, KeyError, TypeError) as error:
         return Verification(record, (*differences, f"The recorded settings do not work on these data. {error}"))
     same_look = record.get("presentation") == PRESENTATION

@@ -2,9 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any, Self
 
+from qdcore.errors import InputError
 from qdcore.inference.options import Computation
 from qdcore.tables import Selection, Table
 
@@ -26,6 +27,21 @@ class BaseSettings(ABC):
 
     @abstractmethod
     def select(self, table: Table) -> Selection: ...
+
+    def unit(self, selection: Selection) -> str | None:
+        """The unit of angles, if the data are angles."""
+        if selection.angle_unit is not None and self.angle_unit not in (None, selection.angle_unit):
+            raise InputError(f"Times of day are in hours, not {self.angle_unit}. Leave out the unit (--angle-unit).")
+        return self.angle_unit or selection.angle_unit
+
+    def resolved(self, table: Table, *names: str) -> Self:
+        """With the columns that these fields name, and those of `where`, spelled as the file spells them."""
+
+        def exact(value: str | Sequence[str]) -> Any:
+            return table.resolve(value) if isinstance(value, str) else [table.resolve(each) for each in value]
+
+        found = {name: exact(value) for name, value in self.among(names).items() if value is not None}
+        return replace(self, where={exact(name): label for name, label in self.where.items()}, **found)
 
     def as_dict(self) -> dict[str, Any]:
         """What is asked, and then how it is computed."""

@@ -14,6 +14,7 @@ from qdcore.foundation.types import Progress
 from qdcore.inference.options import Options
 from qdcore.inference.study import Study
 from qdcore.models import find_model
+from qdcore.models.circular import TURNS
 from qdcore.settings.base import BaseSettings, as_lists
 from qdcore.tables import Selection, Table
 
@@ -40,8 +41,16 @@ class Settings(BaseSettings):
         as_lists(self, float, "truncate", "mass_at")
 
     def select(self, table: Table) -> Selection:
-        labels = self.model is not None and find_model(self.model).labelled
-        return table.select(self.columns, counts=self.counts, labels=labels)
+        model = None if self.model is None else find_model(self.model)
+        return table.select(
+            self.columns,
+            counts=self.counts,
+            labels=model is not None and model.labelled,
+            beside=[*filter(None, [self.event]), *(self.given or ())],
+            bounds=self.bounds,
+            where=self.where,
+            angles=self.angle_unit is not None or (model is not None and model.turn > 0),
+        )
 
     def study(self, table: Table, executor: Executor | None = None) -> Study:
         selection = self.select(table)
@@ -58,12 +67,12 @@ class Settings(BaseSettings):
 
     def settled(self, table: Table, study: Study) -> "Settings":
         """These settings with every default spelled out, so that a later change of default cannot move them."""
+        model = study.fit.model
         return replace(
-            self,
+            self.resolved(table, "counts", "event", "bounds", "given"),
             columns=list(study.sample.columns),
-            counts=self.counts and table.resolve(self.counts),
-            model=study.fit.model.name,
-            angle_unit=self.angle_unit or ("radians" if study.fit.model.turn else None),
+            model=model.name,
+            angle_unit=self.angle_unit or next((unit for unit, turn in TURNS.items() if turn == model.turn), None),
             kernel=study.kernel.name,
             scale=study.procedure.scale,
         )
@@ -71,11 +80,11 @@ class Settings(BaseSettings):
     def _plainest_model(self, selection: Selection) -> str:
         if selection.is_text:
             return "categorical"
-        return "normal" if self.angle_unit is None else "circular-uniform"
+        return "normal" if self.unit(selection) is None else "circular-uniform"
 
     def _options(self, selection: Selection, executor: Executor | None) -> Options:
-        given = self.among(Options.__annotations__) | {"counts": selection.counts, "executor": executor}
-        return cast(Options, given)
+        found = {"counts": selection.counts, "angle_unit": self.unit(selection), "executor": executor}
+        return cast(Options, self.among(Options.__annotations__) | found)
 
 
 def parse_parameter(name: str, text: str) -> Any:
