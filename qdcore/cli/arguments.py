@@ -44,9 +44,7 @@ def _serving(parser: Parser) -> None:
 
 
 def _file(parser: Parser) -> None:
-    parser.add_argument(
-        "file", metavar="FILE", help="CSV, text, a workbook, Parquet, JSON, Stata or SAS; may be packed"
-    )
+    parser.add_argument("file", metavar="FILE", help="CSV, text, a workbook, Parquet, JSON, Stata or SAS; or a ZIP")
     add = parser.add_argument_group("reading the file (each is guessed unless given)").add_argument
     add("--encoding", metavar="E", help="such as utf-8 or windows-1252")
     add("--separator", choices=SEPARATORS)
@@ -55,9 +53,7 @@ def _file(parser: Parser) -> None:
     add("--skip-rows", type=int, metavar="N", help="rows above the table")
     add("--sheet", metavar="NAME", help="of a workbook, or the file within an archive")
     add("--total-row", action=argparse.BooleanOptionalAction, help="whether the last row is a total")
-    add(
-        "--missing", nargs="+", action="extend", metavar="CODE", help="codes for a missing value, in place of the usual"
-    )
+    add("--missing", nargs="+", action="extend", metavar="CODE", help="missing-value codes, in place of the usual")
     add("--times", choices=TIMES, help="whether 7:50 is a time of day, or a duration in hours or in minutes")
 
 

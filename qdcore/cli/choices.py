@@ -35,12 +35,8 @@ def file_names(arguments: Namespace) -> list[str]:
 def refuse_model_flags(arguments: Namespace) -> None:
     """`report` has the flags of both analyses, and none may go unheeded."""
     shared = {each.name for each in fields(GroupSettings)} | {"level", "dof"}
-    own = [
-        name
-        for name in (*(each.name for each in (*fields(Settings), *fields(View))), "bandwidth")
-        if name not in shared
-    ]
-    if stray := [_flag(name) for name in own if getattr(arguments, name, None) is not None]:
+    names = [each.name for each in (*fields(Settings), *fields(View))] + ["bandwidth"]
+    if stray := [_flag(name) for name in names if name not in shared and getattr(arguments, name, None) is not None]:
         raise InputError(f"A comparison of groups has no use for {listed(stray)}. Leave that out.")
 
 

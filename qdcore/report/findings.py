@@ -67,6 +67,8 @@ class Account(ABC):
     """What the effect size is the gap between."""
     unproved: ClassVar[str]
     """How "That is not proof" ends."""
+    columns: list[str]
+    """Those that were tested."""
     extent: str
     """How many rows were used, in words."""
     tables: Sequence[Table]
@@ -117,10 +119,6 @@ class Account(ABC):
     @staticmethod
     @abstractmethod
     def tried_row(settings: Any) -> dict[str, Any]: ...
-
-    @property
-    def columns(self) -> list[str]:
-        return list(self.settings.columns or ())
 
     def figures(self, assessment: Any, level: float) -> dict[str, Any]:
         effect = self.analysis.effect(level)

@@ -25,6 +25,7 @@ class FitAccount(Account):
     ) -> None:
         self.study = study = settings.study(tables[0], executor)
         self.tables, self.settings = tables, settings.settled(tables[0], study)
+        self.columns = list(study.sample.columns)
         self.analysis, self.result = FitAnalysis(study), study.scan(progress)
         self.subject, self.extent = f"the {study.fit.model.words} model", f"{study.sample.n:,} rows"
 

@@ -31,7 +31,8 @@ class GroupAccount(Account):
         progress: Progress | None = None,
     ) -> None:
         self.tables, self.analysis = tables, settings.analysis(tables, executor, progress)
-        self.settings, self.result = settings.settled(tables[0], self.analysis), self.analysis.comparison
+        self.settings, self.result = settings.settled(tables[0]), self.analysis.comparison
+        self.columns = list(self.result.columns)
         self.extent = f"{self.result.n:,} rows in {len(self.result.sizes)} groups"
 
     def verdict(self, view: View) -> tuple[str, str]:

@@ -25,7 +25,15 @@ class GroupSettings(BaseSettings):
     """Each column is a group."""
 
     def select(self, table: Table) -> Selection:
-        return table.select(self.columns, counts=self.counts, by=self.by)
+        angles = self.angle_unit is not None
+        if not self.wide:
+            return table.select(self.columns, counts=self.counts, by=self.by, where=self.where, angles=angles)
+        if self.counts is not None or self.by is not None or self.where:
+            raise InputError(
+                "With one column for each group (--wide), a row is not one observation. "
+                "Leave out the counts and the choice of rows (--counts, --where)."
+            )
+        return table.stacked(self.columns, angles=angles)
 
     def analysis(
         self,
@@ -35,39 +43,44 @@ class GroupSettings(BaseSettings):
         dof: float | None = None,
     ) -> GroupAnalysis:
         computation = Computation(**self.among(Computation.__annotations__), executor=executor)
-        if self.by is not None:
-            found = self.select(tables[0])
-            return analyse_groups(
-                found.data, np.asarray(found.groups, object), found.counts, computation, dof, progress, found.notes
-            )
-        labels, (first, second) = file_labels(tables), self._select_both(tables)
-        names = first.data.columns
-        notes = [f"{label}: {note}" for label, each in zip(labels, (first, second), strict=True) for note in each.notes]
-        extra = [name for name in tables[1].default_columns if name not in (*tables[0].columns, *second.data)]
-        if extra:
-            notes.append(f"Left out {quoted(extra)}, which only {labels[1]} has.")
-        data = pd.concat([first.data, second.data.set_axis(names, axis=1)])
-        counts = None if first.counts is None or second.counts is None else np.append(first.counts, second.counts)
-        groups = np.repeat(np.array(labels, object), [len(first.data), len(second.data)])
-        return analyse_groups(data, groups, counts, computation, dof, progress, notes)
+        found = self.select(tables[0]) if self.wide or self.by is not None else self._joined(tables)
+        return analyse_groups(
+            found.data, np.asarray(found.groups, object), found.counts, computation, dof, progress, found.notes
+        )
 
-    def _select_both(self, tables: Sequence[Table]) -> list[Selection]:
-        """The first file's columns, from each file."""
+    def settled(self, table: Table) -> "GroupSettings":
+        """These settings with the columns spelled out. A method left to the size stays so: a note records it."""
+        selection = self.select(table)
+        columns = selection.used if self.wide else selection.data.columns
+        return replace(self.resolved(table, "counts", "by"), columns=list(columns), angle_unit=self.unit(selection))
+
+    def _joined(self, tables: Sequence[Table]) -> Selection:
+        """The first file's columns from each of two files, end to end."""
         if len(tables) != 2:
             raise InputError("There are no groups. Give a column of labels (--by), or a second file (--against).")
-        found: list[Selection] = []
-        for label, table in zip(file_labels(tables), tables, strict=True):
+        labels, found = file_labels(tables), list[Selection]()
+        for label, table in zip(labels, tables, strict=True):
             try:
-                found.append(table.select(list(found[0].data) if found else self.columns, counts=self.counts))
+                found.append((replace(self, columns=list(found[0].data)) if found else self).select(table))
             except InputError as error:
                 cure = " Both files need each column that is compared (--columns)." if found else ""
                 raise InputError(f"In {label}: {error}{cure}") from error
-        return found
-
-    def settled(self, table: Table, analysis: GroupAnalysis) -> "GroupSettings":
-        """These settings with the columns spelled out. A method left to the size stays so: a note records it."""
-        counts, by = (name and table.resolve(name) for name in (self.counts, self.by))
-        return replace(self, columns=list(analysis.comparison.columns), counts=counts, by=by)
+        first, second = found
+        if (first.is_text, first.angle_unit) != (second.is_text, second.angle_unit):
+            raise InputError(
+                f"{quoted(first.data)} does not hold the same kind of value in {labels[0]} as in {labels[1]}. "
+                "Check how each file was read, or choose other columns (--columns)."
+            )
+        notes = [f"{label}: {note}" for label, each in zip(labels, found, strict=True) for note in each.notes]
+        if extra := [name for name in tables[1].default_columns if name not in (*tables[0].columns, *second.data)]:
+            notes.append(f"Left out {quoted(extra)}, which only {labels[1]} has.")
+        return replace(
+            first,
+            data=pd.concat([first.data, second.data.set_axis(first.data.columns, axis=1)]),
+            counts=None if first.counts is None or second.counts is None else np.append(first.counts, second.counts),
+            groups=pd.Series(np.repeat(np.array(labels, object), [len(first.data), len(second.data)])),
+            notes=tuple(notes),
+        )
 
 
 def file_labels(tables: Sequence[Table]) -> tuple[str, str]:

@@ -21,7 +21,8 @@ SWEEPS = 20  # in that time
 
 def watch() -> None:
     """Have this visit closed once it has ended."""
-    if Runtime.exists() and (context := get_script_run_ctx()) is not None:
+    served = Runtime.exists() and asyncio.isfuture(Runtime.instance().stopped)  # Streamlit's AppTest has no server.
+    if served and (context := get_script_run_ctx()) is not None:
         _last_seen()[context.session_id] = time.monotonic()
 
 
