@@ -1,7 +1,9 @@
 """Does this model fit my data?"""
 
+from dataclasses import replace
 from typing import Unpack
 
+from qdcore.errors import InputError
 from qdcore.foundation.types import Data, Progress
 from qdcore.inference.options import Options
 from qdcore.inference.results import Assessment, Scan
@@ -52,6 +54,11 @@ def assess(
         5
     """
     study = Study.of(data, model, kernel, **options)
+    if study.computation.looks != "scan":
+        raise InputError(
+            "The test at one DOF has no other looks: they join the scan of the whole range. "
+            "Leave that option out (looks=, --looks), or use fit or scan."
+        )
     return study.assess(study.bandwidth(dof, bandwidth), progress)
 
 
@@ -67,9 +74,17 @@ def scan(
 
     The arguments are those of `assess`. A large p-value is no proof that the model is right.
 
+    Args:
+        looks: "scan" (the default) is the paper's test alone. "all" joins it with looks at skew, tails and the
+            like, as `fit` does; `p_value` is then that of them all.
+
     Example:
         >>> import qdcore
         >>> qdcore.scan(qdcore.load_example("old_faithful")).p_value < 0.001
         True
     """
-    return Study.of(data, model, kernel, **options).scan(progress)
+    study = Study.of(data, model, kernel, **options)
+    if study.computation.looks == "scan":
+        return study.scan(progress)
+    verdict = study.verdict(progress)
+    return replace(study.scan(), p_value=verdict.p_value, looks=verdict.looks, reason=verdict.reason)

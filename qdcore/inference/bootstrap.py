@@ -11,6 +11,7 @@ from qdcore.foundation.observations import Observations
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Progress
 from qdcore.foundation.work import batches, run_tasks, stream
+from qdcore.inference.looks import Battery
 from qdcore.inference.options import Computation
 from qdcore.inference.procedure import Procedure
 from qdcore.inference.unrounding import rounded_law
@@ -50,11 +51,12 @@ class Simulator:
 @dataclass(frozen=True, eq=False)
 class Replicates:
     statistics: Array  # (replicates, bandwidths)
+    readings: Array  # (replicates, the statistics of the other looks)
     estimates: Array  # (replicates, fitted numbers)
     redrawn: int
     """How many samples could not be fitted, and were drawn again."""
 
-    def given_fit(self, fit: Fit) -> Array:
+    def given_fit(self, fit: Fit, statistics: Array) -> Array:
         """The statistics, less their linear trend in the fitted parameters.
 
         Where rounding dominates a statistic, it follows the ratio of step to spread. The data's own ratio
@@ -62,11 +64,11 @@ class Replicates:
         """
         offsets = self.estimates - _fitted_numbers(fit) if np.isfinite(_fitted_numbers(fit)).all() else None
         if offsets is None or offsets.shape[1] > len(offsets) / 8:
-            return self.statistics
+            return statistics
         offsets = offsets[:, np.isfinite(offsets).all(axis=0)]
         offsets = offsets / np.maximum(np.abs(offsets).max(axis=0), 1e-300)
-        slopes = np.linalg.lstsq(offsets - offsets.mean(axis=0), self.statistics - self.statistics.mean(axis=0))[0]
-        return self.statistics - offsets @ slopes
+        slopes = np.linalg.lstsq(offsets - offsets.mean(axis=0), statistics - statistics.mean(axis=0))[0]
+        return statistics - offsets @ slopes
 
 
 def _fitted_numbers(fit: Fit) -> Array:
@@ -80,31 +82,37 @@ def simulate(
     bandwidths: Sequence[float],
     computation: Computation,
     progress: Progress | None,
+    battery: Battery | None = None,
 ) -> Replicates:
+    job = _Job(procedure, simulator, tuple(bandwidths), battery)
     size = int(np.clip(30_000 // simulator.pattern.sample.n, 1, 25))
-    tasks = [(procedure, simulator, tuple(bandwidths), batch) for batch in batches(computation.replicates, size)]
-    done = [each for batch in run_tasks(_run_batch, tasks, computation.executor, progress) for each in batch]
-    statistics, estimates, tries = map(np.array, zip(*done, strict=True))
-    return Replicates(statistics, estimates, int(tries.sum()))
+    tasks = [(job, batch) for batch in batches(computation.replicates, size)]
+    done = [each for batch in run_tasks(_Job.run, tasks, computation.executor, progress) for each in batch]
+    statistics, readings, estimates, tries = map(np.array, zip(*done, strict=True))
+    return Replicates(statistics, readings, estimates, int(tries.sum()))
 
 
-def _run_batch(
-    procedure: Procedure, simulator: Simulator, bandwidths: tuple[float, ...], batch: range
-) -> list[tuple[Array, Array, int]]:
-    return [_replicate(procedure, simulator, bandwidths, stream(procedure.seed, index)) for index in batch]
+@dataclass(frozen=True, eq=False)
+class _Job:
+    procedure: Procedure
+    simulator: Simulator
+    bandwidths: tuple[float, ...]
+    battery: Battery | None
 
+    def run(self, batch: range) -> list[tuple[Array, Array, Array, int]]:
+        return [self._replicate(stream(self.procedure.seed, index)) for index in batch]
 
-def _replicate(
-    procedure: Procedure, simulator: Simulator, bandwidths: tuple[float, ...], rng: np.random.Generator
-) -> tuple[Array, Array, int]:
-    """The data could be fitted, so a fair replicate is one that can be fitted too."""
-    for tries in range(MOST_TRIES):
-        try:
-            fit, statistics = procedure.refit(simulator.draw(rng), bandwidths, simulator.fit, repeated=True)
-        except FitError:
-            continue
-        return statistics, _fitted_numbers(fit), tries
-    raise procedure.model.failure(
-        "hardly any sample simulated from it can be fitted again, so there is no bootstrap p-value",
-        "Try a simpler model, or more data",
-    )
+    def _replicate(self, rng: np.random.Generator) -> tuple[Array, Array, Array, int]:
+        """The data could be fitted, so a fair replicate is one that can be fitted too."""
+        for tries in range(MOST_TRIES):
+            try:
+                distance, tested = self.procedure.pair(self.simulator.draw(rng), self.simulator.fit)
+                statistics = self.procedure.statistics(distance, tested, self.bandwidths, repeated=True)
+                readings = self.battery.read(distance, tested) if self.battery else np.empty(0)
+            except FitError:
+                continue
+            return statistics, readings, _fitted_numbers(distance.fit), tries
+        raise self.procedure.model.failure(
+            "hardly any sample simulated from it can be fitted again, so there is no bootstrap p-value",
+            "Try a simpler model, or more data",
+        )

@@ -16,6 +16,7 @@ from qdcore.foundation.types import Column, Params, Progress
 DEFAULT_REPLICATES = 999
 DEFAULT_SEED = 0
 METHODS = ("spectral", "bootstrap")
+LOOKS = ("scan", "all")
 
 
 class Options(TypedDict, total=False):
@@ -30,6 +31,7 @@ class Options(TypedDict, total=False):
     seed: int
     exact: bool
     executor: Executor | None
+    looks: str
 
 
 def options_for(options: Mapping[str, Any], *steps: Callable[..., Any]) -> list[dict[str, Any]]:
@@ -55,11 +57,13 @@ class Computation:
     seed: int = DEFAULT_SEED
     exact: bool = False
     executor: Executor | None = None
+    looks: str = "scan"
 
     def checked(self, methods: Sequence[str]) -> "Computation":
         method = None if self.method is None else one_of("method", self.method, methods)
         replicates = whole("number of replicates", self.replicates, 19)
-        return Computation(method, replicates, whole("seed", self.seed, 0), self.exact, self.executor)
+        seed, looks = whole("seed", self.seed, 0), one_of("choice of looks", self.looks, LOOKS)
+        return Computation(method, replicates, seed, self.exact, self.executor, looks)
 
     def effort(self, progress: Progress | None = None) -> Effort:
         return Effort(self.exact, self.seed, self.executor, progress)

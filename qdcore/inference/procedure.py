@@ -62,5 +62,8 @@ class Procedure:
     ) -> tuple[Fit, Array]:
         """The fit to another sample, and its statistic at each bandwidth."""
         distance, tested = self.pair(sample, start)
+        return distance.fit, self.statistics(distance, tested, bandwidths, repeated=repeated)
+
+    def statistics(self, distance: Distance, tested: Sample, bandwidths: Sequence[float], *, repeated: bool) -> Array:
         measure = distance.measure(tested, Effort(self.exact, self.seed, repeated=repeated))
-        return distance.fit, np.array([measure.statistic(bandwidth) for bandwidth in bandwidths])
+        return np.array([measure.statistic(bandwidth) for bandwidth in bandwidths])

@@ -155,6 +155,10 @@ class Scan(Result):
     notes: tuple[str, ...]
     cautions: Mapping[str, str] = field(default_factory=dict)
     """Reasons to doubt the answer: from a code to a sentence that gives the cause and the cure."""
+    looks: Mapping[str, float] = field(default_factory=dict)
+    """With looks="all", the p-value of each look that went into `p_value`."""
+    reason: str = ""
+    """With looks="all", what the strongest look found."""
 
     def __str__(self) -> str:
         first = self.assessments[0]
@@ -163,6 +167,10 @@ class Scan(Result):
             ("Parameters", parameters_text(first.params)),
             ("Method", f"{first.kernel} kernel, {self.method} p-values"),
         ]
+        if self.looks:
+            about.append(("Looks", ", ".join(f"{name} {p_number(p)}" for name, p in self.looks.items())))
+        if self.reason and self.p_value <= 0.05:
+            about.insert(0, ("Why", self.reason))
         stops = [
             (
                 number(each.dof),

@@ -19,8 +19,9 @@ from qdcore.foundation.pairs import EXACT_ROWS
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Data, Progress
 from qdcore.foundation.work import part, report
-from qdcore.inference.bootstrap import Simulator, simulate
+from qdcore.inference.bootstrap import Replicates, Simulator, simulate
 from qdcore.inference.evidence import Evidence, Look
+from qdcore.inference.looks import Battery, Verdict, battery_for, verdict_of
 from qdcore.inference.options import METHODS, Computation, Options, options_for
 from qdcore.inference.procedure import Procedure
 from qdcore.inference.results import Assessment, Scan
@@ -58,6 +59,9 @@ class Study:
         self.traces, self.spectrum, self.constant = source.traces, source.spectrum, source.constant
         self._measure: Measure | None = None
         self._scan: Scan | None = None
+        self._verdict: Verdict | None = None
+        self.bootstrapped: tuple[Evidence, Replicates] | None = None
+        """The scan's evidence and replicates, once it has drawn them."""
 
     @classmethod
     def of(
@@ -105,6 +109,17 @@ class Study:
             assessments = tuple(replace(each, cautions=cautions) for each in assessments) if cautions else assessments
             self._scan = Scan(ends, assessments, evidence.p_value, assessments[0].method, tuple(notes), cautions)
         return self._scan
+
+    @cached_property
+    def battery(self) -> Battery | None:
+        """The looks that join the scan, if any do."""
+        return battery_for(self)
+
+    def verdict(self, progress: Progress | None = None) -> Verdict:
+        """The one p-value: the scan's, joined with the other looks if they were asked for."""
+        if self._verdict is None:
+            self._verdict = verdict_of(self, self.scan(progress))
+        return self._verdict
 
     def assess(self, bandwidth: float, progress: Progress | None = None) -> Assessment:
         self.measure(part(progress, 0, 0.3))
@@ -211,11 +226,14 @@ class Study:
         self, bandwidths: Sequence[float], counted: Array, reason: str | None, progress: Progress | None
     ) -> tuple[Evidence, list[str]]:
         count, too_fine = self.computation.replicates, [self.too_fine(each) for each in bandwidths]
-        drawn = simulate(self.procedure, Simulator(*self.rounding.source), bandwidths, self.computation, progress)
-        replicates = (
-            np.where(too_fine, drawn.given_fit(self.fit), drawn.statistics) if any(too_fine) else drawn.statistics
-        )
+        simulator, battery = Simulator(*self.rounding.source), self.battery if bandwidths == self.stops else None
+        drawn = simulate(self.procedure, simulator, bandwidths, self.computation, progress, battery)
+        replicates = drawn.statistics
+        if any(too_fine):
+            replicates = np.where(too_fine, drawn.given_fit(self.fit, replicates), replicates)
         evidence = Evidence.simulated(bandwidths, np.array(list(map(self.statistic, bandwidths))), replicates, counted)
+        if bandwidths == self.stops:
+            self.bootstrapped = evidence, drawn
         notes = []
         if any(too_fine):
             notes.append("Each bootstrap replicate is rounded as the data were.")

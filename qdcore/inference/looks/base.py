@@ -1,0 +1,67 @@
+"""What a set of looks must do to join the scan."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from qdcore.distances.base import Distance
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array
+from qdcore.inference.evidence import Look, merged, surprise
+
+if TYPE_CHECKING:
+    from qdcore.inference.study import Study
+
+DRAWS = 3999
+"""The samples behind a look's null law. They are the same whatever the seed, as a printed table would be."""
+LEAST_UNFITTED = 0.1
+"""A look is dropped if fitting leaves less than this share of its variance: the fit has already matched it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """A look whose statistic is a `surprise`, and what it means if it is large."""
+
+    name: str
+    look: Look
+    reason: str
+
+    @classmethod
+    def either_way(cls, name: str, pooled: Array, weight: float, below: str, above: str) -> "Finding":
+        """From the data's signed statistic followed by its replicates, and the words for each direction."""
+        look = Look.among(surprise(pooled, two_sided=True), weight)
+        return cls(name, look, above if pooled[0] > np.median(pooled) else below)
+
+    @property
+    def strength(self) -> float:
+        """The logarithm of its part in a harmonic mean."""
+        return self.look.statistic + float(np.log(self.look.weight))
+
+
+def strongest(findings: list[Finding]) -> Finding:
+    return max(findings, key=lambda finding: finding.strength)
+
+
+class Battery(ABC):
+    """The looks for one kind of data. It holds no rows, and goes with the bootstrap to other machines."""
+
+    scan_share: ClassVar[float]
+    """The scan's weight in the verdict. The weights of the findings add up to the rest."""
+
+    @abstractmethod
+    def read(self, distance: Distance, tested: Sample) -> Array:
+        """The statistics of one fitted sample, for the bootstrap."""
+
+    @abstractmethod
+    def findings(self, study: "Study", pooled: Array) -> list[Finding]:
+        """From the data's statistics followed by their replicates: (1 + replicates, statistics)."""
+
+    @abstractmethod
+    def simulated(self, study: "Study") -> tuple[list[Finding], float]:
+        """The findings and their joint p-value, from a quicker simulation than the bootstrap."""
+
+
+def jointly(findings: list[Finding]) -> tuple[list[Finding], float]:
+    return findings, merged(each.look for each in findings).p_value if findings else 1.0

@@ -1,0 +1,103 @@
+"""A sample of any size as a few dozen normal scores: its extreme order statistics, and a grid of the rest."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import special
+
+from qdcore.distances.scores import GRID, GRID_WEIGHTS
+from qdcore.foundation.recording import Recording
+from qdcore.foundation.types import Array
+from qdcore.inference.looks.base import DRAWS
+from qdcore.models.base import Fit
+
+BLOCKS_A_SIDE, SINGLES = 22, 3  # Each half is cut into about so many blocks, and its outermost rows stand alone.
+FARTHEST = 37.0  # Beyond this normal score the tail underflows.
+REFITS, LONGEST_STEP = 3, 0.7  # Steps of scoring, and their limit in units of one row's information.
+
+
+@dataclass(frozen=True, eq=False)
+class Ranks:
+    """Blocks of neighbouring rows, evenly spaced in normal scores. The middle row of each stands for it."""
+
+    n: int
+    edges: Array  # (m + 1,): how many rows lie before each block
+    ranks: Array  # (m,), from 1
+
+    @cached_property
+    def weights(self) -> Array:
+        return np.diff(self.edges) / self.n
+
+    @cached_property
+    def shares(self) -> Array:
+        return (self.ranks - 0.5) / self.n
+
+    @cached_property
+    def expected(self) -> Array:
+        return special.ndtri((self.ranks - 0.375) / (self.n + 0.25))
+
+    def scores(self, fit: Fit, values: Array, counts: Array, recording: Recording | None) -> Array:
+        """The normal scores at these ranks, of sorted values. Rounded ones are spread evenly through their cell."""
+        reached = np.cumsum(counts)
+        places = np.minimum(np.searchsorted(reached, self.ranks - 0.5), len(values) - 1)
+        x = values[places]
+        if recording is None:
+            z = fit.normal_scores(x)
+            if np.abs(z).max() < FARTHEST or len(values) == 1:
+                return np.clip(z, -FARTHEST, FARTHEST)
+            # A value on the very end of the support was rounded to it, from no further than its neighbour.
+            low = np.where(x == fit.interval[1], (x + values[-2]) / 2, x)
+            high = np.where(x == fit.interval[0], (x + values[1]) / 2, x)
+        else:
+            low, high = recording.cells(x)
+            low[fit.outside(x - 1.001 * recording.step_at(x))] = -1e150  # `record` moves those values up to here.
+        start, end = np.split(np.clip(fit.normal_scores(np.append(low, high)), -FARTHEST, FARTHEST), 2)
+        along, side = 1 - (reached[places] - self.ranks + 0.5) / counts[places], np.where(start + end > 0, -1, 1)
+        return np.sort(
+            side * special.ndtri((1 - along) * special.ndtr(side * start) + along * special.ndtr(side * end))
+        )
+
+    def refitted(self, z: Array, scores: Array) -> Array:
+        """Normal scores (samples, m) as they would be had the model been fitted to these order statistics.
+
+        `scores` are the model's orthonormal scores u at GRID. A step d in the parameters moves z by d D(z), where
+        D(z) phi(z) is the integral of u phi up to z. The estimate is the efficient one that is linear in z.
+        """
+        if not scores.shape[1]:
+            return z
+        mass = scores * GRID_WEIGHTS[:, None]
+        below, above = np.cumsum(mass, axis=0) - mass / 2, np.cumsum(mass[::-1], axis=0)[::-1] - mass / 2
+        drift = np.where(GRID[:, None] < 0, below, -above) * ((GRID[1] - GRID[0]) / GRID_WEIGHTS[:, None])
+        inner = np.abs(GRID) < 7  # Further out, the grid's own end shows.
+
+        def drifts(at: Array) -> Array:
+            return np.array([np.interp(at, GRID[inner], column) for column in drift[inner].T])
+
+        # The estimate weighs each block by the mean slope of u there.
+        ends = special.ndtri(np.clip(self.edges, 0.25, self.n - 0.25) / self.n)
+        slopes = np.array([np.diff(np.interp(ends, GRID, u)) for u in scores.T]) * self.weights / np.diff(ends)
+        estimator = np.linalg.pinv(slopes @ drifts(self.expected).T, 1e-3) @ slopes
+        for _ in range(REFITS):
+            steps = estimator @ (self.expected - z).T
+            steps /= np.maximum(np.linalg.norm(steps, axis=0) / LONGEST_STEP, 1)
+            z = z + np.einsum("ps,psm->sm", steps, drifts(z))
+        return np.clip(z, -FARTHEST, FARTHEST)
+
+
+@lru_cache(maxsize=64)
+def ranks_for(n: int) -> Ranks:
+    if n <= 2 * (BLOCKS_A_SIDE + SINGLES):
+        return Ranks(n, np.arange(n + 1), np.arange(1, n + 1))
+    spaced = n * special.ndtr(np.linspace(special.ndtri(SINGLES / n), 0, BLOCKS_A_SIDE + 1))
+    edges = np.union1d(np.arange(SINGLES), np.minimum(np.round(spaced).astype(int), (n - 1) // 2))
+    lower = (edges[:-1] + edges[1:] + 2) // 2
+    return Ranks(n, np.append(edges, n - edges[::-1]), np.concatenate([lower, [(n + 1) // 2], n + 1 - lower[::-1]]))
+
+
+@lru_cache(maxsize=4)
+def null_scores(n: int) -> Array:
+    """(DRAWS, m): those order statistics of standard normal samples, from the gamma spacings between them."""
+    gaps = np.diff(ranks_for(n).ranks, prepend=0, append=n + 1)
+    reached = np.cumsum(np.random.default_rng(n).standard_gamma(gaps, (DRAWS, len(gaps))), axis=1)
+    return special.ndtri(reached[:, :-1] / reached[:, -1:])

@@ -1,0 +1,59 @@
+"""Join the scan with the other looks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qdcore.foundation.types import Array
+from qdcore.inference.evidence import ALL_RULE, SCAN_RULE, Evidence, Look, merged, surprise
+from qdcore.inference.looks.base import Battery, Finding, strongest
+from qdcore.inference.results import Scan
+
+if TYPE_CHECKING:
+    from qdcore.inference.study import Study
+
+SCAN_REASON = "the shape of the data differs from the model’s"
+PLAIN_TO_SEE = 0.002  # A look this clear is named even when the scan, whose p-values have no floor, is clearer.
+
+
+@dataclass(frozen=True)
+class Verdict:
+    p_value: float
+    looks: Mapping[str, float]
+    """Each look's own p-value. "scan" is always there."""
+    rule: str
+    reason: str
+    """What the strongest look found, as a clause. It means something only if the model is rejected."""
+
+
+def verdict_of(study: "Study", scan: Scan) -> Verdict:
+    battery, findings = study.battery, list[Finding]()
+    if battery is not None and study.bootstrapped is not None:
+        stops, drawn = study.bootstrapped
+        null = drawn.given_fit(study.fit, drawn.readings) if study.too_fine(study.stops[0]) else drawn.readings
+        shape, findings = among_replicates(study, battery, stops, null)
+        evidence = Evidence({each.name: each.look for each in [shape, *findings]}, "harmonic")
+    elif battery is not None:
+        findings, p_value = battery.simulated(study)
+        shape = Finding("scan", Look.known(scan.p_value, battery.scan_share), SCAN_REASON)
+        evidence = Evidence({"scan": shape.look, "rest": Look.known(p_value, 1 - battery.scan_share)}, "harmonic-pair")
+    rule = SCAN_RULE if study.computation.looks == "scan" else ALL_RULE
+    if not findings:
+        return Verdict(scan.p_value, {"scan": scan.p_value}, rule, SCAN_REASON)
+    looks = {"scan": scan.p_value, **{each.name: each.look.p_value for each in findings}}
+    return Verdict(evidence.p_value, looks, rule, _reason(shape, strongest(findings)))
+
+
+def among_replicates(study: "Study", battery: Battery, stops: Evidence, null: Array) -> tuple[Finding, list[Finding]]:
+    """The scan and the other looks, all from the same replicates, so that their dependence is known."""
+    each_stop = (Look.among(surprise(look.pooled)) for look in stops.looks.values() if look.weight)
+    pooled = np.vstack([battery.read(study.distance, study.tested), null])
+    return Finding("scan", merged(each_stop, battery.scan_share), SCAN_REASON), battery.findings(study, pooled)
+
+
+def _reason(shape: Finding, other: Finding) -> str:
+    if other.strength >= shape.strength:
+        return other.reason
+    return f"{shape.reason}, and {other.reason}" if other.look.p_value <= PLAIN_TO_SEE else shape.reason
