@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -73,7 +73,7 @@ class Look:
 class Evidence:
     """Looks by name, and the key in `RULES` that combines them. A stop's name is its bandwidth."""
 
-    looks: Mapping[Hashable, Look]
+    looks: Mapping[Any, Look]
     rule: str = "cauchy"
 
     @classmethod
