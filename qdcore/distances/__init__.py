@@ -11,12 +11,14 @@ from qdcore.distances.pearson import EquiprobablePearson, PearsonDistance, Poole
 from qdcore.distances.quadrature import QuadratureDistance
 from qdcore.distances.series import SeriesDistance
 from qdcore.distances.sphere import SphereDistance
+from qdcore.distances.spread import SpreadDistance
 from qdcore.errors import InputError
 from qdcore.kernels.base import Kernel
 from qdcore.kernels.identity import IdentityKernel
 from qdcore.kernels.normal import NormalKernel
 from qdcore.kernels.pearson import PearsonKernel
 from qdcore.kernels.series import SeriesKernel
+from qdcore.kernels.spread import SpreadKernel
 from qdcore.models.base import Fit, Model
 
 SCALES = ("model", "data")
@@ -24,6 +26,8 @@ SCALES = ("model", "data")
 
 def scales_for(model: Model, kernel: Kernel, dimension: int) -> tuple[str, ...]:
     """The scales on which this kernel can see this model's data, the default first."""
+    if isinstance(kernel, SpreadKernel):
+        return ("model",)
     if dimension > 1 or isinstance(kernel, IdentityKernel):
         return ("data",)
     if isinstance(kernel, PearsonKernel) or kernel.picture == "cumulative":
@@ -54,6 +58,8 @@ def make_distance(fit: Fit, kernel: Kernel, scale: str, n: int) -> Distance:
 
 
 def _calculation(model: Model, kernel: Kernel, scale: str, dimension: int) -> type[Distance]:
+    if isinstance(kernel, SpreadKernel):
+        return SpreadDistance
     if isinstance(kernel, PearsonKernel):
         return {"labels": PearsonDistance, "counts": PooledPearson}.get(model.kind, EquiprobablePearson)
     if isinstance(kernel, IdentityKernel):
@@ -75,7 +81,11 @@ def _calculation(model: Model, kernel: Kernel, scale: str, dimension: int) -> ty
 def spectrum_source(distance: Distance) -> Distance:
     """Where to get traces and spectra. A location-scale family's are computed once, and hold no user's data."""
     fit = distance.fit
-    if fit.model.standard(fit.dimension) is None or not (distance.scale == "model" or fit.model.gaussian):
+    if (
+        not distance.pivotal
+        or fit.model.standard(fit.dimension) is None
+        or not (distance.scale == "model" or fit.model.gaussian)
+    ):
         return distance
     return _standard_distance(fit.model, fit.free, fit.dimension, distance.kernel, distance.scale)
 

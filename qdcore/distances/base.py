@@ -3,8 +3,9 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 from scipy import optimize
 
 from qdcore.errors import InputError
@@ -14,6 +15,7 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import Kernel, Tuning
 from qdcore.models.base import Fit
+from qdcore.spectra.centring import residual_root
 from qdcore.spectra.spectrum import Spectrum
 
 UNTUNED = 0.0
@@ -27,6 +29,23 @@ class Nodes:
     points: Array  # (N, d), in the kernel's coordinates
     weights: Array  # (N,)
     scores: Array  # (N, p)
+    stretch: tuple[Array, Array] | None = None
+    """For correlated rows: orthonormal directions (N, r), and how much further a mean strays along each."""
+
+    def residuals(self, functions: Array) -> Array:
+        """Functions (N, k) whose covariance under `weights` is n times that of the given ones' means, once fitted."""
+        roots = np.sqrt(self.weights)[:, None]
+        found = residual_root(self.weights, self.scores, roots * functions)
+        if self.stretch is not None:
+            axes, factors = self.stretch
+            found += (axes * (factors - 1)) @ (axes.T @ found)
+        return found / np.maximum(roots, 1e-150)
+
+    def correlated(self, hermite: Array, inflations: Array) -> "Nodes":
+        """For a series in which the mean of each Hermite function (N, J) has this multiple of its usual variance."""
+        axes, sizes = np.linalg.qr(np.sqrt(self.weights)[:, None] * hermite)
+        excess, turn = np.linalg.eigh((sizes * (inflations - 1)) @ sizes.T)
+        return replace(self, stretch=(axes @ turn, np.sqrt(np.maximum(1 + excess, 0))))
 
 
 @dataclass(frozen=True)
@@ -47,17 +66,33 @@ class Distance(ABC):
     """The DOF that the kernel approaches as it grows smooth."""
     most_dof: float | None = None
     """Where the calculation, rather than the kernel, sets a limit."""
+    pivotal = True
+    """Whether only the model, and not how the rows were recorded, shapes the spectrum."""
     notes: tuple[str, ...] = ()
     irregularity: str | None = None
     """Why the limit law cannot be trusted for this pairing, if it cannot."""
 
     def __init__(self, fit: Fit, kernel: Kernel, scale: str, n: int) -> None:
         self.fit, self.kernel, self.scale, self.n = fit, kernel, scale, n
+        self.reported = self.source = fit
         self.tuning: Tuning | None = kernel.tuning
+
+    def of(self, reported: Fit, source: Fit, sample: Sample) -> "Distance":
+        """Told the fit in the data's units, and the one behind the tested rows. With covariates `fit` is neither."""
+        self.reported, self.source = reported, source
+        return self
 
     @abstractmethod
     def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
         """Rows of data as the kernel sees them. Only Pearson's cells depend on the bandwidth."""
+
+    def points(self, sample: Sample, bandwidth: float = UNTUNED) -> Array:
+        """The tested rows as the kernel sees them."""
+        return self.coordinates(sample.values, bandwidth)
+
+    def outcome_means(self, function: Callable[[Array], Array], points: Array) -> Array:
+        """For one column: a function of the kernel's coordinate, averaged over whatever each point stands for."""
+        return function(points[:, 0])
 
     def restore(self, points: Array) -> Array:
         """The inverse of `coordinates`."""

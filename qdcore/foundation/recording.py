@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import interpolate, ndimage
 
-from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
+
+if TYPE_CHECKING:
+    from qdcore.foundation.sample import Sample
 
 DIRECTIONS = {0.5: "", 0.0: " rounded down", 1.0: " rounded up"}
 JUDGED_VALUES = 5000  # Of more distinct values than this, an even selection is enough.
@@ -19,6 +22,7 @@ ROUGHLY_OFF_GRID = 0.15  # in steps, where the values were rounded again, like m
 SAME_GAP = 0.26  # Gaps within this share of each other span the same number of steps: 4 and 5 do not.
 LEAST_TIED = {"several values": 0.25, "a few values": 0.8, "uneven grid": 0.6}
 """The share of rows that must hold a repeated value, before ties are put down to rounding."""
+NOTICEABLE_TIES = 0.1  # the share of rows that repeat an earlier value
 FEWEST_COARSE_VALUES = 8  # Fewer large, round values than this could be chance.
 
 
@@ -80,7 +84,7 @@ def record(values: Array, columns: Sequence[Recording | None], outside: Callable
     return values
 
 
-def recordings(sample: Sample) -> list[Recording | None]:
+def recordings(sample: "Sample") -> list[Recording | None]:
     """Each column's recording, or None where the values show no rounding."""
     if sample.dimension == 1:
         return [_recording(sample.values[:, 0], sample.counts)]
@@ -89,6 +93,13 @@ def recordings(sample: Sample) -> list[Recording | None]:
         values, places = np.unique(column, return_inverse=True)
         found.append(_recording(values, np.bincount(places, sample.counts)))
     return found
+
+
+def tied_recording(sample: "Sample") -> Recording | None:
+    """How one column's exact rows were rounded, if enough of them tie for that to matter."""
+    values, places = np.unique(sample.values[sample.exact, 0], return_inverse=True)
+    counts = np.bincount(places, sample.counts[sample.exact])
+    return _recording(values, counts) if len(values) < (1 - NOTICEABLE_TIES) * counts.sum() - 1 else None
 
 
 def _recording(values: Array, counts: Array) -> Recording | None:

@@ -16,7 +16,7 @@ from scipy import optimize
 from qdcore.errors import InputError, listed, quoted
 from qdcore.foundation.alignment import UNLABELLED, aligned
 from qdcore.foundation.frames import as_frame, is_text, label_text
-from qdcore.foundation.observations import as_observations
+from qdcore.foundation.intake import as_observations
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 

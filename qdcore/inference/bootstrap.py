@@ -31,7 +31,7 @@ class Simulator:
     @cached_property
     def _table(self) -> tuple[Array, Array] | None:
         """Values and probabilities, where drawing a frequency table is quicker than drawing rows."""
-        if self.pattern.sample.n <= MOST_ROWS_DRAWN or self.fit.dimension > 1:
+        if self.pattern.sample.n <= MOST_ROWS_DRAWN or self.fit.dimension > 1 or not self.pattern.sample.plain:
             return None
         if self.fit.model.discrete:
             return self.fit.mass_function()
@@ -45,7 +45,7 @@ class Simulator:
         if self._table is not None:
             values, probabilities = self._table
             return sample.like(values, rng.multinomial(sample.n, probabilities / probabilities.sum()))
-        return self.pattern.observe(self.fit.draw(sample.n, rng), self.fit.outside)
+        return self.pattern.observe(self.fit.draw(sample.n, rng), self.fit.outside, rng)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,7 @@ class _Job:
                 readings = self.battery.read(distance, tested) if self.battery else np.empty(0)
             except FitError:
                 continue
-            return statistics, readings, _fitted_numbers(distance.fit), tries
+            return statistics, readings, _fitted_numbers(distance.reported), tries
         raise self.procedure.model.failure(
             "hardly any sample simulated from it can be fitted again, so there is no bootstrap p-value",
             "Try a simpler model, or more data",

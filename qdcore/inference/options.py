@@ -11,7 +11,7 @@ from typing import Any, TypedDict
 
 from qdcore.errors import InputError, quoted
 from qdcore.foundation.pairs import Effort
-from qdcore.foundation.types import Column, Params, Progress
+from qdcore.foundation.types import Column, Columns, Params, Progress
 
 DEFAULT_REPLICATES = 999
 DEFAULT_SEED = 0
@@ -23,6 +23,11 @@ class Options(TypedDict, total=False):
     """The keywords of a test of fit, which `assess` describes. Each default is with the step that uses it."""
 
     counts: Column | None
+    event: Column | None
+    given: Columns | None
+    truncate: Sequence[float] | None
+    mass_at: Sequence[float] | float | None
+    serial: bool
     params: Params | None
     angle_unit: str | None
     scale: str | None

@@ -12,6 +12,7 @@ from qdcore.foundation.observations import Observations
 from qdcore.foundation.pairs import Effort
 from qdcore.foundation.recording import recordings
 from qdcore.foundation.sample import Sample
+from qdcore.inference.adapting import needs_spreading
 from qdcore.inference.procedure import Procedure
 from qdcore.inference.unrounding import Recordings, before_rounding, rounded_law
 from qdcore.models.base import Fit
@@ -25,7 +26,8 @@ class Rounding:
     def __init__(self, procedure: Procedure, distance: Distance, observations: Observations) -> None:
         self.procedure, self.distance, self.observations = procedure, distance, observations
         self.sample, self.fit = observations.sample, distance.fit
-        self.recordings: Recordings = (None,) if self.fit.model.discrete else tuple(recordings(self.sample))
+        ignored = self.fit.model.discrete or needs_spreading(observations)  # A spread row's cell hides its rounding.
+        self.recordings: Recordings = (None,) if ignored else tuple(recordings(self.sample))
         if (turn := self.fit.model.turn) and self.recordings[0] is not None:
             start = float(self.sample.values[0, 0] + self.sample.values[-1, 0] - turn) / 2
             self.recordings = (replace(self.recordings[0], wrap=(start, turn)),)
@@ -33,6 +35,10 @@ class Rounding:
     @cached_property
     def source(self) -> tuple[Fit, Observations]:
         """What to simulate from, and how to record it."""
+        if needs_spreading(self.observations):
+            return self.distance.source, self.observations.pattern((self.procedure.recording,))
+        if not self.sample.plain:
+            return self.distance.source, self.observations.pattern(self.recordings)
         fit, found = before_rounding(self.procedure, self.fit, self.sample, self.recordings)
         return fit, self.observations.pattern(found)
 
@@ -58,16 +64,19 @@ class Rounding:
         """The distance that rounding alone puts between a true model and its fit."""
         if self.sample.dimension == 1:
             return 0.0 if self._perfect is None else self._perfect.statistic(bandwidth) / self.sample.n
-        fit, pattern = self.source
-        drawn = fit.draw(SIMULATED_ROWS, np.random.default_rng(self.procedure.seed))
+        (fit, pattern), rng = self.source, np.random.default_rng(self.procedure.seed)
+        drawn = fit.draw(SIMULATED_ROWS if self.sample.plain else self.sample.n, rng)
         try:
             rounded, exact = (
-                self.procedure.refit(rows, [bandwidth], self.fit)[1][0]
-                for rows in (pattern.observe(drawn, fit.outside), self.sample.like(drawn))
+                self.procedure.refit(rows, [bandwidth], self.distance.reported)[1][0]
+                for rows in (
+                    pattern.observe(drawn, fit.outside, rng),
+                    self.sample.like(drawn, design=pattern.design_rows),
+                )
             )
         except FitError:
             return 0.0
-        return float(rounded - exact) / SIMULATED_ROWS
+        return float(rounded - exact) / len(drawn)
 
     @cached_property
     def _typical(self) -> Sample:

@@ -17,8 +17,8 @@ def small_sample_notes(n: int, dimension: int) -> list[str]:
     if n / 5 >= 2 * lower:
         return []
     return [
-        f"The sample is small for its dimension: n/5 = {number(n / 5)} is under twice the lower bound of "
-        f"{lower:,} DOF. Only gross misfit can show."
+        f"The sample is small for its dimension: its rows can bear about {number(n / 5)} DOF, under "
+        f"twice the lowest useful DOF of {lower:,}. Only gross misfit can show."
     ]
 
 
@@ -30,7 +30,9 @@ def dof_range(n: int, dimension: int, floor: float, reach: tuple[float, float]) 
     low = max(low, floor + 0.5, reach[0])
     high = max(high, low * 4 / 3)
     if high > reach[1]:
-        notes.append(f"With this model and kernel the DOF stops at {number(reach[1])}, short of n/5.")
+        notes.append(
+            f"With this model and kernel the DOF stops at {number(reach[1])}, though this many rows could bear more."
+        )
         high = reach[1]
         low = min(low, (reach[0] + high) / 2)
     return low, high, notes

@@ -13,12 +13,14 @@ from qdcore.cautions.checks import row_cautions
 from qdcore.distances import scales_for, spectrum_source
 from qdcore.distances.base import UNTUNED, Distance, Measure
 from qdcore.errors import InputError
+from qdcore.foundation.intake import as_observations
 from qdcore.foundation.memo import remembered
-from qdcore.foundation.observations import Observations, as_observations
+from qdcore.foundation.observations import Observations
 from qdcore.foundation.pairs import EXACT_ROWS
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Data, Progress
 from qdcore.foundation.work import part, report
+from qdcore.inference.adapting import adapted_kernel
 from qdcore.inference.bootstrap import Replicates, Simulator, simulate
 from qdcore.inference.evidence import Evidence, Look
 from qdcore.inference.looks import Battery, Verdict, battery_for, verdict_of
@@ -52,7 +54,8 @@ class Study:
         tested: Sample,
     ) -> None:
         self.observations, self.procedure, self.computation = observations, procedure, computation
-        self.sample, self.distance, self.tested, self.fit = observations.sample, distance, tested, distance.fit
+        self.sample, self.distance, self.tested, self.fit = observations.sample, distance, tested, distance.reported
+        self.dependence = self.fit.dependence
         self.notes = (*self.sample.notes, *procedure.notes, *self.fit.notes, *distance.notes)
         self._source = source = spectrum_source(distance)
         self.kernel, self.tunable, self.dof = source.kernel, source.tuning is not None, source.dof
@@ -76,16 +79,15 @@ class Study:
         computation = Computation(**computing).checked(METHODS)
         family = find_model(model, options.get("angle_unit"))
         observations = as_observations(data, as_labels=family.labelled, **reading)
-        procedure = Procedure.choose(family, kernel, observations, computation, **choosing)
-        observations = replace(observations, sample=procedure.model.admit(observations.sample, procedure.fixed))
+        procedure, observations = Procedure.choose(family, kernel, observations, computation, **choosing)
         return cls(observations, procedure, computation, *procedure.pair(observations.sample))
 
     @cached_property
     def natural(self) -> "Study":
         """The same data and model, with the model's natural kernel on its default scale."""
-        kernel = find_kernel(None, self.procedure.model, self.fit.dimension)
+        kernel = adapted_kernel(find_kernel(None, self.procedure.model, self.fit.dimension), self.observations)
         scale = scales_for(self.procedure.model, kernel, self.fit.dimension)[0]
-        if self.kernel is kernel and self.procedure.scale == scale:
+        if self.kernel.plain is kernel.plain and self.procedure.scale == scale:
             return self
         procedure = replace(self.procedure, kernel=kernel, scale=scale)
         return Study(self.observations, procedure, self.computation, *procedure.pair(self.sample))

@@ -17,7 +17,7 @@ MOST_EXCESS_VARIANCE = 0.5
 
 def reason_to_simulate(distance: Distance, n: int, bandwidths: Sequence[float]) -> str | None:
     """A clause saying why, or None."""
-    fit = distance.fit
+    fit = distance.reported
     if reason := fit.irregularity or distance.irregularity:
         return reason
     if n < ROWS_PER_DIMENSION * (fit.dimension + 1):

@@ -51,7 +51,7 @@ class Kernel(ABC):
     joint_kinds: ClassVar[tuple[Kind, ...]] = ("continuous",)
     """The kinds of model that it suits, and those that it also suits in several columns."""
     tuning: Tuning | None = None
-    picture: ClassVar[Literal["density", "relative", "cumulative", "bars"] | None] = None
+    picture: Literal["density", "relative", "cumulative", "bars"] | None = None
     """What the data look like once smoothed by `root`."""
     most_dof: ClassVar[float] = 60
     """How far numerical integration of this kernel can be trusted, and afforded."""
@@ -64,6 +64,15 @@ class Kernel(ABC):
 
     def suits(self, model: Model, dimension: int) -> bool:
         return model.kind in self.kinds and (dimension == 1 or model.kind in self.joint_kinds)
+
+    @property
+    def plain(self) -> "Kernel":
+        """This kernel as it is for exact rows."""
+        return self
+
+    def position(self, z: Array) -> Array:
+        """Normal scores as this kernel takes them."""
+        return z
 
     def limits(self, dimension: int) -> tuple[float, float]:
         """The smoothest and the roughest bandwidth."""

@@ -20,9 +20,6 @@ class SeriesKernel(Kernel):
     kinds: ClassVar[tuple[Kind, ...]] = ("continuous",)
     joint_kinds: ClassVar[tuple[Kind, ...]] = ()
 
-    def position(self, z: Array) -> Array:
-        return z
-
     def score_at(self, position: Array) -> Array:
         """The inverse of `position`."""
         return position

@@ -4,12 +4,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from qdcore.errors import FitError, InputError, quoted
+from qdcore.foundation.autoregression import Autoregression
 from qdcore.foundation.blend import Blend
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
@@ -34,6 +35,8 @@ class Fit:
     """Why Theorem 4 does not hold for this fit, if it does not."""
     fewest_rows: int = 0
     """The rows that the limit law needs for this fit, where that is unusually many."""
+    dependence: Autoregression | None = None
+    """For rows in time order, the process that their normal scores follow."""
 
     def scores(self, values: Array) -> Array:
         """Functions (m, p) that span the free parameters' scores. Their scale and mean do not matter."""
@@ -43,7 +46,7 @@ class Fit:
         return np.column_stack([scores[name] for name in self.free])
 
     def log_likelihood(self, sample: Sample) -> float:
-        return float(sample.counts @ self.log_density(sample.values))
+        return float(sample.counts @ self.model.log_likelihoods(sample, self.params))
 
     @property
     def parameter_count(self) -> int:
@@ -61,7 +64,17 @@ class Fit:
         return self.model.log_density(values, self.params)
 
     def draw(self, n: int, rng: np.random.Generator) -> Array:
+        if self.dependence is not None:
+            return self.from_normal_scores(self.dependence.draw(n, rng))[:, None]
         return self.model.draw(n, self, rng)
+
+    def at(self, row: Array) -> "Fit":
+        """The fit for one row of the design. Without covariates, this one."""
+        return self.model.at(self, row)
+
+    def row_scores(self, sample: Sample) -> Array:
+        """(m, 2): the ends of each row's range of normal scores, under its own model. A count has a range too."""
+        return self.model.row_scores(sample, self.params)
 
     def outside(self, x: Array) -> Array:
         """Which values the family rules out, whatever the fitted parameters."""
@@ -103,6 +116,14 @@ class Fit:
         return self.model.blend(self)
 
 
+class Limit(NamedTuple):
+    """A parameter whose best value may be the limit of its range, and some values to try instead, the nearest first."""
+
+    name: str
+    value: float
+    trials: tuple[float, ...]
+
+
 class Model(ABC):
     """A parametric family. `values` are arrays (m, D), one observation a row."""
 
@@ -110,12 +131,12 @@ class Model(ABC):
     title: str
     summary: str
     """One line for menus: what data the model is for."""
-    kind: ClassVar[Kind]
+    kind: Kind
     parameters: ClassVar[Mapping[str, Domain]] = {}
-    eponymous: ClassVar[bool] = False
+    eponymous = False
     """Whether the title starts with a person's name."""
     multivariate: ClassVar[bool] = False
-    discrete: ClassVar[bool] = False
+    discrete = False
     labelled: ClassVar[bool] = False
     """Whether its values are names, with no order."""
     bounded: ClassVar[bool] = False
@@ -130,6 +151,13 @@ class Model(ABC):
     """Whether nothing can be fitted to a constant column."""
     turn: float = 0.0
     """For angles, the length of the circle."""
+    kinked = False
+    """Whether its log density has a corner, which `log_pdf` rounds off when `params` hold a "softness"."""
+    limit: "Limit | None" = None
+    regressed: str | None = None
+    """The parameter that may depend on covariates."""
+    slopes: tuple[str, ...] = ()
+    """The parameters that multiply the columns of the design."""
     default_kernel: ClassVar[str] = "normal"
 
     def domains(self, dimension: int) -> Mapping[str, Domain]:
@@ -151,6 +179,47 @@ class Model(ABC):
     @abstractmethod
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         """n random rows."""
+
+    def log_likelihoods(self, sample: Sample, params: Params) -> Array:
+        """For each row, however it was recorded. In one column, parameters (K, 1) give (K, m)."""
+        return self.log_density(sample.values, params)
+
+    def row_scores(self, sample: Sample, params: Params) -> Array:
+        raise NotImplementedError
+
+    def row_quantiles(self, z: Array, params: Params) -> Array:
+        """As `from_normal_scores`, where the parameters may vary by row."""
+        raise NotImplementedError
+
+    def guesses(self, sample: Sample, fixed: Params) -> list[Params]:
+        """Where to start a search, for rows that `estimate` cannot take."""
+        raise NotImplementedError
+
+    def plain_guess(self, sample: Sample, fixed: Params) -> Params:
+        """Rough parameters for exact rows."""
+        return {**self.estimate(sample, fixed), **fixed} if self.domains(1).keys() - fixed.keys() else fixed
+
+    def unfitted(self, params: Params, fixed: Params) -> Fit:
+        """The member from which a search starts."""
+        domains = self.domains(1)
+        free = tuple(name for name, domain in domains.items() if name not in fixed and not domain.whole)
+        return Fit(self, {name: fixed.get(name, params[name]) for name in domains}, free, tuple(fixed))
+
+    def located(self, line: Array, params: Params) -> Params:
+        """The other `params`, with the `regressed` one set by the linear predictor."""
+        name = str(self.regressed)
+        return {**params, name: np.exp(line) if self.domains(1)[name].link == "log" else line}
+
+    def line(self, sample: Sample, params: Params) -> Array:
+        """With covariates, each row's linear predictor."""
+        return np.zeros(len(sample.values))
+
+    def at(self, fit: Fit, row: Array) -> Fit:
+        return fit
+
+    def seen(self, fit: Fit) -> Fit:
+        """The model that the `tested` observations should follow."""
+        return fit
 
     def normal_scores(self, x: Array, params: Params) -> Array:
         """For one ordered column: z = Phi^-1(G(x))."""
@@ -191,6 +260,10 @@ class Model(ABC):
                 f"The {self.name} model is for one column, but {quoted(columns)} were given. "
                 'Choose one of them, or a model for several columns, such as "normal".'
             )
+        return self
+
+    def for_values(self, sample: Sample) -> "Model":
+        """The form of this family that suits the unit of these values."""
         return self
 
     def in_unit(self, unit: str) -> "Model":

@@ -13,27 +13,39 @@ from qdcore.models.parameters import POSITIVE
 from qdcore.models.solvers import positive_root
 from qdcore.models.univariate import Continuous
 
+PERCENT_SHARE = 0.25  # With fewer values above 1 than this, those are mistakes rather than percentages.
+
 
 class Beta(Continuous):
     """g(x) is proportional to x^(a - 1) (1 - x)^(b - 1)."""
 
     name = "beta"
     title = "Beta"
-    summary = "Proportions, strictly between 0 and 1."
+    summary = "Proportions, between 0 and 1, or percentages."
     distribution = stats.beta
     parameters = {"a": POSITIVE, "b": POSITIVE}
     bounded = True
-    support = "values strictly between 0 and 1"
     alternative = "uniform"
 
+    def __init__(self, whole: float = 1.0) -> None:
+        self.whole, self.support = whole, f"values strictly between 0 and {whole:g}"
+
+    def for_values(self, sample: Sample) -> "Beta":
+        x = sample.values[:, 0]
+        return Beta(100.0) if x[0] >= 0 and x[-1] <= 100 and sample.weights @ (x > 1) >= PERCENT_SHARE else self
+
+    def admit(self, sample: Sample, fixed: Params) -> Sample:
+        sample = super().admit(sample, fixed)
+        return sample if self.whole == 1 else sample.noting("The values are taken as percentages, from 0 to 100.")
+
     def arguments(self, params: Params) -> tuple[float, ...]:
-        return params["a"], params["b"]
+        return params["a"], params["b"], 0, self.whole
 
     def outside(self, x: Array, fixed: Params) -> Array:
-        return (x <= 0) | (x >= 1)
+        return (x <= 0) | (x >= self.whole)
 
     def estimate(self, sample: Sample, fixed: Params) -> Params:
-        x, weights = sample.values[:, 0], sample.weights
+        x, weights = sample.values[:, 0] / self.whole, sample.weights
         logs, mean = (float(weights @ np.log(x)), float(weights @ np.log1p(-x))), float(weights @ x)
         total = max(mean * (1 - mean) / float(weights @ (x - mean) ** 2) - 1, 0.01)
 
@@ -50,11 +62,11 @@ class Beta(Continuous):
         return {"a": a, "b": best(1, a)}
 
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
-        x = np.clip(values[:, 0], 1e-308, 1 - 2**-53)
+        x = np.clip(values[:, 0] / self.whole, 1e-308, 1 - 2**-53)
         return {"a": np.log(x), "b": np.log1p(-x)}
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
-        return np.clip(rng.beta(fit.params["a"], fit.params["b"], (n, 1)), 1e-308, 1 - 2**-53)
+        return self.whole * np.clip(rng.beta(fit.params["a"], fit.params["b"], (n, 1)), 1e-308, 1 - 2**-53)
 
 
 def _digamma_rise(start: float, step: float) -> float:

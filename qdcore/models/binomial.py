@@ -63,6 +63,11 @@ class Binomial(Counts):
             low, high = high + 1, 2 * high
         return low + bisect_left(range(low, high), True, key=lambda trials: not more_helps(trials))
 
+    def guesses(self, sample: Sample, fixed: Params) -> list[Params]:
+        if "trials" not in fixed:
+            raise self.failure("censored or truncated counts cannot settle the number of trials", 'Fix "trials"')
+        return super().guesses(sample, fixed)
+
     def review(self, fit: Fit) -> Fit:
         if "trials" not in fit.free:
             return fit

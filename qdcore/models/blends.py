@@ -8,7 +8,7 @@ from scipy import special
 
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening
-from qdcore.models.base import Fit, Model
+from qdcore.models.base import Fit, Kind, Model
 from qdcore.models.parameters import Role
 from qdcore.models.univariate import Continuous
 
@@ -18,7 +18,7 @@ FAR_OUT = 0.001  # A row less rare than this needs no exact figure.
 class Blended(Model):
     """A continuous family that exists in any dimension, and is a blend of normals in each."""
 
-    kind = "continuous"
+    kind: Kind = "continuous"
     multivariate = blended = needs_spread = True
 
     def rarity(self, values: Array, fit: Fit) -> Array:

@@ -18,7 +18,7 @@ TURNS = {"radians": 2 * math.pi, "degrees": 360.0, "hours": 24.0}
 class Circular(Continuous):
     """A family that is symmetric about its `mean` direction. G(x) is counted from the opposite side."""
 
-    kind = "circular"  # type: ignore[assignment]
+    kind = "circular"
     bounded = True
     default_kernel = "poisson"
 
@@ -74,8 +74,8 @@ class Circular(Continuous):
             return sample.noting(f"No angle exceeds 6.3. Check that they are {self.unit}, and not radians.")
         return sample
 
-    def log_density(self, values: Array, params: Params) -> Array:
-        per_radian = self.offset_log_density(self.offsets(values[:, 0], params), params)
+    def log_pdf(self, x: Array, params: Params) -> Array:
+        per_radian = self.offset_log_density(self.offsets(x, params), params)
         return per_radian + math.log(2 * math.pi / self.turn)
 
     def normal_scores(self, x: Array, params: Params) -> Array:

@@ -24,9 +24,6 @@ class Counts(Univariate):
     def suggestion(self, x: Array) -> str:
         return "gamma" if x.min() > 0 else "normal"
 
-    def log_density(self, values: Array, params: Params) -> Array:
-        return self.distribution.logpmf(values[:, 0], *self.arguments(params))
-
     def mass_function(self, params: Params) -> tuple[Array, Array]:
         low, high = self.span(params)
         if not high - low < MOST_VALUES:

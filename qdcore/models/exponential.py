@@ -18,6 +18,7 @@ class Exponential(Continuous):
     summary = "Times between events that happen at a steady rate."
     distribution = stats.expon
     parameters = {"scale": SCALE}
+    regressed = "scale"
     support = "values of 0 or more"
 
     def arguments(self, params: Params) -> tuple[float, ...]:

@@ -22,6 +22,7 @@ class Gamma(Positive):
     summary = "Positive, right-skewed values: waiting times, rainfall, claim sizes."
     distribution = stats.gamma
     parameters = {"shape": POSITIVE, "scale": SCALE}
+    regressed = "scale"
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return params["shape"], 0, params["scale"]
@@ -50,6 +51,10 @@ class Gamma(Positive):
     def cdf(self, x: Array, params: Params) -> Array:
         """As SciPy's, without its checks of the arguments, which slow the bootstrap."""
         return special.gammainc(params["shape"], np.maximum(x, 0) / params["scale"])
+
+    def located(self, line: Array, params: Params) -> Params:
+        """The line is for the logarithm of the mean, as in a generalised linear model."""
+        return {**params, "scale": np.exp(line) / params["shape"]}
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         return np.maximum(rng.gamma(fit.params["shape"], fit.params["scale"], (n, 1)), 1e-308)

@@ -1,6 +1,5 @@
 """The Laplace model."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -20,15 +19,18 @@ class Laplace(LocationScale):
     eponymous = True
     summary = "A sharp peak with exponential tails: differences, errors, returns."
     distribution = stats.laplace
+    regressed, kinked = "location", True
 
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         x = sample.values[:, 0]
         location = fixed.get("location", weighted_quantile(x, sample.counts, 0.5))
         return {"location": location, "scale": float(sample.weights @ np.abs(x - location))}
 
-    def log_density(self, values: Array, params: Params) -> Array:
+    def log_pdf(self, x: Array, params: Params) -> Array:
         # SciPy takes the log of the density, which underflows for outliers.
-        return -np.abs(values[:, 0] - params["location"]) / params["scale"] - math.log(2 * params["scale"])
+        return -np.hypot((x - params["location"]) / params["scale"], params.get("softness", 0)) - np.log(
+            2 * params["scale"]
+        )
 
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
         y = (values[:, 0] - params["location"]) / params["scale"]

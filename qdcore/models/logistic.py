@@ -19,6 +19,7 @@ class Logistic(LocationScale):
     title = "Logistic"
     summary = "Bell-shaped, with slightly heavier tails than the normal."
     distribution = stats.logistic
+    regressed = "location"
 
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         x, weights = sample.values[:, 0], sample.weights

@@ -21,9 +21,10 @@ class Lognormal(Positive):
     summary = "Positive values whose logarithms are normal: sizes, incomes, concentrations."
     distribution = stats.lognorm
     parameters = {"meanlog": replace(REAL, role="scale"), "sdlog": POSITIVE}
+    regressed = "meanlog"
 
     def arguments(self, params: Params) -> tuple[float, ...]:
-        return params["sdlog"], 0, math.exp(params["meanlog"])
+        return params["sdlog"], 0, np.exp(params["meanlog"])
 
     def standard(self, dimension: int) -> Params:
         return {"meanlog": 0.0, "sdlog": 1.0}

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from qdcore.foundation.frames import as_frame, is_text
-from qdcore.foundation.observations import Observations, as_observations
+from qdcore.foundation.intake import as_observations
+from qdcore.foundation.observations import Observations
 from qdcore.foundation.sample import Sample
 from qdcore.models import MODELS
 from qdcore.models.base import Kind

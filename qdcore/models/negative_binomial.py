@@ -10,7 +10,7 @@ from scipy import special, stats
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening
-from qdcore.models.base import Fit
+from qdcore.models.base import Fit, Limit
 from qdcore.models.discrete import Counts
 from qdcore.models.parameters import POSITIVE
 from qdcore.models.poisson import Poisson
@@ -27,6 +27,7 @@ class NegativeBinomial(Counts):
     summary = "Counts that vary more than a Poisson's: events that come in clumps."
     distribution = stats.nbinom
     parameters = {"mean": POSITIVE, "size": POSITIVE}
+    regressed, limit = "mean", Limit("size", math.inf, (1e6, 1e4, 300, 10, 1))
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return params["size"], params["size"] / (params["size"] + params["mean"])
@@ -53,10 +54,8 @@ class NegativeBinomial(Counts):
             scores["size"] = _size_score(values[:, 0], params["mean"], params["size"])
         return scores
 
-    def log_density(self, values: Array, params: Params) -> Array:
-        return (
-            Poisson().log_density(values, params) if params["size"] == math.inf else super().log_density(values, params)
-        )
+    def call(self, method: str, x: Array, params: Params) -> Array:
+        return Poisson().call(method, x, params) if np.isinf(params["size"]).all() else super().call(method, x, params)
 
     def span(self, params: Params) -> tuple[float, float]:
         return Poisson().span(params) if params["size"] == math.inf else super().span(params)

@@ -21,7 +21,7 @@ class JointNormal(Blended):
     name = "normal"
     title = "Normal"
     summary = "The bell curve, for one column or several."
-    gaussian = True
+    gaussian, regressed = True, "mean"
     needs_spread = False  # A constant column is no obstacle when the spread is given.
 
     def domains(self, dimension: int) -> Mapping[str, Domain]:

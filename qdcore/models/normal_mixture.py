@@ -1,5 +1,6 @@
 """A finite mixture of normals, in any dimension."""
 
+import contextlib
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from qdcore.errors import InputError
+from qdcore.errors import FitError, InputError
 from qdcore.foundation.blend import Blend
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
@@ -19,6 +20,7 @@ from qdcore.models.parameters import COUNT, LOCATION, SCALE, Domain, covariance,
 from qdcore.models.univariate import LARGEST_SCORE
 
 MOST_COMPONENTS = 8
+MOST_SEARCHED = 3  # for censored or truncated rows, which are slower to fit
 BIC_ROWS = 30_000  # Surplus components converge slowly, so their number is chosen on at most this many.
 SEARCH_ROWS = 4000  # Starts are compared on at most this many rows; the winner is then fitted to them all.
 
@@ -32,7 +34,7 @@ class JointMixture(Blended):
     multimodal = True
 
     def domains(self, dimension: int) -> Mapping[str, Domain]:
-        weights = Domain("a list of positive numbers that add up to 1", _are_weights, (-1,))
+        weights = Domain("a list of positive numbers that add up to 1", _are_weights, (-1,), link="shares")
         if dimension == 1:
             means, name, spreads = LOCATION, "sds", SCALE
         else:
@@ -177,13 +179,34 @@ class NormalMixture(JointMixture, OneColumn):
     def interval(self, params: Params) -> tuple[float, float]:
         return -math.inf, math.inf
 
-    def normal_scores(self, x: Array, params: Params) -> Array:
+    def call(self, method: str, x: Array, params: Params) -> Array:
         y = (x[:, None] - params["means"]) / params["sds"]
-        below, above = special.ndtr(y) @ params["weights"], special.ndtr(-y) @ params["weights"]
+        if method == "logpdf":
+            return (
+                special.logsumexp(-(y**2) / 2, axis=1, b=params["weights"] / params["sds"]) - math.log(2 * math.pi) / 2
+            )
+        return special.ndtr(y if method == "cdf" else -y) @ params["weights"]
+
+    def guesses(self, sample: Sample, fixed: Params) -> list[Params]:
+        """One for each number of components, for BIC to choose from."""
+        rows, found = self.filled_in(sample, fixed), []
+        for size in [fixed["components"]] if "components" in fixed else range(1, MOST_SEARCHED + 1):
+            with contextlib.suppress(FitError):  # There may be too few distinct rows for so many.
+                found.append(self.fit(rows, {**fixed, "components": size}).params)
+        return found
+
+    def unfitted(self, params: Params, fixed: Params) -> Fit:
+        fit = super().unfitted(params, fixed)
+        note = f"BIC chose {params['components']} of up to {MOST_SEARCHED} components, and the test is of that number."
+        free = tuple(name for name in fit.free if params["components"] > 1 or name != "weights")
+        return replace(fit, free=free, notes=() if "components" in fixed else (note,))
+
+    def normal_scores(self, x: Array, params: Params) -> Array:
+        below, above = self.cdf(x, params), self.sf(x, params)
         z = np.where(below < above, 1, -1) * special.ndtri(np.minimum(below, above))
         return np.clip(z, -LARGEST_SCORE, LARGEST_SCORE)
 
-    def from_normal_scores(self, z: Array, params: Params) -> Array:
+    def row_quantiles(self, z: Array, params: Params) -> Array:
         ends = params["means"] + params["sds"] * z[:, None]  # The quantile lies among the components' own.
         low, high = ends.min(axis=1), ends.max(axis=1)
         for _ in range(48):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
+from scipy import special
 
 from qdcore.errors import InputError
 from qdcore.foundation.types import Array
@@ -23,6 +24,26 @@ class Domain:
     """How many free numbers a value holds."""
     whole: bool = False
     role: Role = "shape"
+    link: Literal["identity", "data", "log", "logit", "shares"] = "identity"
+    """The scale on which it is searched for. "data" is in units of the data's spread."""
+    span: tuple[float, float] | None = None
+    """Where that search stops, if the likelihood could lead it on for ever."""
+
+    def free(self, value: Any, unit: float) -> Any:
+        """The value on a scale without bounds."""
+        if self.link == "shares":
+            return np.log(value[1:] / value[0])
+        return {"log": np.log, "logit": special.logit}.get(self.link, np.asarray)(value) / (
+            unit if self.link == "data" else 1
+        )
+
+    def bound(self, free: Array, unit: float) -> Array:
+        """The inverse of `free`."""
+        if self.link == "shares":
+            return special.softmax(np.append(0, free))
+        return {"log": np.exp, "logit": special.expit}.get(self.link, np.asarray)(free) * (
+            unit if self.link == "data" else 1
+        )
 
     def read(self, name: str, value: Any) -> Any:
         array = np.array(value, dtype=object)
@@ -47,16 +68,25 @@ class Domain:
 
 
 REAL = Domain("a number", np.isfinite)
-POSITIVE = Domain("a number above 0", lambda value: value > 0)
-PROBABILITY = Domain("a number strictly between 0 and 1", lambda value: (value > 0) & (value < 1))
-FRACTION = Domain("a number from 0 up to, but not including, 1", lambda value: (value >= 0) & (value < 1))
-LOCATION, END, SCALE = replace(REAL, role="location"), replace(REAL, role="end"), replace(POSITIVE, role="scale")
+POSITIVE = Domain("a number above 0", lambda value: value > 0, link="log")
+PROBABILITY = Domain("a number strictly between 0 and 1", lambda value: (value > 0) & (value < 1), link="logit")
+FRACTION = Domain("a number from 0 up to, but not including, 1", lambda value: (value >= 0) & (value < 1), link="logit")
+LOCATION, END, SCALE = (
+    replace(REAL, role="location", link="data"),
+    replace(REAL, role="end", link="data"),
+    replace(POSITIVE, role="scale"),
+)
 COUNT = Domain("a whole number, 1 or more", lambda value: value >= 1, whole=True)
 
 
 def vector(dimension: int) -> Domain:
     return Domain(
-        f"a list of {dimension} numbers, one for each column", np.isfinite, (dimension,), dimension, role="location"
+        f"a list of {dimension} numbers, one for each column",
+        np.isfinite,
+        (dimension,),
+        dimension,
+        role="location",
+        link="data",
     )
 
 

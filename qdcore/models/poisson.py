@@ -20,6 +20,7 @@ class Poisson(Counts):
     summary = "Counts of events that happen independently at a steady rate."
     distribution = stats.poisson
     parameters = {"mean": POSITIVE}
+    regressed = "mean"
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return (params["mean"],)

@@ -11,7 +11,7 @@ from qdcore.foundation.blend import Blend
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening, sample_whitening
-from qdcore.models.base import Fit
+from qdcore.models.base import Fit, Limit
 from qdcore.models.blends import Blended, OneColumn, matrix_whitening, moves, upper_products
 from qdcore.models.normal import normal_log_density
 from qdcore.models.parameters import LOCATION, SCALE, Domain, covariance, vector
@@ -29,7 +29,12 @@ class JointT(Blended):
     summary = "Bell-shaped with heavy tails, for one column or several."
 
     def domains(self, dimension: int) -> Mapping[str, Domain]:
-        df = Domain(f"a number, {FEWEST_DF} or more", lambda value: value >= FEWEST_DF)
+        df = Domain(
+            f"a number, {FEWEST_DF} or more",
+            lambda value: value >= FEWEST_DF,
+            link="log",
+            span=(FEWEST_DF, 100 * MOST_DF),
+        )
         if dimension == 1:
             return {"df": df, "location": LOCATION, "scale": SCALE}
         return {"df": df, "location": vector(dimension), "scatter": covariance(dimension)}
@@ -165,15 +170,28 @@ class StudentT(JointT, OneColumn):
     joint = JointT()
     rarity = OneColumn.rarity
     distribution = stats.t
+    regressed, limit = "location", Limit("df", math.inf, (1000, 100, 20, 5))
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return params["df"], params["location"], params["scale"]
+
+    def log_pdf(self, x: Array, params: Params) -> Array:
+        if np.isinf(params["df"]).all():
+            return stats.norm.logpdf(x, params["location"], params["scale"])
+        return _log_density(((x - params["location"]) / params["scale"]) ** 2, params["df"], 1) - np.log(
+            params["scale"]
+        )
+
+    def plain_guess(self, sample: Sample, fixed: Params) -> Params:
+        x = sample.values[:, 0]
+        middle, spread = weighted_quantile(x, sample.counts, 0.5), robust_spread(x, sample.counts)
+        return {"df": 5.0, "location": middle, "scale": 1.4 * spread, **fixed}
 
 
 def _log_density(squared: Array, df: float, dimension: int) -> Array:
     """At squared radius `squared`, with unit scatter."""
     constant = special.gammaln(dimension / 2) - special.betaln(df / 2, dimension / 2)
-    return constant - dimension / 2 * math.log(df * math.pi) - (df + dimension) / 2 * np.log1p(squared / df)
+    return constant - dimension / 2 * np.log(df * math.pi) - (df + dimension) / 2 * np.log1p(squared / df)
 
 
 def _df_score(squared: Array, df: float, dimension: int) -> Array:

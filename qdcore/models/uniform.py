@@ -52,6 +52,8 @@ class Uniform(Continuous):
         return replace(fit, free=(), notes=(note,)) if fit.free else fit
 
     def tested(self, sample: Sample, fit: Fit) -> Sample:
+        if not sample.plain:
+            return sample
         counts = sample.counts.copy()
         counts[0] -= "low" not in fit.fixed
         counts[-1] -= "high" not in fit.fixed

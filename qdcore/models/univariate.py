@@ -1,20 +1,22 @@
 """One-variable families, backed by `scipy.stats` distributions."""
 
 import math
-from abc import abstractmethod
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from qdcore.errors import InputError
-from qdcore.foundation.sample import Sample
+from qdcore.foundation.recording import recordings
+from qdcore.foundation.sample import Sample, collapse
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening
-from qdcore.models.base import Fit, Model
+from qdcore.models.base import Fit, Kind, Model
 from qdcore.models.parameters import LOCATION, SCALE
 
 LARGEST_SCORE = 38.0  # The normal score of the smallest double.
+FAR_UP = 0.999  # Past this, differences of the distribution function lose their digits.
 
 
 class Univariate(Model):
@@ -26,23 +28,124 @@ class Univariate(Model):
     alternative: str = "normal"
     """A model to suggest for data outside the support."""
 
-    @abstractmethod
     def arguments(self, params: Params) -> tuple[float, ...]:
         """The SciPy distribution's positional arguments."""
+        raise NotImplementedError
 
     def suggestion(self, x: Array) -> str:
         """The name of a model that would take these values."""
         return self.alternative
 
+    def call(self, method: str, x: Array, params: Params) -> Array:
+        """A method of the SciPy distribution. Here and below, the parameters may be arrays that broadcast with x."""
+        return getattr(self.distribution, method)(x, *self.arguments(params))
+
+    def log_pdf(self, x: Array, params: Params) -> Array:
+        with np.errstate(over="ignore", divide="ignore"):
+            return self.call("logpmf" if self.discrete else "logpdf", x, params)
+
+    def cdf(self, x: Array, params: Params) -> Array:
+        return self.call("cdf", x, params)
+
+    def sf(self, x: Array, params: Params) -> Array:
+        return self.call("sf", x, params)
+
+    def between(self, low: Array, high: Array, params: Params) -> Array:
+        """The probability above `low` and up to `high`."""
+        start = self.cdf(low, params)
+        mass = self.cdf(high, params) - start
+        return (
+            np.where(start > FAR_UP, self.sf(low, params) - self.sf(high, params), mass)
+            if (start > FAR_UP).any()
+            else mass
+        )
+
+    def log_density(self, values: Array, params: Params) -> Array:
+        return self.log_pdf(values[:, 0], params)
+
+    def _of_rows(self, params: Params, rows: Array) -> Params:
+        name = self.regressed
+        varies = name is not None and np.shape(params[name])[-1:] == rows.shape
+        return {**params, name: params[name][..., rows]} if name and varies else params
+
+    def log_likelihoods(self, sample: Sample, params: Params) -> Array:
+        """A rounded value has its cell's mean density, so that its likelihood compares with an exact one's."""
+        if sample.bounds is None and sample.recording is None:
+            return self.log_pdf(sample.values[:, 0], params)
+        (low, high), parts = sample.ends.T, []
+        exact, above, below = low == high, high == math.inf, low == -math.inf
+        with np.errstate(divide="ignore"):
+            if exact.any():
+                parts.append((exact, self.log_pdf(low[exact], self._of_rows(params, exact))))
+            if above.any():
+                parts.append((above, np.log(self.sf(low[above], self._of_rows(params, above)))))
+            if below.any():
+                parts.append((below, np.log(self.cdf(high[below], self._of_rows(params, below)))))
+            if (rest := ~(exact | above | below)).any():
+                widths = np.where(sample.exact, high - low, 1)[rest]
+                parts.append((rest, np.log(self.between(low[rest], high[rest], self._of_rows(params, rest)) / widths)))
+        found = np.empty((*parts[0][1].shape[:-1], len(low)))
+        for rows, logs in parts:
+            found[..., rows] = logs
+        return found
+
+    def normal_scores(self, x: Array, params: Params) -> Array:
+        """Taken from the survival function where G is close to 1."""
+        with np.errstate(over="ignore", divide="ignore"):
+            z = special.ndtri(np.minimum(self.cdf(x, params), 1))
+            if (high := z > 3.5).any():
+                z[high] = -special.ndtri(self.sf(x[high], self._of_rows(params, high)))
+        return np.clip(z, -LARGEST_SCORE, LARGEST_SCORE)
+
+    def row_scores(self, sample: Sample, params: Params) -> Array:
+        low, high = (sample.ends + self.discrete * np.outer(sample.exact, [-0.5, 0.5])).T
+        start = self.normal_scores(low, params)
+        end = start if (low == high).all() else self.normal_scores(high, params)
+        return np.clip(np.column_stack([start, np.maximum(start, end)]), -LARGEST_SCORE, LARGEST_SCORE)
+
+    def row_quantiles(self, z: Array, params: Params) -> Array:
+        x, low = np.empty(len(z)), z <= 0
+        x[low] = self.call("ppf", special.ndtr(z[low]), self._of_rows(params, low))
+        x[~low] = self.call("isf", special.ndtr(-z[~low]), self._of_rows(params, ~low))
+        return x
+
+    def guesses(self, sample: Sample, fixed: Params) -> list[Params]:
+        return [self.plain_guess(self.filled_in(sample, fixed), fixed)]
+
+    def filled_in(self, sample: Sample, fixed: Params) -> Sample:
+        """Exact rows much like these, with each range stood for by a few values within it."""
+        (low, high), x = sample.ends.T, sample.values[:, 0]
+        reach = math.sqrt(sample.weights @ (x - sample.weights @ x) ** 2) or 1.0
+        low, high = np.where(np.isinf(low), high - reach, low), np.where(np.isinf(high), low + reach, high)
+        values = (low[:, None] + np.outer(high - low, [0.001, 0.25, 0.5, 0.75, 0.999])).ravel()
+        values = np.round(values) if self.discrete else values
+        counts = np.repeat(sample.counts, 5) * ~self.outside(values, fixed)
+        return Sample(*collapse(values[counts > 0, None], counts[counts > 0])[:2], sample.columns)
+
+    def impossible(self, sample: Sample, fixed: Params) -> Array:
+        """Which rows lie wholly outside the family."""
+        if sample.bounds is None and sample.recording is None:
+            return self.outside(sample.values[:, 0], fixed)
+        low, high = np.clip(sample.ends, -1e100, 1e100).T
+        inset = np.where(
+            low == high, 0, 0.5 if self.discrete else 1e-9 * np.minimum(high - low, np.abs(sample.values[:, 0]) + 1)
+        )
+        return np.all([self.outside(x, fixed) for x in (low + inset, low / 2 + high / 2, high - inset)], axis=0)
+
     def admit(self, sample: Sample, fixed: Params) -> Sample:
-        x = sample.values[:, 0]
-        if (outside := self.outside(x, fixed)).any():
-            raise InputError(
-                f'The {self.name} model takes only {self.support}, but "{sample.columns[0]}" has other values, '
-                f"such as {x[outside][0]:.10g}, in {sample.name_rows(outside)}. Correct those rows, or choose a "
-                f'model that takes them, such as "{self.suggestion(x)}".'
-            )
-        return sample
+        if not (outside := self.impossible(sample, fixed)).any():
+            return sample
+        x = np.unique(sample.values[outside, 0])
+        on_edge = len(x) <= 2 and not (self.outside(x + 1e-9, fixed) & self.outside(x - 1e-9, fixed)).any()
+        other = self.suggestion(sample.values[:, 0])
+        cure = f'Correct those rows, or choose a model that takes them, such as "{other}".'
+        if on_edge and not self.discrete:
+            flag = " ".join(f"{each:g}" for each in x)
+            cure += f" If they stand apart, like dry days, give them their own share (mass_at=, --mass-at {flag})."
+        raise InputError(
+            f'The {self.name} model takes only {self.support}, but "{sample.columns[0]}" has other values, '
+            f"such as {x[0]:.10g}, in {sample.name_rows(outside)}. {cure}"
+        )
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         drawn = self.distribution.rvs(*self.arguments(fit.params), size=n, random_state=rng)
@@ -60,38 +163,46 @@ class Univariate(Model):
 class Continuous(Univariate):
     """A family with a density on the line. Here `x` and `z` are flat arrays."""
 
-    kind = "continuous"
+    kind: Kind = "continuous"
     needs_spread = True
 
-    def log_density(self, values: Array, params: Params) -> Array:
-        with np.errstate(over="ignore", divide="ignore"):
-            return self.distribution.logpdf(values[:, 0], *self.arguments(params))
+    def admit(self, sample: Sample, fixed: Params) -> Sample:
+        """Values that were rounded onto the edge of the support, unless they stand apart, are taken as their cells."""
+        edge = self.impossible(sample, fixed)
+        if not edge.any() or not sample.exact[edge].all() or edge.all():
+            return super().admit(sample, fixed)
+        (recording,) = recordings(sample.reweighted(sample.counts * sample.exact))
+        rounded = replace(sample, recording=recording)
+        if recording is None or self.impossible(rounded, fixed).any() or _stand_apart(rounded, edge):
+            return super().admit(sample, fixed)
+        return rounded.noting(
+            f"The values in {sample.name_rows(edge)} lie on the edge of the model. They are taken as rounded onto it, "
+            f"so every value stands for its rounding cell ({recording})."
+        )
 
     def interval(self, params: Params) -> tuple[float, float]:
         low, high = self.distribution.support(*self.arguments(params))
         return float(low), float(high)
 
-    def cdf(self, x: Array, params: Params) -> Array:
-        return self.distribution.cdf(x, *self.arguments(params))
-
-    def normal_scores(self, x: Array, params: Params) -> Array:
-        """z = Phi^-1(G(x)), taken from the survival function where G is close to 1."""
-        with np.errstate(over="ignore", divide="ignore"):
-            z = special.ndtri(self.cdf(x, params))
-            high = z > 3.5
-            if high.any():
-                z[high] = -special.ndtri(self.distribution.sf(x[high], *self.arguments(params)))
-        return np.clip(z, -LARGEST_SCORE, LARGEST_SCORE)
-
     def from_normal_scores(self, z: Array, params: Params) -> Array:
-        x = np.empty(len(z))
-        x[z <= 0] = self.distribution.ppf(special.ndtr(z[z <= 0]), *self.arguments(params))
-        x[z > 0] = self.distribution.isf(special.ndtr(-z[z > 0]), *self.arguments(params))
-        return x
+        return self.row_quantiles(z, params)
 
     def rarity(self, values: Array, fit: Fit) -> Array:
         found = 2 * special.ndtr(-np.abs(fit.normal_scores(values[:, 0])))
         return np.where(np.isclose(values, fit.interval, rtol=1e-12, atol=0).any(axis=1), 1, found)
+
+
+def _stand_apart(sample: Sample, edge: Array) -> bool:
+    """Whether a value on the edge is too far from the others, or too common beside them, for rounding to explain."""
+    x, counts = sample.values[~edge, 0], sample.counts[~edge]
+    bulk = np.ptp(np.quantile(x, [0.05, 0.95], weights=counts, method="inverted_cdf"))
+    for value in np.unique(sample.values[edge, 0]):
+        own = edge & (sample.values[:, 0] == value)
+        gaps, step = np.abs(x - value), np.ptp(sample.ends[own][0])
+        # Even under a gamma of shape 0.15, the half cell at the edge holds under three times the next three cells.
+        if sample.counts[own].sum() > 3 * counts[gaps < 3.5 * step].sum() + 3 or gaps.min() > max(10 * step, bulk / 10):
+            return True
+    return False
 
 
 class LocationScale(Continuous):

@@ -48,7 +48,7 @@ class VonMises(Circular):
 
     def offset_log_density(self, offsets: Array, params: Params) -> Array:
         concentration = params["concentration"]
-        return -2 * concentration * np.sin(offsets / 2) ** 2 - math.log(2 * math.pi * special.i0e(concentration))
+        return -2 * concentration * np.sin(offsets / 2) ** 2 - np.log(2 * math.pi * special.i0e(concentration))
 
     def offset_tail(self, offsets: Array, params: Params) -> Array:
         tail = _tail(params["concentration"])

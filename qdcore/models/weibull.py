@@ -22,6 +22,7 @@ class Weibull(Positive):
     summary = "Lifetimes and strengths, with a failure rate that rises or falls."
     distribution = stats.weibull_min
     parameters = {"shape": POSITIVE, "scale": SCALE}
+    regressed = "scale"
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return params["shape"], 0, params["scale"]

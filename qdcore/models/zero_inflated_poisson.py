@@ -10,7 +10,7 @@ from scipy import special, stats
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening
-from qdcore.models.base import Fit
+from qdcore.models.base import Fit, Limit
 from qdcore.models.discrete import Counts
 from qdcore.models.parameters import FRACTION, POSITIVE
 from qdcore.models.poisson import poisson_span
@@ -25,6 +25,7 @@ class ZeroInflatedPoisson(Counts):
     summary = "Poisson counts mixed with extra zeros."
     distribution = stats.poisson
     parameters = {"rate": POSITIVE, "inflation": FRACTION}
+    limit = Limit("inflation", 0.0, (1e-3, 0.03, 0.3))
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return (params["rate"],)
@@ -52,11 +53,16 @@ class ZeroInflatedPoisson(Counts):
         note = "There are no extra zeros, so the best fit is a plain Poisson, and is tested as that."
         return replace(fit, free=tuple(name for name in fit.free if name != "inflation"), notes=(note,))
 
-    def log_density(self, values: Array, params: Params) -> Array:
-        logs = super().log_density(values, params) + math.log1p(-params["inflation"])
-        if params["inflation"] == 0:
-            return logs
-        return np.where(values[:, 0] == 0, np.logaddexp(logs, math.log(params["inflation"])), logs)
+    def log_pdf(self, x: Array, params: Params) -> Array:
+        logs = super().log_pdf(x, params) + np.log1p(-params["inflation"])
+        with np.errstate(divide="ignore"):
+            return np.where(x == 0, np.logaddexp(logs, np.log(params["inflation"])), logs)
+
+    def cdf(self, x: Array, params: Params) -> Array:
+        return (1 - params["inflation"]) * super().cdf(x, params) + params["inflation"] * (x >= 0)
+
+    def sf(self, x: Array, params: Params) -> Array:
+        return (1 - params["inflation"]) * super().sf(x, params) + params["inflation"] * (x < 0)
 
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
         x, rate = values[:, 0], params["rate"]

@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from qdcore.analyses.comparison import ModelRanking, rank_models
 from qdcore.errors import InputError
-from qdcore.foundation.observations import as_observations
+from qdcore.foundation.intake import as_observations
 from qdcore.foundation.types import Progress
 from qdcore.inference.options import Options
 from qdcore.inference.study import Study

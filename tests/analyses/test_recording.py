@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import qdcore
 from qdcore.diagnosis.effect import effect_size
-from qdcore.foundation.observations import as_observations
+from qdcore.foundation.intake import as_observations
 from qdcore.foundation.recording import recordings
 from qdcore.inference.study import Study
 

@@ -8,7 +8,7 @@ from scipy import optimize, stats
 
 import qdcore
 from benchmarks.cells import TRUTHS, TWO_CLOUDS, Cell
-from qdcore.foundation.observations import as_observations
+from qdcore.foundation.intake import as_observations
 from qdcore.inference.study import Study
 from qdcore.models import MODELS
 from qdcore.models.menu import possible_models, read_any

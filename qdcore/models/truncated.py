@@ -1,0 +1,124 @@
+"""A family restricted to the values that could have been recorded."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array, Params
+from qdcore.foundation.whitening import Whitening
+from qdcore.models.base import Fit
+from qdcore.models.discrete import Counts
+from qdcore.models.parameters import Domain
+from qdcore.models.search import search
+from qdcore.models.univariate import Continuous, Univariate
+
+GRID = np.linspace(-6, 6, 241)  # normal scores, on which the moments are taken
+
+
+class Truncated(Univariate):
+    """g(x) / P(low <= X <= high), less any `holes`: counts that have a share of their own."""
+
+    def __init__(self, family: Univariate, low: float, high: float, holes: Sequence[float] = ()) -> None:
+        self.family, self.low, self.high = family, low, high
+        self.holes = [hole for hole in holes if low <= hole <= high]
+        self.name, self.title, self.summary = family.name, family.title, family.summary
+        self.eponymous, self.support, self.alternative = family.eponymous, family.support, family.alternative
+        self.kinked, self.limit, self.regressed = family.kinked, family.limit, family.regressed
+        self._start = np.ceil(low) - 0.5 if self.discrete else low
+
+    def _mass(self, start: Array | float, end: Array | float, params: Params) -> Array:
+        """The family's probability above `start` and up to `end`."""
+        start, end = np.broadcast_arrays(np.atleast_1d(start), end)
+        mass = self.family.between(start, end, params)
+        for hole in self.holes:
+            mass = mass - ((start < hole) & (hole <= end)) * np.exp(self.family.log_pdf(np.array([hole]), params))
+        return np.maximum(mass, 0)
+
+    def _total(self, params: Params) -> Array:
+        return self._mass(self._start, self.high, params)
+
+    def log_pdf(self, x: Array, params: Params) -> Array:
+        return np.where(self._cut(x), -np.inf, self.family.log_pdf(x, params) - np.log(self._total(params)))
+
+    def cdf(self, x: Array, params: Params) -> Array:
+        return self._mass(self._start, np.clip(x, self._start, self.high), params) / self._total(params)
+
+    def sf(self, x: Array, params: Params) -> Array:
+        return self._mass(np.clip(x, self._start, self.high), self.high, params) / self._total(params)
+
+    def row_quantiles(self, z: Array, params: Params) -> Array:
+        total = self._total(params)
+        below = self.family.cdf(np.array([self._start]), params) + total * special.ndtr(z)
+        above = self.family.sf(np.array([self.high]), params) + total * special.ndtr(-z)
+        own = np.where(below < above, 1, -1) * special.ndtri(np.minimum(below, above))
+        return np.clip(
+            self.family.row_quantiles(own, params), np.ceil(self.low) if self.discrete else self.low, self.high
+        )
+
+    def _cut(self, x: Array) -> Array:
+        return (x < self.low) | (x > self.high) | np.isin(x, self.holes)
+
+    def outside(self, x: Array, fixed: Params) -> Array:
+        return self.family.outside(x, fixed) | self._cut(x)
+
+    def fit(self, sample: Sample, fixed: Params, start: Fit | None = None) -> Fit:
+        return search(self, sample, fixed, start)
+
+    def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
+        return fit.from_normal_scores(rng.standard_normal(n))[:, None]
+
+    def whitening(self, params: Params) -> Whitening:
+        x, weights = self.from_normal_scores(GRID, params), special.softmax(-(GRID**2) / 2)
+        return Whitening(np.array([weights @ x]), np.array([[weights @ (x - weights @ x) ** 2]]))
+
+    def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
+        return self.family.scores(values, params)  # Truncation adds only a constant.
+
+    def domains(self, dimension: int) -> Mapping[str, Domain]:
+        return self.family.domains(dimension)
+
+    def check(self, params: Params, dimension: int) -> Params:
+        return self.family.check(params, dimension)
+
+    def guesses(self, sample: Sample, fixed: Params) -> list[Params]:
+        return self.family.guesses(sample, fixed)
+
+    def plain_guess(self, sample: Sample, fixed: Params) -> Params:
+        return self.family.plain_guess(sample, fixed)
+
+    def unfitted(self, params: Params, fixed: Params) -> Fit:
+        return replace(self.family.unfitted(params, fixed), model=self)
+
+    def review(self, fit: Fit) -> Fit:
+        return self.family.review(fit)
+
+    def parameter_count(self, fit: Fit) -> int:
+        return self.family.parameter_count(fit)
+
+    def located(self, line: Array, params: Params) -> Params:
+        return self.family.located(line, params)
+
+
+class TruncatedContinuous(Truncated, Continuous):
+    def interval(self, params: Params) -> tuple[float, float]:
+        low, high = self.family.interval(params)
+        return max(low, self.low), min(high, self.high)
+
+
+class TruncatedCounts(Truncated, Counts):
+    family: Counts
+
+    def span(self, params: Params) -> tuple[float, float]:
+        start, end = self.family.span(params)
+        # Where the range lies far out in a tail, the family's negligible values are not negligible here.
+        width = end - start
+        return max(np.ceil(self.low), min(start, self.high - width) // 1), min(
+            self.high, max(end, self.low + width)
+        ) // 1
+
+
+def truncated(family: Univariate, low: float, high: float, holes: Sequence[float] = ()) -> Truncated:
+    return TruncatedCounts(family, low, high, holes) if family.discrete else TruncatedContinuous(family, low, high)
