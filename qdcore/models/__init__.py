@@ -2,8 +2,6 @@
 
 from typing import Any, Protocol, TypeAlias
 
-from scipy import stats
-
 from qdcore.errors import InputError, quoted
 from qdcore.models.base import Model
 from qdcore.models.beta import Beta
@@ -22,7 +20,7 @@ from qdcore.models.negative_binomial import NegativeBinomial
 from qdcore.models.normal import Normal
 from qdcore.models.normal_mixture import NormalMixture
 from qdcore.models.poisson import Poisson
-from qdcore.models.scipy_family import ScipyFamily
+from qdcore.models.scipy_choice import from_scipy
 from qdcore.models.spherical_uniform import SphericalUniform
 from qdcore.models.student import StudentT
 from qdcore.models.uniform import Uniform
@@ -70,16 +68,16 @@ ModelChoice: TypeAlias = str | Model | ScipyDistribution
 
 
 def find_model(model: Any, angle_unit: str | None = None) -> Model:
-    """The model that a name, a `Model` or a continuous `scipy.stats` distribution stands for."""
-    if isinstance(getattr(model, "dist", model), stats.rv_continuous):
-        model = ScipyFamily(model)
-    elif isinstance(model, str) and model in MODELS:
-        model = MODELS[model]
+    """The model that a name, a `Model` or a `scipy.stats` distribution stands for."""
+    if isinstance(model, str):
+        model = MODELS.get(model, model)
+    elif not isinstance(model, Model):
+        model = from_scipy(model, angles=angle_unit is not None) or model
     if not isinstance(model, Model):
-        name = getattr(getattr(model, "dist", model), "name", model)
+        name = model if isinstance(model, str) else type(model).__name__
         raise InputError(
-            f"There is no model {name!r}. Choose from {', '.join(MODELS)}; from Python, a continuous "
-            "scipy.stats family such as scipy.stats.skewnorm also serves."
+            f"There is no model {name!r}. Choose from {', '.join(MODELS)}; from Python, a "
+            "scipy.stats family of one variable, such as scipy.stats.skewnorm, also serves."
         )
     if angle_unit is None:
         return model

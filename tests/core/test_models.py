@@ -231,7 +231,7 @@ def test_a_frozen_distribution_is_a_specified_model(rng):
 
 
 def test_a_fitted_end_point_is_irregular(rng):
-    assert Study.of(rng.gamma(4, size=100), stats.gamma).fit.irregularity == "an end point of the model was fitted"
+    assert Study.of(rng.gamma(1.6, size=300), stats.gamma).fit.irregularity == "an end point of the model was fitted"
 
 
 @pytest.mark.parametrize(
