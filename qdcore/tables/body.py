@@ -24,6 +24,7 @@ from qdcore.tables.wording import counted, excerpt, row_list
 
 CHOOSE_DATA = "Choose a file with one observation to a row."
 _FOOT_ROWS = 200
+_LAYOUT_COLUMNS = 500
 _SAMPLE_CELLS = 100_000
 
 
@@ -98,7 +99,12 @@ class _Cutter:
         )
 
     def _simple(self, rows: Sequence[Row]) -> Sequence[Row]:
-        return rows if self.options.first_rules else simplified(rows, self.options)
+        """Reduce rows to what shows the layout."""
+        if self.options.first_rules:
+            return rows
+        if all(any(row[:_LAYOUT_COLUMNS]) or not any(row) for row in rows):
+            rows = [row[:_LAYOUT_COLUMNS] for row in rows]
+        return simplified(rows, self.options)
 
     def _cut_heading(self) -> tuple[Row, Pattern]:
         skip = self.options.skip_rows

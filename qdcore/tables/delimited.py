@@ -23,6 +23,7 @@ from qdcore.tables.separators import CHARACTERS, guess_separator, is_aligned, sp
 _DECLARATION = re.compile(rb'"?sep=([,;|\t ])"?[,;|\t ]*(?=\r?\n|$)', re.IGNORECASE)
 _QUOTED = re.compile(rb'(?<![^,;\t| \n])"(?:[^"]++|"")*+"(?![^,;\t| \r\n])')
 _BATCH_ROWS = 20_000
+_WIDE, _FEWEST_HEAD_ROWS = 1_000, 20  # With so many columns, Arrow takes over sooner.
 _HEAD_BYTES = 2**19
 
 Block = tuple[Sequence[pa.Array | pa.ChunkedArray], np.ndarray]  # Columns, and the width of each row.
@@ -78,10 +79,12 @@ def _lines(stream: io.BytesIO) -> Iterator[str]:
 def _blocks(data: bytes, separator: str, *, aligned: bool) -> list[Block]:
     stream = io.BytesIO(data)
     rows = split(_lines(stream), separator, aligned=aligned)
-    head = list(islice(rows, HEAD_ROWS))
+    head = list(islice(rows, _FEWEST_HEAD_ROWS))
+    wanted = HEAD_ROWS if max(map(len, head), default=0) < _WIDE else _FEWEST_HEAD_ROWS
+    head += islice(rows, wanted - len(head))
     blocks = [_block(head)]
     height, width = len(head), len(blocks[0][0])
-    if len(head) == HEAD_ROWS and (regular := _regular_block(data, stream.tell(), separator, head)):
+    if len(head) == wanted and (regular := _regular_block(data, stream.tell(), separator, head)):
         limits.check_shape(height + len(regular[1]), width)
         return [*blocks, regular]
     while batch := list(islice(rows, _BATCH_ROWS)):
@@ -103,10 +106,11 @@ def _regular_block(data: bytes, start: int, separator: str, head: Sequence[Seque
     if separator == "spaces" or (has_quotes and data.find(b' "', start) >= 0):
         return None
     names = [str(position) for position in range(max(map(len, head[-10:])))]
+    block_size = max(2**20, 2**12 * len(names))  # Each block makes an array for every column.
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(data).slice(start)),
-            pyarrow.csv.ReadOptions(column_names=names or ["0"]),
+            pyarrow.csv.ReadOptions(column_names=names or ["0"], block_size=block_size),
             pyarrow.csv.ParseOptions(delimiter=character, newlines_in_values=has_quotes, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(["0", *names], pa.string()), check_utf8=False),
         )

@@ -1,7 +1,6 @@
 """How far each row's labels set it apart from the data, in the powers of ten of `arithmetic`."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -67,17 +66,19 @@ def _among_labels(text: pa.StringArray) -> np.ndarray:
     rare = np.zeros(len(codes), bool)
     if single.mean() <= 1 - _MOST:
         same = codes[1:] == codes[:-1]
-        in_run = np.isin(codes, codes[1:][same])  # Labels that somewhere stand together, as a group's do.
+        in_run = (np.bincount(codes[1:][same], minlength=len(sizes)) > 0)[codes]  # Labels that somewhere stand together, as a group's do.
         rare = ~blank & (~in_run if in_run.mean() >= _MOST else single)
     elif single.mean() >= _MOST:
         rare = ~blank & ~single
     lengths = as_numpy(pc.utf8_length(text))
     standing[rare] = APART + _LONGER * (lengths[rare] > lengths[~rare].max(initial=0))
     if len(sizes) <= _LONG:
-        shapes = np.array([shape(label) for label in encoded.dictionary.to_pylist()], object)[codes]
-        [(usual, count)] = Counter(shapes).most_common(1)
-        if "9" in usual and count >= _MOST * len(codes):
-            standing = np.where(shapes == usual, UNLABELLED, np.where(blank, APART, MARKED))
+        shapes = pa.array(map(shape, encoded.dictionary.to_pylist()), pa.string()).dictionary_encode()
+        shape_codes = as_numpy(shapes.indices)
+        totals = np.bincount(shape_codes, sizes)
+        usual = int(totals.argmax())
+        if "9" in shapes.dictionary[usual].as_py() and totals[usual] >= _MOST * len(codes):
+            standing = np.where(shape_codes[codes] == usual, UNLABELLED, np.where(blank, APART, MARKED))
     return standing
 
 

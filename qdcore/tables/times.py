@@ -55,6 +55,8 @@ class Times:
 
 def read_times(name: str, text: pa.StringArray, declared: str | None, setting: str | None) -> Times:
     """`declared` is what the format says of the column, and `setting` what the user says of the file."""
+    encoded = text.dictionary_encode()  # A day has only so many seconds, so a long column repeats them.
+    codes, text = as_numpy(encoded.indices), encoded.dictionary
     parts = pc.extract_regex(pc.replace_substring_regex(text, _ON_THE_HOUR, r"\1:00\2"), f"^(?:{_COLONS})$")
     found = as_numpy(parts.is_valid())
 
@@ -92,8 +94,10 @@ def read_times(name: str, text: pa.StringArray, declared: str | None, setting: s
     cure = f" {SET_TIMES} to change that." if setting is None and (not certain or short.any()) else ""
     clock_note = f"{opening} a time of day, {of_day[shown] / HOUR:.4g} hours."
     if is_clock:
-        return Times(seconds, hours, True, clock_note + ("" if certain else cure), clock_note)
-    return Times(seconds, hours, False, f"{opening} a duration, {seconds[shown]:.15g} seconds.{cure}", clock_note)
+        note = clock_note if certain else clock_note + cure
+    else:
+        note = f"{opening} a duration, {seconds[shown]:.15g} seconds.{cure}"
+    return Times(seconds[codes], None if hours is None else hours[codes], is_clock, note, clock_note)
 
 
 def _seems_clock(hours: np.ndarray, words: str, *, padded: bool) -> bool:
@@ -106,12 +110,9 @@ def _seems_clock(hours: np.ndarray, words: str, *, padded: bool) -> bool:
 
 
 def _worded_seconds(text: pa.StringArray, among: np.ndarray) -> np.ndarray:
-    encoded = text.filter(among).dictionary_encode()
-    distinct = np.full(len(encoded.dictionary), np.nan)
-    for place, cell in enumerate(encoded.dictionary.to_pylist()):
+    seconds = np.full(len(text), np.nan)
+    for place, cell in zip(np.flatnonzero(among), text.filter(among).to_pylist(), strict=True):
         if found := _WORDED.fullmatch(cell):
             amounts = (float(amount.replace(",", ".")) for amount in found.groups("0"))
-            distinct[place] = sum(amount * size for amount, size in zip(amounts, _WORDED_SECONDS, strict=True))
-    seconds = np.full(len(text), np.nan)
-    seconds[among] = distinct[as_numpy(encoded.indices)]
+            seconds[place] = sum(amount * size for amount, size in zip(amounts, _WORDED_SECONDS, strict=True))
     return seconds
