@@ -49,7 +49,12 @@ def measure_limits(timer: Callable[[], float] = timeit.default_timer) -> dict[st
     ):
         content = opening + row * count + closing
         found[f"refuse {name}"] = _best(lambda content=content: _refuse(content), 2, timer)
-    wide = pd.DataFrame(np.random.default_rng(0).normal(50, 10, WIDE).round(2)).add_prefix("c").to_csv(index=False).encode()
+    wide = (
+        pd.DataFrame(np.random.default_rng(0).normal(50, 10, WIDE).round(2))
+        .add_prefix("c")
+        .to_csv(index=False)
+        .encode()
+    )
     found["one column of 20,000"] = _best(lambda: read_table(wide, "wide.csv").select(["c5"]), 2, timer)
     return found
 

@@ -13,7 +13,7 @@ import numpy as np
 
 # Ordinary rows often equal these, as when a file is sorted, so a match is worth one power of ten at most.
 _COMMONPLACE = ("minimum", "maximum", "range", "count", "lower quartile", "upper quartile")
-_FIRST_MISMATCH, _FURTHER_MISMATCH = 1.0, 0.25  # A total row may hold rates that add up to nothing.
+_FURTHER_MISS = 0.5  # A column that does not match costs 1. After the first, a total is let off with less.
 _CONTINUED_COUNT = 3.0  # A row that carries on 22, 23, 24 in some column is data.
 _LARGE = 1_000  # Whole numbers from here up may have been rounded, so need not add up exactly.
 _SAMPLE = 50
@@ -22,7 +22,7 @@ _SAMPLE = 50
 def _last_place(value: float) -> float:
     """The worth of a number's last digit: 0.01 for 4.25, and 1 for 400."""
     exponent = Decimal(repr(value)).normalize().as_tuple().exponent
-    return 10.0 ** min(int(exponent), 0)
+    return 10.0 ** min(max(int(exponent), -300), 0)
 
 
 class Series:
@@ -127,16 +127,16 @@ def best_match(row: int, references: Sequence[Statistics], fewest: int) -> Match
         value, count = float(reference.series.values[row]), len(reference.sorted)
         if not math.isfinite(value) or count < 2:
             continue
-        found = {name: each for name, each in reference.matches(value).items() if name == "sum" or count >= fewest}
         if reference.series.counts_on(row):
             against += _CONTINUED_COUNT
-        elif found:
-            columns.append(found)
         else:
-            against += _FURTHER_MISMATCH if against else _FIRST_MISMATCH
+            columns.append({n: each for n, each in reference.matches(value).items() if n == "sum" or count >= fewest})
     matches = []
     for name in dict.fromkeys(name for found in columns for name in found):
         best, *others = sorted((found.get(name, 0.0) for found in columns), reverse=True)
+        # Beside its sums, a total row often gives the mean of a rate, or something that adds up to nothing.
+        misses = sum(name not in found and not (name == "sum" and "mean" in found) for found in columns)
+        cost = min(misses, 1 + (misses - 1) * _FURTHER_MISS) if name == "sum" else misses
         # Columns are correlated, so each further one adds only what goes beyond a commonplace match.
-        matches.append(Match(name, best, best + sum(max(each - 1, 0) for each in others) - against))
+        matches.append(Match(name, best, best + sum(max(each - 1, 0) for each in others) - cost - against))
     return max(matches, key=lambda match: match.weight, default=None)

@@ -41,6 +41,22 @@ class Body:
     source: Grid  # The same columns, with every row of the file.
     subheadings: Sequence[Row] = ()
 
+    def without(self, positions: np.ndarray, reason: str, note: str) -> "Body":
+        """Leave out some rows, and any column that only they filled."""
+        kept = np.delete(np.arange(len(self.rows)), positions)
+        columns = [cells.take(kept) for cells in self.columns]
+        used = [position for position, cells in enumerate(columns) if cells.filled().any()]
+        return replace(
+            self,
+            names=[self.names[position] for position in used],
+            columns=[columns[position] for position in used],
+            rows=self.rows[kept],
+            left_out=(*self.left_out, (reason, self.rows[positions])),
+            notes=(*self.notes, note),
+            source=replace(self.source, columns=[self.source.columns[position] for position in used]),
+            subheadings=[[row[position] for position in used] for row in self.subheadings],
+        )
+
     def typed(self, rows: np.ndarray, columns: int) -> list[tuple[str, ...]]:
         """Give the first cells of some rows of the file, data or not."""
         return replace(self.source, columns=self.source.columns[:columns]).rows(rows - 1)
@@ -158,9 +174,8 @@ class _Cutter:
         Give the start, whether it is a header if that is known, and its names if words had to be joined.
         """
         header, guessing = self.options.header, self.options.skip_rows is None
-        found = None
-        if self.grid.options.separator == "spaces" and header is not False:
-            found = end_of_prose(rows, pattern)
+        spaced = self.grid.options.separator == "spaces"
+        found = end_of_prose(rows, pattern, spaced=spaced) if (header is not False if spaced else guessing) else None
         if found is None or (not guessing and found[1] is not None and found[0]):
             return row_of_names(rows, start, pattern) if guessing else start, header, None
         start, names = found
@@ -183,6 +198,7 @@ class _Cutter:
         elif below and is_rule(below[0]):
             count = 1
             self._drop(self.kept[:1], "rule", "the line under the header")
+        below, typed = ([row for row in rows if any(row)] for rows in (below, typed))
         if not self.options.first_rules and (more := count_subheadings(below[count:], pattern)):
             self._drop(self.kept[:more], "units or names", f"units or further names, starting {_shown(typed[count])}")
             count += more

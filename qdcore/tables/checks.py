@@ -8,14 +8,14 @@ import pandas as pd
 from qdcore.errors import InputError, listed
 from qdcore.tables.bounds import span, split_ends
 from qdcore.tables.column import Column
-from qdcore.tables.grid import matches
+from qdcore.tables.grid import HEAD_ROWS, matches
 from qdcore.tables.options import SET_DECIMAL, SET_MISSING, SET_SKIP_ROWS
 from qdcore.tables.spelling import UNDETECTED, is_number
 from qdcore.tables.wording import excerpt, row_list
 
 _MAX_COUNT = 2**53
 _FEWEST_JUDGED = 8  # A shorter column may have no repeats by chance.
-_NEARLY_ALL = 0.9
+_MOST, _NEARLY_ALL = 0.5, 0.9
 _WRITE_LIMIT = 'write it with its limit, such as "<0.5" or ">100"'
 _CORRECT = f"Correct each. If it lay beyond a limit, {_WRITE_LIMIT}. {SET_MISSING} only if nothing was measured."
 
@@ -102,7 +102,9 @@ def categories(column: Column, *, counted: bool) -> None:
     if len(labels) and matches(labels.unique(), UNDETECTED).all():
         raise InputError(f'Column "{column.name}" holds only {excerpt(labels[0].as_py())}. For each, {_WRITE_LIMIT}.')
     distinct = len(labels.unique())
-    if not counted and len(labels) >= _FEWEST_JUDGED and distinct >= _NEARLY_ALL * len(labels):
+    # Measurements in some unknown notation, such as "pH 7.25", have more ties than names do.
+    share = _MOST if len(labels) and matches(labels[:HEAD_ROWS], r".*\d[.,:]\d.*").all() else _NEARLY_ALL
+    if not counted and distinct >= max(_FEWEST_JUDGED, share * len(labels)):
         raise InputError(
             f'Column "{column.name}" holds {distinct:,} different labels in {len(labels):,} rows, such as '
             f"{excerpt(labels[0].as_py())}: they are neither numbers nor categories that repeat. Choose another "

@@ -14,6 +14,7 @@ from qdcore.tables.grid import Cells, matches, spread, utf8_bytes
 from qdcore.tables.notation import Draft, draft
 from qdcore.tables.numerals import Survey
 from qdcore.tables.options import ReadOptions
+from qdcore.tables.spelling import is_number
 from qdcore.tables.units import LETTER, split_unit, units_of
 from qdcore.tables.values import read_values
 from qdcore.tables.wording import counted, excerpt
@@ -138,6 +139,12 @@ def _judged_text(column: Column, found: Draft) -> Column:
     elif len(units) > 1 and len({each[0] for each in map(split_unit, sample) if each}) > 2 * len(units):
         refusal = f'Column "{column.name}" mixes units: {quoted(units)}. Convert them to one.'
         return replace(column, refusal=refusal, omission=f"{refusal} Until then it is not chosen by default.")
+    elif any(map(is_number, sample)) and 2 * len(flagged := list(filter(split_unit, sample))) > len(sample):
+        refusal = (
+            f'Column "{column.name}" mixes numbers with cells such as {excerpt(flagged[0])}. '
+            'Write each in full, or as "<0.5" if it means a value below that limit.'
+        )
+        return replace(column, refusal=refusal)
     else:
         return column
     column = _passed_over(column, why, kind="text")

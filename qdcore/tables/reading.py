@@ -149,19 +149,13 @@ def _check_length(data: bytes, options: ReadOptions) -> None:
 
 def _without_summaries(body: Body, found: Mapping[int, str | None]) -> Body:
     positions = np.array(list(found))
-    kept, rows = np.delete(np.arange(len(body.rows)), positions), body.rows[positions]
+    rows = body.rows[positions]
     first = excerpt(", ".join(filter(None, body.typed(rows[:1], _SUMMARY_COLUMNS)[0])))
     statistics = listed(dict.fromkeys(filter(None, found.values())), most=8)
     note = (
         f"Left out {row_list(rows)}, starting {first}: the {statistics} of other rows. {KEEP_SUMMARIES} to keep them."
     )
-    return replace(
-        body,
-        columns=[cells.take(kept) for cells in body.columns],
-        rows=body.rows[kept],
-        left_out=(*body.left_out, ("summary of other rows", rows)),
-        notes=(*body.notes, note),
-    )
+    return body.without(positions, "summary of other rows", note)
 
 
 def _as_one_column(body: Body) -> Body:

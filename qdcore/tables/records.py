@@ -17,6 +17,8 @@ from qdcore.tables.options import ReadOptions
 _OPENING = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{"\]]|-?[0-9][0-9.eE+-]*\s*,[^\]]*\]\s*$))')
 _COMMENTS = re.compile(rb"(?:\s*+(?:#|//|/\*)[^\n]*+)++")
 _KEY = "key"
+_AS_ROWS = "Each entry of the JSON object was read as a row, named by its key."
+_MANY = 4  # With so many times more lists than values in each, the lists are rows.
 _BLANK = re.compile(r"\s*")
 _EXPECTED = 'Save it as a list of records, such as [{"x": 1.5}, {"x": 2.5}].'
 
@@ -69,13 +71,24 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _keyed(document: Any) -> Grid | None:
     """Read an object that has an entry for each row, under its identifier. Give None for any other layout."""
-    if not isinstance(document, dict) or any(isinstance(value, list) for value in document.values()):
+    if not isinstance(document, dict):
         return None
+    if lists := [value for value in document.values() if isinstance(value, list)]:
+        lengths, kinds = set(map(len, lists)), {type(cell) for value in lists[:HEAD_ROWS] for cell in value[:1]}
+        if (
+            len(lists) < len(document)
+            or len(lengths) > 1
+            or kinds & {dict, list}
+            or len(lists) < _MANY * max(*lengths, 2)
+        ):
+            return None
+        columns = [_cells(column) for column in (list(document), *transposed(lists))]
+        return Grid("json", columns, names=[_KEY, *[""] * lengths.pop()], notes=(_AS_ROWS,))
     inner = [key for key, value in document.items() if isinstance(value, dict)]
     if len(inner) == len(document) > 1 and _are_rows(document):
         if all(key.isdigit() for key in document):
             return None
-        grid = _grid(list(document.values()), ("Each entry of the JSON object was read as a row, named by its key.",))
+        grid = _grid(list(document.values()), (_AS_ROWS,))
         return replace(grid, columns=[_cells(list(document)), *grid.columns], names=[_KEY, *(grid.names or ())])
     if not inner and len(document) > 2 and len(set(map(type, document.values())) - {type(None)}) == 1:
         keys = replace(_cells(list(document)), declared="index")

@@ -47,12 +47,12 @@ def numbers_rows(values: np.ndarray, place: Place) -> bool:
 
 def identifies_rows(values: np.ndarray, written: list[str], place: Place) -> bool:
     """Whether whole numbers are identifiers, by their name or by being issued in sequence. `written` samples them."""
-    if place.alone or len(values) < 3 or not _are_whole(values):
+    if len(values) < 3 or not _are_whole(values):
         return False
-    words = name_words(place.name) or [""]
+    words, distinct = name_words(place.name) or [""], len(set(written)) == len(written)
     if words[-1] in _ID_WORDS or (words[0] == "id" and len(words) > 1):
-        return True
-    if len(set(written)) < len(written):
+        return distinct or not place.alone
+    if place.alone or not distinct:
         return False
     steps, widths = np.diff(np.sort(values)), set(map(len, written))
     if not steps.all():
@@ -60,7 +60,7 @@ def identifies_rows(values: np.ndarray, written: list[str], place: Place) -> boo
     rising, even = bool((np.diff(values) > 0).all()), len(widths) == 1
     if len(words) > 1 and words[-1] in _SERIAL_WORDS and not place.has_counts:
         numbered = values.min() <= 1 and bool((steps == 1).all())
-        if numbered or (even and (rising or min(widths) > 5)):
+        if numbered or (even and len(values) >= _SHORTEST_RUN and (rising or min(widths) > 5)):
             return True
     if even and any(cell.startswith("0") for cell in written) and min(widths) > (2 if rising else 4):
         return True  # Padded with zeros. Bearings and clock times are too, with three and four digits.

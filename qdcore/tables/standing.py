@@ -47,8 +47,9 @@ def standings(columns: Sequence[Column], rows: np.ndarray) -> tuple[np.ndarray, 
                 continue
             own = np.where(column.missing[at], APART, MARKED)
         if len(at):
-            standing[at] = np.maximum(standing[at], own)
-            words[at] = np.maximum(words[at], _known_words(column.text.take(at)))
+            single, repeated = _known_words(column.text.take(at))
+            standing[at] = np.maximum(standing[at], np.where(repeated, np.maximum(own, APART), own))
+            words[at] = np.maximum(words[at], single)
     gaps = np.flatnonzero(np.diff(rows) > 1)
     if len(gaps) == 1:  # One blank line parts the data from what follows.
         standing[gaps[0] + 1] += _AFTER_GAP if standing[gaps[0] + 1] <= ORDINARY else 0
@@ -65,8 +66,7 @@ def _among_labels(text: pa.StringArray) -> np.ndarray:
     standing = np.where(blank, APART, np.where(single, ORDINARY, UNLABELLED))
     rare = np.zeros(len(codes), bool)
     if single.mean() <= 1 - _MOST:
-        same = codes[1:] == codes[:-1]
-        in_run = (np.bincount(codes[1:][same], minlength=len(sizes)) > 0)[codes]  # Labels that somewhere stand together, as a group's do.
+        in_run = _in_runs(codes)
         rare = ~blank & (~in_run if in_run.mean() >= _MOST else single)
     elif single.mean() >= _MOST:
         rare = ~blank & ~single
@@ -82,10 +82,20 @@ def _among_labels(text: pa.StringArray) -> np.ndarray:
     return standing
 
 
-def _known_words(text: pa.StringArray) -> np.ndarray:
+def _known_words(text: pa.StringArray) -> tuple[np.ndarray, np.ndarray]:
+    """Weigh the labels that are known words and occur once. Mark those that recur, though never as a group's would."""
     encoded = text.dictionary_encode()
+    codes = as_numpy(encoded.indices)
     total, summary = (
         as_numpy(pc.match_substring_regex(encoded.dictionary, pattern, ignore_case=True))
         for pattern in (rf"(?:^|[ _])(?:{TOTAL_WORDS})(?:$|[ :(])", rf"^(?:{SUMMARY_WORDS})(?:$|[ :.(=])")
     )
-    return np.where(total, _TOTAL_WORD, np.where(summary, SUMMARY_WORD, 0))[as_numpy(encoded.indices)]
+    if not (total | summary).any():
+        return np.zeros(len(codes)), np.zeros(len(codes), bool)
+    weights, once = np.where(total, _TOTAL_WORD, np.where(summary, SUMMARY_WORD, 0)), np.bincount(codes) == 1
+    return (weights * once)[codes], ((weights > 0) & ~once)[codes] & ~_in_runs(codes)
+
+
+def _in_runs(codes: np.ndarray) -> np.ndarray:
+    """Mark the labels that somewhere stand together, as a group's do."""
+    return (np.bincount(codes[1:][codes[1:] == codes[:-1]], minlength=codes.max() + 1) > 0)[codes]

@@ -16,7 +16,8 @@ _BRIEFER = 0.8  # Names are shorter than the descriptions under them.
 
 def _gives_units(row: Row, pattern: Pattern) -> bool:
     cells = [row[position] for position in pattern.numeric if row[position]]
-    return any(map(is_word, cells)) and all(map(is_unit, cells))
+    # By itself, a letter such as T or M more often stands in for a value: a trace, or none.
+    return any(is_word(cell) and cell not in tuple("BFMSTUt") for cell in cells) and all(map(is_unit, cells))
 
 
 def _could_name(row: Row, pattern: Pattern) -> bool:
@@ -32,7 +33,7 @@ def row_of_names(rows: Sequence[Row], start: int, pattern: Pattern) -> int:
         return start
     for upper in range(start - 1, max(start - 1 - _MOST_SUBHEADINGS, -1), -1):
         above, chosen = rows[upper], rows[start]
-        if not any(above) or pattern.values(above):
+        if pattern.values(above) or not (any(above) or _gives_units(chosen, pattern)):
             break
         if not _could_name(above, pattern):
             continue
@@ -65,8 +66,8 @@ def count_subheadings(below: Sequence[Row], pattern: Pattern) -> int:
     return len(list(takewhile(is_subheading, below[:_MOST_SUBHEADINGS]))) if data else 0
 
 
-def end_of_prose(rows: Sequence[Row], pattern: Pattern) -> tuple[int, Row | None] | None:
-    """Find where a table separated by spaces starts, if the line above its data has another number of words.
+def end_of_prose(rows: Sequence[Row], pattern: Pattern, *, spaced: bool) -> tuple[int, Row | None] | None:
+    """Find where a table starts, if the line above its data is split into another number of cells than they are.
 
     Give the position, and the names if that line is a header whose names hold spaces.
     """
@@ -87,6 +88,9 @@ def end_of_prose(rows: Sequence[Row], pattern: Pattern) -> tuple[int, Row | None
     words = [cell for cell in rows[last] if cell]
     if widths[last] == columns or (len(words) < columns and above == [data - 1]):
         return None
+    if not spaced:  # Commas split prose too, but a header may have empty columns and stands right above its data.
+        sentences = all(len(" ".join(rows[p]).split()) > max(widths[p] + 1, 2) for p in above)
+        return (data, None) if sentences and len(above) > 1 and widths[last] < columns and last < data - 1 else None
     names = _joined(words, columns) if all(map(any, rows[last:data])) else None
     return (data, None) if names is None else (last, names)
 

@@ -26,7 +26,9 @@ _MOST_ROWS = 15  # In a block of summaries.
 _LONG = 20_000  # In a longer table, only a row that stands apart or far out is worth a pass over the data.
 _LONGEST_GROUP = 2_000
 _TRIED_RUNS = 20  # If none of the first so many odd rows is a summary, the others are not tried.
-_LABELLED_VALUE = re.compile(r"[^\W\d][^\d:=]*[:= ] *([-−]?\d+(?:[.,]\d+)?)")  # "Mean: 50.16" in one cell.
+_NUMBER = r"([-−]?\d+(?:[.,]\d+)?)"
+_LABELLED_VALUE = re.compile(rf"[^\W\d][^\d:=]*[:= ] *{_NUMBER}|{_NUMBER}(?: ?±.*| \(.*\)|[,;\t] ?[^\W\d]\D*)")
+"""A summary in one cell: "Mean: 50.16", "50.16 ± 4.25"."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def _values(column: Column) -> np.ndarray:
     values = column.values.copy() if len(stray) else column.values
     for position in stray.tolist():
         if found := _LABELLED_VALUE.fullmatch(column.text[position].as_py()):
-            values[position] = float(found[1].replace(",", ".").replace("−", "-"))
+            values[position] = float((found[1] or found[2]).replace(",", ".").replace("−", "-"))
     return values
 
 
@@ -85,13 +87,13 @@ class _Search:
         matches = (best_match(row, reference, fewest=2 if apart else 4) for reference in references)
         match = max(filter(None, matches), key=lambda each: each.weight, default=None)
         if match is not None and (match.evidence >= 1 or self.known[row]) and self._may_be_sum(row, match):
-            central = match.statistic in ("sum", "mean")
-            if self.known[row]:
-                anchors = central or apart or match.evidence >= _TELLING
-            else:
-                anchors = match.evidence >= (_TELLING if central else _TELLING + 0.5) and (
-                    central or standing >= MARKED
-                )
+            if match.statistic in ("sum", "mean"):
+                telling = 0 if self.known[row] else _TELLING
+            elif self.known[row]:
+                telling = 0 if apart else _TELLING
+            else:  # The less the label says, the more a lesser statistic must.
+                telling = _TELLING + 0.5 + max(MARKED - standing, 0)
+            anchors = match.weight > telling
             return _Scored(row, match.weight + standing - 1, match.statistic, anchors)
         if self.known[row]:
             return _Scored(row, 0.1, None)
@@ -101,7 +103,7 @@ class _Search:
         """In a series that doubles, each value is nearly the sum of those before it."""
         if match.statistic != "sum" or self.standing[row] >= ORDINARY:
             return True
-        near = ([*series.values[max(row - 1, 0) : row + 2], series.values[row]] for series in self.series)
+        near = ([*series.values[max(row - 1, 0) : row + 2].tolist(), series.values[row]] for series in self.series)
         return not any(abs(each[-1]) == 2 * abs(other) != 0 for each in near for other in each)
 
     def set_apart(self) -> list[_Scored]:

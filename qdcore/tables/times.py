@@ -25,7 +25,10 @@ _WORDED = re.compile(  # "1h 30m", "2 min 18 s", and ISO 8601's "PT1H30M".
     re.IGNORECASE,
 )
 _WORDED_SECONDS = (DAY, HOUR, 60, 1, 0.001)
-_ON_THE_HOUR = r"^([0-9]{1,2})( ?[AaPp]\.? ?[Mm]\.?)$"
+_SHORTHANDS = {
+    r"^([0-9]{1,2})( ?[AaPp]\.? ?[Mm]\.?)$": r"\1:00\2",  # "3 pm"
+    r"^([0-9]{1,3})(?: ?h ?([0-5][0-9])|:([0-5][0-9]) ?(?:h|hrs?|Uhr))$": r"\1:\2\3:00",  # "7h50", "7:50 h"
+}
 # Where the values could be either, a name may settle it.
 _DURATION_NAME = re.compile(r"\b(?:duration|elapsed|length|lap|pace|split|finish time|wait\w*|spent|taken|mm ss)\b")
 _CLOCK_NAME = re.compile(r"\b(?:clock|of day|arriv\w*|depart\w*|start|onset|bed ?time|timestamp|at)\b")
@@ -33,7 +36,7 @@ _HOURS_NAME = re.compile(r"\b(?:hours?|hrs?|hh?)\b")
 
 
 def is_time(cell: str) -> bool:
-    return bool(re.fullmatch(_COLONS, cell) or re.fullmatch(_ON_THE_HOUR, cell) or _WORDED.fullmatch(cell))
+    return any(re.fullmatch(pattern, cell) for pattern in (_COLONS, *_SHORTHANDS, _WORDED))
 
 
 def are_times(cells: Sequence[str]) -> bool:
@@ -57,7 +60,10 @@ def read_times(name: str, text: pa.StringArray, declared: str | None, setting: s
     """`declared` is what the format says of the column, and `setting` what the user says of the file."""
     encoded = text.dictionary_encode()  # A day has only so many seconds, so a long column repeats them.
     codes, text = as_numpy(encoded.indices), encoded.dictionary
-    parts = pc.extract_regex(pc.replace_substring_regex(text, _ON_THE_HOUR, r"\1:00\2"), f"^(?:{_COLONS})$")
+    written = text
+    for pattern, full in _SHORTHANDS.items():
+        written = pc.replace_substring_regex(written, pattern, full)
+    parts = pc.extract_regex(written, f"^(?:{_COLONS})$")
     found = as_numpy(parts.is_valid())
 
     def has(field: str) -> np.ndarray:
@@ -101,12 +107,12 @@ def read_times(name: str, text: pa.StringArray, declared: str | None, setting: s
 
 
 def _seems_clock(hours: np.ndarray, words: str, *, padded: bool) -> bool:
-    """Clocks reach the afternoon, or show a morning with two digits. Stopwatches stay nearer zero."""
+    """Clocks reach the afternoon, or show a morning with two digits. Stopwatches stay nearer zero, bar their total."""
     if _DURATION_NAME.search(words):
         return False
     if _CLOCK_NAME.search(words):
         return True
-    return bool(hours.max() >= 12 or (padded and hours.min() >= 5))
+    return bool(np.quantile(hours, 0.9, method="higher") >= 12 or (padded and hours.min() >= 5))
 
 
 def _worded_seconds(text: pa.StringArray, among: np.ndarray) -> np.ndarray:

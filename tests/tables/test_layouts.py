@@ -38,13 +38,14 @@ def test_quoted_cells_over_several_lines(note, order, separator):
         ["Who,What is your weight?,How tall are you?", '"{""Id"":""a""}","{""Id"":""b""}","{""Id"":""c""}"'],
         [",kg,cm", ",Avg,Avg"],
         ["text,float,int"],
+        ["", ",kg,cm"],
     ],
 )
 @pytest.mark.parametrize("title", [[], ["Trial of the spring", ""]])
 def test_rows_under_the_names(extra, title):
     selection = read(csv(*title, "id,x,y", *extra, *ROWS)).select()
     assert selection.data.to_dict("list") == BOTH
-    assert len(selection.dropped) == len(extra) + bool(title)
+    assert len(selection.dropped) == sum(map(bool, extra)) + bool(title)
 
 
 @pytest.mark.parametrize("unit", ["MPa", "grams", "mmol/L"])
@@ -96,6 +97,16 @@ def test_names_that_cannot_be_placed_are_never_shifted():
         read(text, header=True)
 
 
+def test_prose_above_numbers_with_commas():
+    text = csv("Measured in spring, summer and fall, by us", "More words here", "", *zip(WEIGHTS, HEIGHTS, strict=True))
+    assert list(values(text).values()) == [WEIGHTS, HEIGHTS]
+
+
+def test_a_letter_for_a_value_is_not_a_unit():
+    with pytest.raises(InputError, match='"T" in row 2'):
+        read(csv("rain", "T", "1.2", "0.4")).select()
+
+
 def test_units_under_spaced_names():
     assert values(csv("id x y", "kg cm", *(" ".join(map(str, row)) for row in ROWS))) == BOTH
 
@@ -127,6 +138,10 @@ def test_json_keyed_by_id(keys, wrap):
     rows = {key: {"x": x, "y": y} for key, x, y in zip(keys, WEIGHTS, HEIGHTS, strict=True)}
     assert values(json.dumps(wrap(rows))) == BOTH
     assert values(json.dumps(dict(zip(keys, WEIGHTS, strict=True)))) == {"value": WEIGHTS}
+
+
+def test_json_lists_keyed_by_id():
+    assert list(values(json.dumps({key: row for key, *row in ROWS})).values()) == [WEIGHTS, HEIGHTS]
 
 
 def test_json_columns_keyed_by_id_stay_columns():

@@ -30,6 +30,18 @@ def test_one_shared_unit(form, mark, header):
     assert "was read as 50.9" in selection.notes[-1]
 
 
+@pytest.mark.parametrize(
+    ("written", "message"),
+    [
+        (["0.5 U", "0.5 U", "1.2"], "below that limit"),
+        ([f"pH {value / 10:.2f}" for value in WEIGHTS], "neither numbers"),
+    ],
+)
+def test_measurements_in_an_unknown_notation_are_not_categories(written, message):
+    with pytest.raises(InputError, match=message):
+        read(cells(*written)).select()
+
+
 def test_spellings_of_one_unit():
     assert values(cells("1 day", "3 days", "NA", "12 Days", "5")) == {"x": [1, 3, 12, 5]}
 
@@ -84,6 +96,7 @@ def test_durations_are_seconds(written, seconds, header):
         (["7:30", "14:45", "24:00"], [7.5, 14.75, 24]),
         (["06:30:00", "07:45:00", "09:00:36"], [6.5, 7.75, 9.01]),
         (["7:30 AM", "12:15 am", "12:45 PM", "3 pm"], [7.5, 0.25, 12.75, 15]),
+        (["07h30", "14h45", "9:15 Uhr"], [7.5, 14.75, 9.25]),
         (["7 pm", "8 pm", "11 pm"], [19, 20, 23]),
     ],
 )

@@ -69,6 +69,10 @@ PIECES = [
     "inf",
     "---",
     "cm",
+    "<2",
+    "7:50",
+    "ND",
+    "*",
 ]
 OPTIONS = st.just(ReadOptions()) | st.builds(
     ReadOptions,

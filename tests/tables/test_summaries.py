@@ -30,6 +30,9 @@ FILES = {
     "a lone mean, rounded like the data": [*BY_ID, ("Moyenne", "50.2")],
     "a lone mean among names": [*BY_NAME, ("Moyenne", MEAN)],
     "a known word among names": [*BY_NAME, ("Average", "50.2")],
+    "a lone SD under groups": [*zip("AB" * 12, WEIGHTS, strict=True), ("Desviación", SD)],
+    "mean and SD in one cell": [*BY_ID, ("Mittel", f"{MEAN} ± {SD}")],
+    "means between replicates": batches(("Mean", np.mean), labels=list("abcdefgh" * 3)),
     "a lone SD": [*BY_ID, ("Écart-type", SD)],
     "an unexplained statistic among them": [*BY_ID, ("Media", MEAN), ("Asimetría", -0.66), ("Desv.", SD), ("IC", 1.8)],
     "a full description": [*BY_NAME, *pd.Series(W).describe().round(3).items()],
@@ -104,6 +107,13 @@ def test_the_total_of_a_table_of_values_or_classes(first):
     assert (selection.counts.sum(), selection.is_text) == (200, False)
 
 
+def test_a_total_of_durations_and_a_column_that_only_labels_it():
+    text = csv(
+        "t,", *(f"0:{int(value)}:00," for value in W), f"{int(sum(W // 1)) // 60}:{int(sum(W // 1)) % 60}:00,Summa"
+    )
+    assert (values(text), read(text).columns) == ({"t": (W // 1 * 60).tolist()}, ("t",))
+
+
 def test_a_total_beside_rates_and_a_long_table():
     rows = [(name, height, weight) for name, height, weight in zip(NAMES, HEIGHTS, WEIGHTS, strict=True)]
     assert read(csv("town,cases,rate", *rows, ("Ogółem", H.sum(), 49.1))).row_count == 24
@@ -134,6 +144,8 @@ def test_a_total_beside_rates_and_a_long_table():
         csv("rating,count", "Good,10", "Poor,20", "Average,15"),
         csv("eaten,count", "None,10", "Some,20", "All,30"),
         csv("id,x", *((label, 3 + row % 3 - 1) for row, label in enumerate(IDS)), "control,3", "blank,4"),
+        csv("rating,x", *zip(["Average", "Good", "Poor"] * 8, WEIGHTS, strict=True), ("Average", 50.2)),
+        csv("cereal,a,b,c", "Bran,70,4,1", "Oats,90,2,5", "Total Wheat,110,3,2", "Rice,120,1,0", "Corn,100,2,1"),
         columns("name,rank", NAMES[:13], range(1, 14)),
     ],
 )
