@@ -11,16 +11,18 @@ from qdcore.analyses.groups import GroupAnalysis
 from qdcore.errors import InputError, quoted
 from qdcore.figures.style import Chart
 from qdcore.foundation.types import Progress
-from qdcore.foundation.work import part
 from qdcore.inference.evidence import SCAN_RULE
 from qdcore.settings.base import BaseSettings
 from qdcore.settings.view import View
+from qdcore.settings.wording import without_flags
 from qdcore.tables import Table
 
 Decision = Literal["accept", "reject"]
 Rows = Sequence[Mapping[str, Any]]
 Tried = Sequence[tuple[BaseSettings, float]]
 """Analyses of the same data: their settled settings, and their p-values."""
+RULES = {"scan": SCAN_RULE, "all": "all-1"}
+"""The name of the rule behind the verdict, for each choice of looks."""
 STOPS_TABLE = "Across the range of DOF"
 SUPPORTED: dict[str, Decision] = {
     "no-evidence": "accept",
@@ -35,20 +37,25 @@ SUPPORTED: dict[str, Decision] = {
 class Findings:
     """Summaries only: no row of the data belongs here.
 
-    Reports store the labels of `figures` and `tables`, and later releases look them up: add, never rename.
+    Reports store the labels of `case`, `figures` and `tables`, and later releases look them up: add, never rename.
     """
 
     subject: str
     """What is being accepted or rejected, such as "the normal model"."""
     verdict: str
     outcome: str
+    reasons: Sequence[str]
+    """The sentences that follow the verdict."""
+    cautions: Mapping[str, str]
+    columns: Sequence[str]
+    case: Mapping[str, Rows]
+    """The tables of page one."""
     figures: Mapping[str, Any]
     tables: Mapping[str, Rows]
     remarks: Mapping[str, Sequence[str]]
     """Lists of sentences, by heading."""
     charts: Sequence[Chart]
-    rule: str = SCAN_RULE
-    """How the verdict was made."""
+    """The first two stand on page one."""
 
     @property
     def supports(self) -> Decision | None:
@@ -76,7 +83,9 @@ class Account(ABC):
     """With every default spelled out."""
     analysis: FitAnalysis | GroupAnalysis
     result: Any
-    """The scan or the comparison: `p_value`, `method`, and the `assessments` at the stops."""
+    """The scan or the comparison: `method`, and the `assessments` at the stops."""
+    p_value: float
+    """That of the verdict."""
     subject: str
     """What is being accepted or rejected."""
 
@@ -88,6 +97,18 @@ class Account(ABC):
     @abstractmethod
     def verdict(self, view: View) -> tuple[str, str]:
         """The outcome, and the same as a sentence."""
+
+    @abstractmethod
+    def reasons(self, view: View) -> list[str]:
+        """Sentences to follow the verdict, such as what carried it."""
+
+    @abstractmethod
+    def cautions(self, view: View) -> Mapping[str, str]:
+        """Reasons to doubt the verdict, by their codes."""
+
+    @abstractmethod
+    def case(self, view: View) -> dict[str, Rows]:
+        """The tables that a decision rests on, by their headings."""
 
     @abstractmethod
     def bandwidth(self, dof: float | None) -> float:
@@ -120,10 +141,18 @@ class Account(ABC):
     @abstractmethod
     def tried_row(settings: Any) -> dict[str, Any]: ...
 
+    @property
+    def rule(self) -> str:
+        return RULES[self.settings.looks]
+
+    def pictures(self, columns: tuple[int, ...], level: float) -> list[Chart]:
+        """The plain pictures, such as a histogram, that come before the method's charts in a report."""
+        return []
+
     def figures(self, assessment: Any, level: float) -> dict[str, Any]:
         effect = self.analysis.effect(level)
         return {
-            "P-value of the verdict": self.result.p_value,
+            "P-value of the verdict": self.p_value,
             "Method": self.result.method,
             "Effect size, %": effect.percent,
             "Effect size, lower limit, %": effect.low,
@@ -145,31 +174,29 @@ class Account(ABC):
         dof = self.analysis.study.at(middle).dof if view.dof is None and middle else view.dof
         return replace(view, dof=dof, drawn=drawn)
 
+    def numbers(self, view: View, others: Tried) -> dict[str, Any]:
+        """The `figures` and `tables` of the findings, which every format records. `view` must be settled."""
+        assessment = self.analysis.study.at(self.bandwidth(view.dof))
+        return {
+            "figures": self.figures(assessment, view.level),
+            "tables": {**self.summaries(view.level), self.tried_heading: self.tried_rows(others)},
+        }
+
     def findings(self, view: View, others: Tried) -> Findings:
         """`view` must be settled."""
         bandwidth, level = self.bandwidth(view.dof), view.level
         columns = tuple(self.columns.index(name) for name in view.drawn or ())
         assessment, (outcome, verdict) = self.analysis.study.at(bandwidth), self.verdict(view)
+        remarks = self.remarks(bandwidth, assessment, columns, level)
         return Findings(
             subject=self.subject,
             verdict=verdict,
             outcome=outcome,
-            figures=self.figures(assessment, level),
-            tables={**self.summaries(level), self.tried_heading: self.tried_rows(others)},
-            remarks=self.remarks(bandwidth, assessment, columns, level),
-            charts=self.charts(bandwidth, assessment, columns, level),
+            reasons=self.reasons(view),
+            cautions={code: without_flags(text) for code, text in self.cautions(view).items()},
+            columns=self.columns,
+            case=self.case(view),
+            **self.numbers(view, others),
+            remarks={heading: list(map(without_flags, each)) for heading, each in remarks.items()},
+            charts=[*self.pictures(columns, level), *self.charts(bandwidth, assessment, columns, level)],
         )
-
-    @classmethod
-    def recomputed(
-        cls, tables: Sequence[Table], inputs: Mapping[str, Any], executor: Executor | None, progress: Progress | None
-    ) -> Findings:
-        """The findings for a record's `inputs`."""
-        wanted = [cls.settings_type(**each) for each in (*inputs["others"], inputs["settings"])]
-        tried, share = [], 1 / len(wanted)
-        for k, settings in enumerate(wanted):
-            if progress is not None:
-                progress(k * share)
-            account = cls(settings, tables, executor, part(progress, k * share, (k + 1) * share))
-            tried.append((settings, account.result.p_value))
-        return account.findings(View(**inputs["view"]), tried[:-1])

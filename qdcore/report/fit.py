@@ -1,6 +1,6 @@
 """The account of a fitted model."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -27,10 +27,25 @@ class FitAccount(Account):
         self.tables, self.settings = tables, settings.settled(tables[0], study)
         self.columns = list(study.sample.columns)
         self.analysis, self.result = FitAnalysis(study), study.scan(progress)
+        self.p_value = self.result.p_value
         self.subject, self.extent = f"the {study.fit.model.words} model", f"{study.sample.n:,} rows"
 
     def verdict(self, view: View) -> tuple[str, str]:
         return self.analysis.verdict(view.level, view.tolerance)
+
+    def reasons(self, view: View) -> list[str]:
+        return []
+
+    def cautions(self, view: View) -> Mapping[str, str]:
+        return self.result.cautions
+
+    def case(self, view: View) -> dict[str, Rows]:
+        fit = self.study.fit
+        parameters = [
+            {"Parameter": name, "Value": value, "Held fixed": name in fit.fixed}
+            for name, value in self.result.assessments[0].params.items()
+        ]
+        return {"Parameters": parameters} if parameters else {}
 
     def bandwidth(self, dof: float | None) -> float:
         stops = dict(zip((each.dof for each in self.result.assessments), self.study.stops, strict=True))

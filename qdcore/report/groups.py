@@ -1,6 +1,6 @@
 """The account of a comparison of groups."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -32,12 +32,21 @@ class GroupAccount(Account):
     ) -> None:
         self.tables, self.analysis = tables, settings.analysis(tables, executor, progress)
         self.settings, self.result = settings.settled(tables[0]), self.analysis.comparison
-        self.columns = list(self.result.columns)
+        self.columns, self.p_value = list(self.result.columns), self.result.p_value
         self.extent = f"{self.result.n:,} rows in {len(self.result.sizes)} groups"
 
     def verdict(self, view: View) -> tuple[str, str]:
         p_value = self.result.p_value
         return "differ" if p_value <= view.level else "no-evidence", group_verdict(p_value, view.level)
+
+    def reasons(self, view: View) -> list[str]:
+        return []
+
+    def cautions(self, view: View) -> Mapping[str, str]:
+        return {}
+
+    def case(self, view: View) -> dict[str, Rows]:
+        return {heading: rows for heading, rows in self.summaries(view.level).items() if heading != STOPS_TABLE}
 
     def bandwidth(self, dof: float | None) -> float:
         study = self.analysis.study

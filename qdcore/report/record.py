@@ -4,7 +4,7 @@ import base64
 import hashlib
 import json
 import platform
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -16,10 +16,10 @@ from qdcore.errors import InputError
 from qdcore.inference.options import one_of
 from qdcore.inference.results import plain
 from qdcore.report.findings import Account, Findings, Tried
-from qdcore.report.page import render
+from qdcore.report.page_2 import render
 from qdcore.settings.view import View
 
-FORMAT = 1
+FORMAT = 2
 PRESENTATION = 2
 """Raise this whenever the wording of findings or the drawing of charts changes.
 
@@ -36,7 +36,7 @@ class Signature:
     decision: str
     comment: str = ""
 
-    def check(self, findings: Findings) -> None:
+    def check(self, findings: Findings, *, cautious: bool) -> None:
         one_of("decision", self.decision, DECISIONS)
         if not self.analyst.strip():
             raise InputError("A report needs the analyst's name. Enter it (--analyst).")
@@ -45,20 +45,25 @@ class Signature:
                 f'The verdict, "{findings.verdict}", does not support the decision to {self.decision}. '
                 "Add a comment that gives your reason (--comment)."
             )
+        if cautious and self.decision == "accept" and findings.cautions and not self.comment.strip():
+            raise InputError("A caution stands against this verdict. To accept, add a comment that answers it.")
 
 
-def report_html(account: Account, view: View, tried: Tried, signature: Signature) -> str:
-    """The whole report. Its `inputs` are all that it takes, beside the tables, to compute the findings again."""
+def report_html(account: Account, view: View, tried: Tried, signature: Signature, *, cautious: bool = False) -> str:
+    """The whole report. Its `inputs` are all that it takes, beside the tables, to compute the findings again.
+
+    If `cautious`, accepting under a caution needs a comment.
+    """
     view, others = account.settled(view), account.others(tried)
     inputs = {"settings": account.settings.as_dict(), "view": view, "others": [each.as_dict() for each, _ in others]}
     findings = account.findings(view, others)
-    signature.check(findings)
+    signature.check(findings, cautious=cautious)
     library = str(get_plotlyjs()).replace("\r\n", "\n")
     record = {
         "format": FORMAT,
         "presentation": PRESENTATION,
         "analysis": account.name,
-        "rule": findings.rule,
+        "rule": account.rule,
         **plain(signature),
         "time": datetime.now(UTC).isoformat(timespec="seconds"),
         "data": [
@@ -78,8 +83,7 @@ def recorded(findings: Findings) -> dict[str, Any]:
         {"title": chart.title, "reading": chart.reading, **_readable(chart.figure.to_plotly_json())}
         for chart in findings.charts
     ]
-    names = "subject", "verdict", "outcome", "figures", "tables", "remarks"
-    return {**{name: plain(getattr(findings, name)) for name in names}, "charts": charts}
+    return {**plain(replace(findings, charts=())), "charts": charts}
 
 
 def seal(record: Record) -> str:

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from qdcore.examples import EXAMPLES
-from qdcore.report import page, record
+from qdcore.report import page, page_2, record
+from qdcore.report.verify import RENDERERS
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 RIVERS = EXAMPLES["rivers"].path
@@ -31,7 +32,9 @@ def rewrite(path, change):
     """Edit the record as a careful forger would: with a fresh checksum and a page to match."""
     _, found, library = page.parse(path.read_bytes())
     change(found)
-    path.write_bytes(page.render({**found, "seal": record.seal(found)}, library).encode())
+    path.write_bytes(
+        RENDERERS.get(found["format"], page_2.render)({**found, "seal": record.seal(found)}, library).encode()
+    )
 
 
 @pytest.mark.parametrize(
@@ -96,7 +99,7 @@ def test_changed_data_are_named(sign, command, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("<td>141</td>", "<td>1410</td>", 'shows "Rows used 1410" where the record has "Rows used 141"'),
+        (">141<", ">1410<", 'shows "Rows used 1410" where the record has "Rows used 141"'),
         ('"Rows used":141', '"Rows used":1410', "Rows used: recorded as 1410, but the data give 141"),
         ("Tester", "Somebody", "checksum"),
         ("<body>", "<body><style>h1{display:none}</style>", "The page shows"),
