@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from qdcore.analyses.diagnose import FitAnalysis
+from qdcore import public
 from qdcore.cli import choices
 from qdcore.cli.choices import chosen
 from qdcore.cli.progress import progress_bar
@@ -51,21 +51,19 @@ def app(arguments: Namespace) -> None:
 
 @printed
 def assess(arguments: Namespace, job: Job) -> Result:
-    study = chosen(Settings, arguments).study(job.tables[0], job.executor)
-    return study.assess(study.bandwidth(arguments.dof, arguments.bandwidth), job.progress)
+    return _tested(public.assess, arguments, job, dof=arguments.dof, bandwidth=arguments.bandwidth)
 
 
 @printed
 def scan(arguments: Namespace, job: Job) -> Result:
-    return chosen(Settings, arguments).study(job.tables[0], job.executor).scan(job.progress)
+    return _tested(public.scan, arguments, job)
 
 
 @printed
 def diagnose(arguments: Namespace, job: Job) -> Result:
-    view, study = chosen(View, arguments), chosen(Settings, arguments).study(job.tables[0], job.executor)
-    bandwidth = study.bandwidth(view.dof, arguments.bandwidth)
-    study.scan(job.progress)
-    return FitAnalysis(study).diagnosis(bandwidth, view.level, view.tolerance)
+    view = chosen(View, arguments)
+    judging = {"level": view.level, "tolerance": view.tolerance}
+    return _tested(public.diagnose, arguments, job, dof=view.dof, bandwidth=arguments.bandwidth, **judging)
 
 
 @printed
@@ -106,6 +104,10 @@ def verify(arguments: Namespace) -> int:
     lines = [f"Differs: {difference}" for difference in found.differences] or [verification.VERIFIED]
     print("\n".join([*lines, *note_lines(found.notes)]))
     return int(bool(found.differences))
+
+
+def _tested(test: Callable[..., Result], arguments: Namespace, job: Job, **more: object) -> Result:
+    return chosen(Settings, arguments).run(test, job.tables[0], job.executor, progress=job.progress, **more)
 
 
 def _content(name: str) -> bytes:

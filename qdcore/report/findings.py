@@ -11,7 +11,8 @@ from qdcore.analyses.groups import GroupAnalysis
 from qdcore.errors import InputError, quoted
 from qdcore.figures.style import Chart
 from qdcore.foundation.types import Progress
-from qdcore.inference.evidence import SCAN_RULE
+from qdcore.inference.evidence import ALL_RULE, SCAN_RULE
+from qdcore.inference.wording import sentence
 from qdcore.settings.base import BaseSettings
 from qdcore.settings.view import View
 from qdcore.settings.wording import without_flags
@@ -21,7 +22,7 @@ Decision = Literal["accept", "reject"]
 Rows = Sequence[Mapping[str, Any]]
 Tried = Sequence[tuple[BaseSettings, float]]
 """Analyses of the same data: their settled settings, and their p-values."""
-RULES = {"scan": SCAN_RULE, "all": "all-1"}
+RULES = {"scan": SCAN_RULE, "all": ALL_RULE}
 """The name of the rule behind the verdict, for each choice of looks."""
 STOPS_TABLE = "Across the range of DOF"
 SUPPORTED: dict[str, Decision] = {
@@ -84,6 +85,10 @@ class Account(ABC):
     analysis: FitAnalysis | GroupAnalysis
     result: Any
     """The scan or the comparison: `method`, and the `assessments` at the stops."""
+    looks: Mapping[str, float]
+    """The p-value of each look that went into the verdict."""
+    reason: str
+    """What the strongest look found, as a clause."""
     p_value: float
     """That of the verdict."""
     subject: str
@@ -97,10 +102,6 @@ class Account(ABC):
     @abstractmethod
     def verdict(self, view: View) -> tuple[str, str]:
         """The outcome, and the same as a sentence."""
-
-    @abstractmethod
-    def reasons(self, view: View) -> list[str]:
-        """Sentences to follow the verdict, such as what carried it."""
 
     @abstractmethod
     def cautions(self, view: View) -> Mapping[str, str]:
@@ -145,6 +146,12 @@ class Account(ABC):
     def rule(self) -> str:
         return RULES[self.settings.looks]
 
+    def reasons(self, view: View) -> list[str]:
+        """Sentences to follow the verdict."""
+        if self.p_value > view.level:
+            return [f"That is not proof {self.unproved}."]
+        return [sentence(self.reason)] if self.reason else []
+
     def pictures(self, columns: tuple[int, ...], level: float) -> list[Chart]:
         """The plain pictures, such as a histogram, that come before the method's charts in a report."""
         return []
@@ -153,6 +160,7 @@ class Account(ABC):
         effect = self.analysis.effect(level)
         return {
             "P-value of the verdict": self.p_value,
+            **{f"P-value of the look, {name}": p for name, p in self.looks.items() if len(self.looks) > 1},
             "Method": self.result.method,
             "Effect size, %": effect.percent,
             "Effect size, lower limit, %": effect.low,

@@ -26,15 +26,13 @@ class FitAccount(Account):
         self.study = study = settings.study(tables[0], executor)
         self.tables, self.settings = tables, settings.settled(tables[0], study)
         self.columns = list(study.sample.columns)
-        self.analysis, self.result = FitAnalysis(study), study.scan(progress)
-        self.p_value = self.result.p_value
+        verdict = study.verdict(progress)
+        self.p_value, self.looks, self.reason = verdict.p_value, verdict.looks, verdict.reason
+        self.analysis, self.result = FitAnalysis(study), study.scan()
         self.subject, self.extent = f"the {study.fit.model.words} model", f"{study.sample.n:,} rows"
 
     def verdict(self, view: View) -> tuple[str, str]:
         return self.analysis.verdict(view.level, view.tolerance)
-
-    def reasons(self, view: View) -> list[str]:
-        return []
 
     def cautions(self, view: View) -> Mapping[str, str]:
         return self.result.cautions

@@ -33,14 +33,12 @@ class GroupAccount(Account):
         self.tables, self.analysis = tables, settings.analysis(tables, executor, progress)
         self.settings, self.result = settings.settled(tables[0]), self.analysis.comparison
         self.columns, self.p_value = list(self.result.columns), self.result.p_value
+        self.looks, self.reason = {}, ""
         self.extent = f"{self.result.n:,} rows in {len(self.result.sizes)} groups"
 
     def verdict(self, view: View) -> tuple[str, str]:
         p_value = self.result.p_value
         return "differ" if p_value <= view.level else "no-evidence", group_verdict(p_value, view.level)
-
-    def reasons(self, view: View) -> list[str]:
-        return []
 
     def cautions(self, view: View) -> Mapping[str, str]:
         return {}

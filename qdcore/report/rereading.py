@@ -31,15 +31,16 @@ def reading_note(recorded: Table, content: bytes, settings: BaseSettings) -> str
 
 def _column_faults(recorded: Table, today: Table, settings: BaseSettings) -> list[str]:
     selection = settings.select(recorded)
+    if lost := [name for name in selection.used if name not in today.columns]:
+        return [f"It saw {quoted(lost)}, but the file's columns are {quoted(today.columns)}."]
     names = [name for name in selection.data if name in today.columns]
+    if amounts := [name for name in names if (recorded.kinds[name], today.kinds[name]) == ("text", "number")]:
+        exact = pd.api.types.is_float_dtype(today.select(amounts).data.iloc[:, 0])  # Classes are good labels too.
+        return [f"It took {quoted(amounts)} as labels, but the cells are amounts."] if exact else []
     # A report spells out its columns, but those that match the old default were very likely left to it.
     by_default = names == [name for name in recorded.default_columns if name in names or name not in selection.used]
     if (selection.is_text or by_default) and (passed := [name for name in names if name in today.passed_over]):
         return [f"It took {quoted(passed)} as data.", *(without_flags(today.passed_over[name]) for name in passed[:3])]
-    amounts = [name for name in names if (recorded.kinds[name], today.kinds[name]) == ("text", "number")]
-    # Classes such as "10-19" are as good labels as any.
-    if amounts and pd.api.types.is_float_dtype(today.select(amounts[:1]).data[amounts[0]]):
-        return [f"It took {quoted(amounts)} as labels, but the cells are amounts."]
     return []
 
 
@@ -55,8 +56,15 @@ def _row_faults(old: Selection, new: Selection) -> list[str]:
     shared = before.index.intersection(after.index)
     if len(changed := shared[(before.loc[shared].to_numpy() != after.loc[shared].to_numpy()).any(axis=1)]):
         faults.append(f"It misread {_rows(changed)}.")
-    reasons = [without_flags(note) for note in new.notes if note not in old.notes]
-    return [*faults, *([f"Today's reader says: {' '.join(reasons[:3])}"] if reasons else [])]
+    # A note's later sentences are about settings, which a signed report cannot change.
+    reason = next(
+        (note.partition(". Say ")[0].rstrip(".") for note in reversed(new.notes) if _explains(note, old)), None
+    )
+    return [*faults, f"Today's reader says: {without_flags(reason)}."] if reason else faults
+
+
+def _explains(note: str, old: Selection) -> bool:
+    return note not in old.notes and "by default" not in note
 
 
 def _cells(selection: Selection) -> pd.DataFrame:

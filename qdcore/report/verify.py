@@ -113,7 +113,7 @@ def _finding_differences(record: Record, account: Account, view: View, others: T
     old, same_words = record["findings"], record.get("presentation") == PRESENTATION
     yield from value_differences("Rule", _rule(record), account.rule)
     if record["format"] == 1:
-        fresh = plain(account.numbers(view, others))
+        fresh = {"subject": account.subject, **plain(account.numbers(view, others))}
         yield from verdict_differences(record, fresh["figures"])
     else:
         fresh = recorded(account.findings(view, others))

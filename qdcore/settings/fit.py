@@ -2,10 +2,10 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from qdcore.analyses.comparison import ModelRanking, rank_models
 from qdcore.errors import InputError
@@ -17,6 +17,8 @@ from qdcore.models import find_model
 from qdcore.models.circular import TURNS
 from qdcore.settings.base import BaseSettings, as_lists
 from qdcore.tables import Selection, Table
+
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -52,11 +54,17 @@ class Settings(BaseSettings):
             angles=self.angle_unit is not None or (model is not None and model.turn > 0),
         )
 
-    def study(self, table: Table, executor: Executor | None = None) -> Study:
+    def run(self, analyse: Callable[..., Found], table: Table, executor: Executor | None, **more: Any) -> Found:
+        """Call a function that takes the data, model, kernel and options, such as `scan`."""
         selection = self.select(table)
         model = self.model or self._plainest_model(selection)
         observations = as_observations(selection.data, selection.counts, as_labels=find_model(model).labelled)
-        return Study.of(observations.noting(*selection.notes), model, self.kernel, **self._options(selection, executor))
+        return analyse(
+            observations.noting(*selection.notes), model, self.kernel, **self._options(selection, executor), **more
+        )
+
+    def study(self, table: Table, executor: Executor | None = None) -> Study:
+        return self.run(Study.of, table, executor)
 
     def ranking(
         self, table: Table, models: Sequence[str] | None, executor: Executor | None, progress: Progress | None

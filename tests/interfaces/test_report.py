@@ -168,11 +168,12 @@ def test_what_is_no_report_or_a_later_one_is_bad_input(sign, command):
     assert (status, "Upgrade" in error) == (2, True)
 
 
-def test_the_verdicts_rule_is_recorded_and_a_missing_one_is_the_scan(sign, command):
+def test_the_verdicts_rule_is_recorded_and_must_be_the_one_used(sign, command):
+    assert page.parse(sign("--looks", "all").read_bytes())[1]["rule"] == "all-1"
     path = sign()
     assert page.parse(path.read_bytes())[1]["rule"] == "scan-1"
-    rewrite(path, lambda found: found.pop("rule"))
-    assert command("verify", path, RIVERS)[0] == 0
+    rewrite(path, lambda found: found.update(rule="all-1"))
+    assert "Rule: recorded as all-1" in command("verify", path, RIVERS)[1]
     rewrite(path, lambda found: found.update(rule="scan-99"))
     status, _, error = command("verify", path, RIVERS)
     assert (status, "Upgrade" in error) == (2, True)
