@@ -80,7 +80,7 @@ def _model_options(parser: Parser) -> None:
     add("--kernel", metavar="K", help=f"default: the model's own. One of {', '.join(KERNELS)}")
     add("--scale", choices=SCALES, help="apply the kernel to normal scores, or to the data")
     add = parser.add_argument_group("rows that are not exact, or not alike").add_argument
-    add("--event", metavar="C", help="a column that is true, 1 or yes if the value was observed, and not if censored")
+    add("--event", metavar="C", help="a column that is 1 or yes if observed, not censored; or C=LABEL, as status=2")
     add("--bounds", nargs=2, metavar=("LOW", "HIGH"), help="two columns between which each value lies")
     add("--truncate", nargs=2, type=float, metavar=("LOW", "HIGH"), help="all that could be recorded; may be inf")
     add("--mass-at", nargs="+", action="extend", type=float, metavar="V", help="values with shares of their own")

@@ -5,11 +5,14 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
+
+import pandas as pd
 
 from qdcore.analyses.comparison import ModelRanking, rank_models
 from qdcore.errors import InputError
 from qdcore.foundation.intake import as_observations
+from qdcore.foundation.observations import Observations
 from qdcore.foundation.types import Progress
 from qdcore.inference.options import Options
 from qdcore.inference.study import Study
@@ -19,6 +22,7 @@ from qdcore.settings.base import BaseSettings, as_lists
 from qdcore.tables import Selection, Table
 
 Found = TypeVar("Found")
+ROW_OPTIONS = {"counts", "event", "given", "truncate", "mass_at", "serial"}
 
 
 @dataclass(frozen=True)
@@ -48,20 +52,25 @@ class Settings(BaseSettings):
             self.columns,
             counts=self.counts,
             labels=model is not None and model.labelled,
-            beside=[*filter(None, [self.event]), *(self.given or ())],
+            beside=[*self._event(table)[:1], *(self.given or ())],
             bounds=self.bounds,
             where=self.where,
             angles=self.angle_unit is not None or (model is not None and model.turn > 0),
         )
 
+    def observations(self, table: Table, selection: Selection) -> Observations:
+        """The selected rows, with the file's notes, and its other columns as context for the cautions."""
+        as_labels = find_model(self._model(selection)).labelled
+        data, rows = self._rows(table, selection)
+        return as_observations(data, as_labels=as_labels, context=table.others(selection), **rows).noting(
+            *selection.notes
+        )
+
     def run(self, analyse: Callable[..., Found], table: Table, executor: Executor | None, **more: Any) -> Found:
         """Call a function that takes the data, model, kernel and options, such as `scan`."""
         selection = self.select(table)
-        model = self.model or self._plainest_model(selection)
-        observations = as_observations(selection.data, selection.counts, as_labels=find_model(model).labelled)
-        return analyse(
-            observations.noting(*selection.notes), model, self.kernel, **self._options(selection, executor), **more
-        )
+        options = self._options(selection, executor)
+        return analyse(self.observations(table, selection), self._model(selection), self.kernel, **options, **more)
 
     def study(self, table: Table, executor: Executor | None = None) -> Study:
         return self.run(Study.of, table, executor)
@@ -70,14 +79,15 @@ class Settings(BaseSettings):
         self, table: Table, models: Sequence[str] | None, executor: Executor | None, progress: Progress | None
     ) -> ModelRanking:
         selection = self.select(table)
-        options = self._options(selection, executor)
-        return rank_models(selection.data, models, self.kernel, progress, selection.notes, **options)
+        (data, rows), options = self._rows(table, selection), self._options(selection, executor)
+        return rank_models(data, models, self.kernel, progress, selection.notes, **rows, **options)
 
     def settled(self, table: Table, study: Study) -> "Settings":
         """These settings with every default spelled out, so that a later change of default cannot move them."""
         model = study.fit.model
         return replace(
-            self.resolved(table, "counts", "event", "bounds", "given"),
+            self.resolved(table, "counts", "bounds", "given"),
+            event="=".join(self._event(table)) or None,
             columns=list(study.sample.columns),
             model=model.name,
             angle_unit=self.angle_unit or next((unit for unit, turn in TURNS.items() if turn == model.turn), None),
@@ -85,14 +95,27 @@ class Settings(BaseSettings):
             scale=study.procedure.scale,
         )
 
-    def _plainest_model(self, selection: Selection) -> str:
-        if selection.is_text:
-            return "categorical"
-        return "normal" if self.unit(selection) is None else "circular-uniform"
+    def _model(self, selection: Selection) -> str:
+        """Without a choice, the plainest for the kind of data."""
+        plainest = "normal" if self.unit(selection) is None else "circular-uniform"
+        return self.model or ("categorical" if selection.is_text else plainest)
 
-    def _options(self, selection: Selection, executor: Executor | None) -> Options:
-        found = {"counts": selection.counts, "angle_unit": self.unit(selection), "executor": executor}
-        return cast(Options, self.among(Options.__annotations__) | found)
+    def _event(self, table: Table) -> list[str]:
+        """The event's column, and then the status that means "observed", if it was given as "status=2"."""
+        if self.event is None:
+            return []
+        name, *status = [self.event] if self.event in table.columns else self.event.rsplit("=", 1)
+        return [table.resolve(name), *status]
+
+    def _rows(self, table: Table, selection: Selection) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """The data beside the columns that have other parts, and the options that say how to take them."""
+        named = {"event": "=".join(self._event(table)) or None, "given": self.resolved(table, "given").given}
+        data = pd.concat([selection.data, selection.beside], axis=1) if selection.beside.shape[1] else selection.data
+        return data, self.among(ROW_OPTIONS) | named | {"counts": selection.counts}
+
+    def _options(self, selection: Selection, executor: Executor | None) -> dict[str, Any]:
+        own = self.among(Options.__annotations__.keys() - ROW_OPTIONS)
+        return own | {"angle_unit": self.unit(selection), "executor": executor}
 
 
 def parse_parameter(name: str, text: str) -> Any:
