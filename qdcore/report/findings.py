@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal
 
 from qdcore.analyses.diagnose import FitAnalysis
 from qdcore.analyses.groups import GroupAnalysis
+from qdcore.cautions.base import Caution, sentences
 from qdcore.errors import InputError, quoted
 from qdcore.figures.style import Chart
 from qdcore.foundation.types import Progress
@@ -104,8 +105,8 @@ class Account(ABC):
         """The outcome, and the same as a sentence."""
 
     @abstractmethod
-    def cautions(self, view: View) -> Mapping[str, str]:
-        """Reasons to doubt the verdict, by their codes."""
+    def doubts(self, view: View) -> Sequence[Caution]:
+        """Reasons to doubt the verdict."""
 
     @abstractmethod
     def case(self, view: View) -> dict[str, Rows]:
@@ -201,7 +202,7 @@ class Account(ABC):
             verdict=verdict,
             outcome=outcome,
             reasons=self.reasons(view),
-            cautions={code: without_flags(text) for code, text in self.cautions(view).items()},
+            cautions={code: without_flags(text) for code, text in sentences(self.doubts(view)).items()},
             columns=self.columns,
             case=self.case(view),
             **self.numbers(view, others),

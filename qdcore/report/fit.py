@@ -1,10 +1,11 @@
 """The account of a fitted model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
 from qdcore.analyses.diagnose import FitAnalysis
+from qdcore.cautions.base import Caution
 from qdcore.figures import study as charts
 from qdcore.figures.style import Chart
 from qdcore.foundation.types import Progress
@@ -34,8 +35,8 @@ class FitAccount(Account):
     def verdict(self, view: View) -> tuple[str, str]:
         return self.analysis.verdict(view.level, view.tolerance)
 
-    def cautions(self, view: View) -> Mapping[str, str]:
-        return self.result.cautions
+    def doubts(self, view: View) -> Sequence[Caution]:
+        return self.study.cautions
 
     def case(self, view: View) -> dict[str, Rows]:
         fit = self.study.fit

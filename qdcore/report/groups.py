@@ -1,10 +1,11 @@
 """The account of a comparison of groups."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
 from qdcore.analyses.groups import GroupAnalysis
+from qdcore.cautions.base import Caution
 from qdcore.figures import groups as charts
 from qdcore.figures.style import Chart
 from qdcore.foundation.types import Progress
@@ -40,8 +41,8 @@ class GroupAccount(Account):
         p_value = self.result.p_value
         return "differ" if p_value <= view.level else "no-evidence", group_verdict(p_value, view.level)
 
-    def cautions(self, view: View) -> Mapping[str, str]:
-        return {}
+    def doubts(self, view: View) -> Sequence[Caution]:
+        return ()
 
     def case(self, view: View) -> dict[str, Rows]:
         return {heading: rows for heading, rows in self.summaries(view.level).items() if heading != STOPS_TABLE}
