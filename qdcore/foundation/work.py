@@ -2,8 +2,10 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +15,7 @@ from qdcore.foundation.types import Array, Progress
 Result = TypeVar("Result")
 IN_FLIGHT = 64
 PULSE_SECONDS = 0.25  # While an executor works, `progress` gets a chance to interrupt this often.
+_LISTENER: ContextVar[Callable[[], object] | None] = ContextVar("listener", default=None)
 
 
 def run_tasks(
@@ -73,6 +76,22 @@ def part(progress: Progress | None, start: float, stop: float) -> Progress | Non
     if progress is None:
         return None
     return lambda done: progress(start + done * (stop - start))
+
+
+@contextmanager
+def interruptible(listener: Callable[[], object]) -> Iterator[None]:
+    """Call `listener` at each `pulse` in this thread. An exception from it abandons the work."""
+    token = _LISTENER.set(listener)
+    try:
+        yield
+    finally:
+        _LISTENER.reset(token)
+
+
+def pulse(*_: object) -> None:
+    """A chance to abandon work of unknown length, such as a search for a maximum. It serves as SciPy's `callback`."""
+    if (listener := _LISTENER.get()) is not None:
+        listener()
 
 
 class Countdown:

@@ -13,7 +13,7 @@ import streamlit as st
 
 from qdcore.cluster import SCHEDULER_VARIABLE, Cluster
 from qdcore.foundation.types import Progress
-from qdcore.foundation.work import Countdown
+from qdcore.foundation.work import Countdown, interruptible
 
 Value = TypeVar("Value")
 QUIET_SECONDS = 0.4
@@ -23,7 +23,8 @@ PULSE_SECONDS = 0.1  # between two looks at whether the visitor has moved on
 def kept(shelf: str, key: Hashable, make: Callable[[], Value], most: int) -> Value:
     """`make()`, computed once. Each shelf keeps only the `most` last used."""
     entries: dict[Hashable, Any] = st.session_state.setdefault(f"shelf {shelf}", {})
-    with _turn((shelf, key)):
+    # Reading the session stops a run that a changed control has replaced.
+    with _turn((shelf, key)), interruptible(lambda: st.session_state.get("begun")):
         entries[key] = value = entries.pop(key) if key in entries else make()
     for old in list(entries)[:-most]:
         entries.pop(old, None)
@@ -37,7 +38,6 @@ def _turn(work: Hashable) -> Iterator[None]:
     A changed control starts a new run at once, but the old one stops only when it next touches Streamlit.
     """
     finished = threading.Event()
-    # Reading the session is also what stops this run, if the visitor has moved on again.
     while (earlier := (begun := st.session_state.setdefault("begun", {})).setdefault(work, finished)) is not finished:
         earlier.wait(PULSE_SECONDS)
     try:

@@ -122,3 +122,22 @@ def test_the_dashboard_passes_over_a_busy_port_and_says_where_it_is(command, mon
     port = int(dict(flag.split("=") for flag in flags)["--server.port"])
     assert (status, port in (0, busy)) == (0, False)
     assert f"http://127.0.0.1:{port} " in output
+
+
+def test_help_and_version_import_nothing_slow():
+    script = (
+        "import sys, contextlib, qdcore.cli\n"
+        "for flag in ('--help', '--version'):\n"
+        "    with contextlib.suppress(SystemExit): qdcore.cli.main([flag])\n"
+        "print(sorted({'numpy', 'pandas', 'scipy', 'plotly', 'streamlit'} & set(sys.modules)))"
+    )
+    *_, version, imported = subprocess.check_output([sys.executable, "-c", script], text=True).splitlines()
+    assert (version.startswith("qdcore "), imported) == (True, "[]")
+
+
+def test_the_public_names_import_as_ever():
+    names = {}
+    exec("from qdcore import *", names)
+    assert names["scan"] is qdcore.scan
+    assert set(qdcore.__all__) == names.keys() - {"__builtins__"} <= set(dir(qdcore))
+    assert not hasattr(qdcore, "nonesuch")

@@ -17,7 +17,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from qdcore.cli.progress import progress_bar
-from qdcore.foundation.work import Countdown
+from qdcore.foundation.work import Countdown, pulse
 from qdcore.ui import state
 
 ROOT = Path(__file__).parents[2]
@@ -147,3 +147,14 @@ def test_a_new_run_of_a_page_does_not_repeat_work_in_hand(monkeypatch, abandoned
             second.result(0.3)
         release.set()
         assert second.result(60) == ("second" if abandoned else "first")
+
+
+def test_a_pulse_stops_the_work_of_a_run_that_was_replaced(monkeypatch):
+    class Replaced(dict):
+        def get(self, _):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(state, "st", SimpleNamespace(session_state=Replaced()))
+    with pytest.raises(KeyboardInterrupt):
+        state.kept("shelf", "key", pulse, 1)
+    assert (pulse(), state.kept("shelf", "key", lambda: "made", 1)) == (None, "made")
