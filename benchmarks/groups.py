@@ -42,15 +42,35 @@ SPLITS = [
     ("70% zeros", (500, 5000, 20_000), "spectral"),
 ]
 SHIFTS = [(1, (100, 100), 0.0), (1, (100, 100), 0.5), (1, (20, 200), 1.0), (4, (40, 40, 40), 1.5)]
-ROWS = 50  # in each group of the power table
+DESIGNS = [(1, 50), (4, 50), (8, 50), (2, 150)]  # columns, and rows in each group
+
+
+def _some(rng, x, share):
+    return rng.random((len(x), 1)) < share
+
+
+def _first(x):
+    return np.arange(x.shape[1]) == 0
+
+
 ALTERNATIVES = {
     "none": lambda rng, x: x,
-    "shift of 0.6 in one column": lambda rng, x: x + 0.6 * (np.arange(x.shape[1]) == 0),
+    "shift of 0.6 in one column": lambda rng, x: x + 0.6 * _first(x),
+    "shift of 0.5, shared among the columns": lambda rng, x: x + 0.5 / np.sqrt(x.shape[1]),
     "scale of 1.4": lambda rng, x: 1.4 * x,
+    "scale of 0.55 in one column": lambda rng, x: x * np.where(_first(x), 0.55, 1),
     "correlation of 0.6": lambda rng, x: np.sqrt(0.4) * x + np.sqrt(0.6) * rng.normal(size=(len(x), 1)),
     "skewed: exponential": lambda rng, x: rng.exponential(size=x.shape) - 1,
     "two modes": lambda rng, x: np.sqrt(0.1) * x + np.sqrt(0.9) * rng.choice([-1, 1], x.shape),
+    "heavy tails: t with 3 DOF": lambda rng, x: x / np.sqrt(rng.chisquare(3, (len(x), 1))),
+    "15% of rows 3.5 away": lambda rng, x: x + 3.5 * _first(x) * _some(rng, x, 0.15),
+    "a quarter of rows in a tight cluster": lambda rng, x: np.where(_some(rng, x, 0.25), 0.15 * x + _first(x), x),
 }
+"""Each changes rows drawn from N(0, I). In groups larger than 50, only so many rows are changed as keep it hard."""
+
+
+def _changed(change, rng, x):
+    return np.where(_some(rng, x, np.sqrt(50 / len(x))), change(rng, x), x) if len(x) > 50 else change(rng, x)
 
 
 def _rng(*name):
@@ -108,19 +128,19 @@ def _calibration_row(what, data, sizes, errors):
 
 def power_rows(samples, peer_python):
     """Rejection rates against N(0, I). QuadratiK's statistic is referred to its simulated 95% point."""
-    for dimension in (1, 4):
+    for dimension, rows in DESIGNS:
         drawn = []
         for name, change in ALTERNATIVES.items():
             rng = _rng(name, dimension)
-            pairs = rng.normal(size=(samples, 2, ROWS, dimension))
+            pairs = rng.normal(size=(samples, 2, rows, dimension))
             if dimension > 1 or "correlation" not in name:
-                drawn.append((name, np.array([(x, change(rng, y)) for x, y in pairs])))
-        null = _rng("critical values", dimension).normal(size=(2 * samples, 2, ROWS, dimension))
+                drawn.append((name, np.array([(x, _changed(change, rng, y)) for x, y in pairs])))
+        null = _rng("critical values", dimension).normal(size=(2 * samples, 2, rows, dimension))
         found = ask_peer(peer_python, "two_sample.py", "power", np.concatenate([*(pairs for _, pairs in drawn), null]))
         critical = {test: np.quantile(evidence[-len(null) :], 1 - LEVEL) for test, evidence in found.items()}
         critical["energy"] = -LEVEL
         for index, (name, pairs) in enumerate(drawn):
-            own = [_study(np.vstack(pair), (ROWS, ROWS), seed).p_value() <= LEVEL for seed, pair in enumerate(pairs)]
+            own = [_study(np.vstack(pair), (rows, rows), seed).p_value() <= LEVEL for seed, pair in enumerate(pairs)]
             rates = {
                 test: float(np.mean(np.array(evidence[index * samples : (index + 1) * samples]) >= critical[test]))
                 for test, evidence in found.items()

@@ -14,7 +14,7 @@ import numpy as np
 from dcor.homogeneity import energy_test
 from QuadratiK.kernel_test import KernelTest
 
-BANDWIDTHS = (0.5, 1.0, 2.0)
+BANDWIDTHS = (0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
 
 
 def power(samples):
