@@ -10,19 +10,24 @@ from qdcore.models.categorical import Categorical
 from qdcore.models.circular import TURNS
 from qdcore.models.circular_uniform import CircularUniform
 from qdcore.models.exponential import Exponential
+from qdcore.models.extremes import GeneralisedExtremeValue, GeneralisedPareto
 from qdcore.models.gamma import Gamma
 from qdcore.models.geometric import Geometric
 from qdcore.models.gumbel import Gumbel
 from qdcore.models.laplace import Laplace
+from qdcore.models.log_logistic import LogLogistic
 from qdcore.models.logistic import Logistic
 from qdcore.models.lognormal import Lognormal
 from qdcore.models.negative_binomial import NegativeBinomial
 from qdcore.models.normal import Normal
 from qdcore.models.normal_mixture import NormalMixture
+from qdcore.models.pareto import Pareto
 from qdcore.models.poisson import Poisson
 from qdcore.models.scipy_choice import from_scipy
+from qdcore.models.sinh_arcsinh import SinhArcsinh
 from qdcore.models.spherical_uniform import SphericalUniform
 from qdcore.models.student import StudentT
+from qdcore.models.threshold import Gamma3, Lognormal3, Weibull3
 from qdcore.models.uniform import Uniform
 from qdcore.models.von_mises import VonMises
 from qdcore.models.weibull import Weibull
@@ -44,6 +49,14 @@ MODELS: dict[str, Model] = {
         Beta(),
         Uniform(),
         NormalMixture(),
+        LogLogistic(),
+        Pareto(),
+        GeneralisedExtremeValue(),
+        GeneralisedPareto(),
+        Weibull3(),
+        Lognormal3(),
+        Gamma3(),
+        SinhArcsinh(),
         Poisson(),
         Binomial(),
         NegativeBinomial(),

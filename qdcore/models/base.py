@@ -35,6 +35,8 @@ class Fit:
     """Why Theorem 4 does not hold for this fit, if it does not."""
     fewest_rows: int = 0
     """The rows that the limit law needs for this fit, where that is unusually many."""
+    reach: tuple[float, float] = (-math.inf, math.inf)
+    """The normal scores between which the parameters' scores count, where a fitted end point makes them unbounded."""
     dependence: Autoregression | None = None
     """For rows in time order, the process that their normal scores follow."""
 
@@ -204,6 +206,10 @@ class Model(ABC):
         domains = self.domains(1)
         free = tuple(name for name, domain in domains.items() if name not in fixed and not domain.whole)
         return Fit(self, {name: fixed.get(name, params[name]) for name in domains}, free, tuple(fixed))
+
+    def end_powers(self, params: Params) -> tuple[float, float]:
+        """Near a low or high end that moves with the fit, the tail goes as this power of the distance to it."""
+        return math.inf, math.inf
 
     def located(self, line: Array, params: Params) -> Params:
         """The other `params`, with the `regressed` one set by the linear predictor."""

@@ -48,6 +48,14 @@ class Gamma(Positive):
         ratio = values[:, 0] / (params["shape"] * params["scale"])
         return {"shape": np.log(np.maximum(ratio, 1e-308)), "scale": ratio - 1}
 
+    def log_pdf(self, x: Array, params: Params) -> Array:
+        y = np.maximum(x, 0) / params["scale"]
+        return np.where(
+            x < 0,
+            -np.inf,
+            special.xlogy(params["shape"] - 1, y) - y - special.gammaln(params["shape"]) - np.log(params["scale"]),
+        )
+
     def cdf(self, x: Array, params: Params) -> Array:
         """As SciPy's, without its checks of the arguments, which slow the bootstrap."""
         return special.gammainc(params["shape"], np.maximum(x, 0) / params["scale"])

@@ -85,7 +85,7 @@ class Likelihood:
         size, counts = len(self.steps), self.sample.counts
         pairs = list(itertools.combinations(range(size), 2))
         axes = np.vstack([np.eye(size), *(np.eye(size)[[a, b]].sum(axis=0) for a, b in pairs)])
-        for _ in range(5):
+        for _ in range(8):
             steps = np.minimum(self.steps, longest)
             with np.errstate(all="ignore"):
                 rows = self._rows(point, np.vstack([np.zeros(size), axes, -axes]) * steps)
@@ -100,7 +100,7 @@ class Likelihood:
                 slopes**2
             )  # Rows count by their own information, so that those with none do not lengthen the step.
             self.steps = NUDGE * np.sqrt((squares @ counts + 1e-200) / (squares**2 @ counts + 1e-200))
-            if (steps < 10 * self.steps).all():
+            if (np.abs(np.log10(steps / np.minimum(self.steps, longest))) < 1.5).all():
                 break
         else:
             return None
@@ -112,6 +112,10 @@ class Likelihood:
         across = local[0] @ self.loadings
         hessian = np.block([[(self.loadings.T * local[0, 0]) @ self.loadings, across.T], [across, local.sum(axis=2)]])
         return float(rows[0] @ counts), slopes.T, hessian
+
+    def gradient(self, local: Array) -> Array:
+        """The whole gradient, from each row's local one."""
+        return np.append((local[:, 0] * self.sample.counts) @ self.loadings, self.sample.counts @ local)
 
     def chained(self, local: Array) -> Array:
         """Each row's whole gradient (m, p), from its local one."""

@@ -38,5 +38,9 @@ class Lognormal(Positive):
         z = self.normal_scores(values[:, 0], params)
         return {"meanlog": z, "sdlog": z**2}
 
+    def log_pdf(self, x: Array, params: Params) -> Array:
+        logs = -(self.normal_scores(x, params) ** 2) / 2 - np.log(np.maximum(x, 1e-308)) - np.log(params["sdlog"])
+        return np.where(x > 0, logs - math.log(2 * math.pi) / 2, -np.inf)
+
     def normal_scores(self, x: Array, params: Params) -> Array:
         return (np.log(np.maximum(x, 1e-308)) - params["meanlog"]) / params["sdlog"]

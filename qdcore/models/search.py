@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from qdcore.errors import FitError
 from qdcore.foundation.sample import Sample
@@ -19,6 +20,11 @@ LONGEST_MOVE = 2.0
 STILL_MOVING = 0.25  # A step this long that gains nothing is on its way to infinity.
 SOFTNESS = (0.1, 3e-3, 1e-4, 3e-6)
 """A kink is rounded off over this share of the scale, ever less. For a replicate the first two are enough."""
+STEEP = 5.0  # At an end with a lower power than this, the scores' fourth moments are infinite, or nearly so.
+
+
+class _UnboundedError(FitError):
+    """The search is heading for an infinite density on a data value."""
 
 
 def fit_model(model: Model, sample: Sample, fixed: Params, start: Fit | None = None) -> Fit:
@@ -56,7 +62,7 @@ def _best_near(fit: Fit, sample: Sample, *, rough: bool) -> Fit:
             fit = climb(replace(fit, params={**fit.params, "softness": softness}), sample, softness)
         return replace(fit, params={name: value for name, value in fit.params.items() if name != "softness"})
     if model.limit is None or model.limit.name not in fit.free:
-        return model.review(climb(fit, sample))
+        return within_reach(model.review(_climb_or_space(fit, sample)), sample)
     # Newton's method would creep towards a limit for ever. So fit that first, and see whether leaving it helps.
     name, limit, trials = model.limit
     others = tuple(each for each in fit.free if each != name)
@@ -69,41 +75,84 @@ def _best_near(fit: Fit, sample: Sample, *, rough: bool) -> Fit:
     return model.review(climb(inside[int(np.nanargmax(heights))], sample))
 
 
-def climb(fit: Fit, sample: Sample, softness: float = 0.0) -> Fit:
+def _climb_or_space(fit: Fit, sample: Sample) -> Fit:
+    try:
+        return climb(fit, sample)
+    except _UnboundedError:
+        return by_spacings(fit, sample)
+
+
+def by_spacings(fit: Fit, sample: Sample) -> Fit:
+    """Where a density can be infinite at a fitted end, the likelihood is unbounded. So, as in the maximum product of
+    spacings, the most extreme exact value counts by the probabilities of the gaps on either side of it."""
+    exact = np.flatnonzero(sample.exact)
+    low = fit.model.end_powers(fit.params)[0] < math.inf
+    if len(exact) < 2:
+        raise fit.model.failure("its likelihood is infinite with an end point on a data value")
+    last, inner = exact[:2] if low else exact[:-3:-1]
+    x, counts = sample.values[:, 0], sample.counts.copy()
+    gaps = np.sort([[x[last], x[inner]], [x[last], -math.inf if low else math.inf]])
+    counts[last] = 0
+    values, counts = np.append(x, [x[last]] * 2), np.append(counts, [sample.counts[last], 1])
+    spaced = replace(sample, recording=None).like(values, counts, np.vstack([sample.ends, gaps]))
+    note = "The likelihood is unbounded at the model's end, so the value nearest to it counts by its spacings instead."
+    return replace(climb(fit, spaced, bounded=True), notes=(note,))
+
+
+def end_powers(fit: Fit) -> tuple[float, float]:
+    """A low end moves only with a free location."""
+    low, high = fit.model.end_powers(fit.params)
+    return low if fit.is_free("location") else math.inf, high
+
+
+def within_reach(fit: Fit, sample: Sample) -> Fit:
+    """Near a steep end, nearly all the information lies further out than n rows reach, and so has no effect."""
+    low, high = (power < STEEP for power in end_powers(fit))
+    last = float(special.ndtri(1 / (sample.n + 1)))
+    return replace(fit, reach=(last if low else -math.inf, -last if high else math.inf)) if low or high else fit
+
+
+def climb(fit: Fit, sample: Sample, softness: float = 0.0, *, bounded: bool = False) -> Fit:
     """Newton's method from this fit. A parameter that reaches the end of its `span` stays there, and is not free."""
     if not fit.free:
         return fit
-    likelihood = Likelihood(fit, sample)
-    point, (low, high), longest = likelihood.point, likelihood.bounds, softness / 4 or LONGEST_STEP
-    if (here := likelihood.derivatives(point, longest)) is None:
-        raise fit.model.failure("no parameters were found that make every row possible")
+    likelihood, longest = Likelihood(fit, sample), softness / 4 or LONGEST_STEP
+    point, here = likelihood.point, likelihood.derivatives(likelihood.point, longest)
+    watched = not bounded and sample.recording is None and sample.exact.any()
     for _ in range(MOST_STEPS):
-        value, gradient = (
-            here[0],
-            np.append(here[1][:, 0] * sample.counts @ likelihood.loadings, sample.counts @ here[1]),
-        )
-        moving = ~((point <= low) & (gradient < 0) | (point >= high) & (gradient > 0))
-        step = np.zeros(len(point))
-        step[moving] = _ascent(gradient[moving], here[2][np.ix_(moving, moving)])
+        if here is None or (watched and min(end_powers(likelihood.fit_at(point))) < 1):
+            break
+        value, gradient, hessian = here[0], likelihood.gradient(here[1]), here[2]
+        step, moving = _step(gradient, hessian, point <= likelihood.bounds[0], point >= likelihood.bounds[1])
         promise, length = float(gradient @ step), float(np.abs(step).max())
         if promise >= SETTLED * max(1, sample.n / 10_000):
             step *= min(1, LONGEST_MOVE / length)
-            trial = np.clip(point + step, low, high)
-            there = likelihood.derivatives(trial, longest)
-            if there is None or there[0] <= value:
-                shorter = (np.clip(point + step / 2**k, low, high) for k in range(1, MOST_HALVINGS))
-                trial = next((each for each in shorter if likelihood.value(each) > value), point)
-                there = None if trial is point else likelihood.derivatives(trial, longest)
-            if there is not None:
-                point, here = trial, there
+            trials = (np.clip(point + step / 2**k, *likelihood.bounds) for k in range(MOST_HALVINGS))
+            if (better := next((each for each in trials if likelihood.value(each) > value), None)) is not None:
+                point, here = better, likelihood.derivatives(better, longest)
                 continue
-        elif length < 1e-2:
-            point = np.clip(point + step, low, high)
+        elif (
+            length < LONGEST_STEP
+            and likelihood.value(last := np.clip(point + step, *likelihood.bounds)) > value - AS_GOOD
+        ):
+            point = last
         if promise > AS_GOOD or (length > STILL_MOVING and not softness):
             break
         held = [name for name, moves in zip(likelihood.names, moving, strict=False) if not moves]
         return replace(likelihood.fit_at(point), free=tuple(name for name in fit.free if name not in held))
-    raise fit.model.failure("its likelihood keeps rising without a maximum")
+    if watched and min(end_powers(likelihood.fit_at(point))) < 2:
+        raise _UnboundedError(str(fit.model.failure("its likelihood is infinite with an end point on a data value")))
+    raise fit.model.failure("its likelihood has no maximum that could be found")
+
+
+def _step(gradient: Array, hessian: Array, at_low: Array, at_high: Array) -> tuple[Array, Array]:
+    """The step, and which coordinates take part: not those at a bound that it, or the slope, would cross."""
+    step, moving = gradient, np.ones(len(gradient), bool)
+    for _ in range(2 if (at_low | at_high).any() else 1):
+        moving &= ~((at_low & (step < 0)) | (at_high & (step > 0)))
+        step = np.zeros(len(gradient))
+        step[moving] = _ascent(gradient[moving], hessian[np.ix_(moving, moving)])
+    return step, moving
 
 
 def _ascent(gradient: Array, hessian: Array) -> Array:

@@ -98,6 +98,10 @@ class Truncated(Univariate):
     def parameter_count(self, fit: Fit) -> int:
         return self.family.parameter_count(fit)
 
+    def end_powers(self, params: Params) -> tuple[float, float]:
+        (low, high), (below, above) = self.family.interval(params), self.family.end_powers(params)
+        return below if low >= self.low else np.inf, above if high <= self.high else np.inf
+
     def located(self, line: Array, params: Params) -> Params:
         return self.family.located(line, params)
 

@@ -40,6 +40,20 @@ class Weibull(Positive):
         )
         return {"shape": 1 / spread, "scale": math.exp(-location)}
 
+    def log_pdf(self, x: Array, params: Params) -> Array:
+        """As SciPy's, without its checks of the arguments, which slow a search."""
+        y = np.log(np.maximum(x, 1e-308)) - np.log(params["scale"])
+        logs = (
+            np.log(params["shape"] / params["scale"])
+            + (params["shape"] - 1) * y
+            - np.exp(np.minimum(params["shape"] * y, 700))
+        )
+        return np.where(x < 0, -np.inf, logs)
+
+    def sf(self, x: Array, params: Params) -> Array:
+        with np.errstate(over="ignore"):
+            return np.exp(-((np.maximum(x, 0) / params["scale"]) ** params["shape"]))
+
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
         y = params["shape"] * np.log(np.maximum(values[:, 0] / params["scale"], 1e-308))
         return {"shape": -y * np.expm1(y), "scale": np.expm1(y)}

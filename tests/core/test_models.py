@@ -25,6 +25,13 @@ SCIPY = {
     "gumbel": lambda location, scale: stats.gumbel_r(location, scale),
     "beta": lambda a, b: stats.beta(a, b),
     "uniform": lambda low, high: stats.uniform(low, high - low),
+    "log-logistic": lambda shape, scale: stats.fisk(shape, scale=scale),
+    "pareto": lambda shape, scale: stats.pareto(shape, scale=scale),
+    "gev": lambda location, scale, shape: stats.genextreme(-shape, location, scale),
+    "gpd": lambda scale, shape, threshold: stats.genpareto(shape, threshold, scale),
+    "weibull-3": lambda shape, scale, threshold: stats.weibull_min(shape, threshold, scale),
+    "lognormal-3": lambda meanlog, sdlog, threshold: stats.lognorm(sdlog, threshold, np.exp(meanlog)),
+    "gamma-3": lambda shape, scale, threshold: stats.gamma(shape, threshold, scale),
     "von-mises": lambda mean, concentration: stats.vonmises(concentration, mean),
     "wrapped-cauchy": lambda mean, concentration: stats.wrapcauchy(concentration, mean),
     "poisson": lambda mean: stats.poisson(mean),
@@ -38,7 +45,7 @@ SUBSETS = [
     for name in SMOOTH
     for size in range(len(TRUTHS[name]))
     for fixed in itertools.combinations(TRUTHS[name], size)
-    if name != "binomial" or "trials" in fixed
+    if ({"binomial": "trials", "gpd": "threshold", "pareto": "scale"}.get(name) in (None, *fixed))
 ]
 
 
@@ -88,6 +95,42 @@ def test_every_fit_is_a_maximum_whatever_is_fixed(rng, name, fixed):
     study = Study.of(Cell(name).draw(400, rng), name, params={each: TRUTHS[name][each] for each in fixed})
     assert [study.fit.params[each] for each in fixed] == [TRUTHS[name][each] for each in fixed]
     assert_maximum(study)
+
+
+@pytest.mark.parametrize("name", [name for name in SMOOTH if MODELS[name].kind == "continuous"])
+def test_each_score_is_the_slope_of_the_log_density_but_for_a_factor_and_a_constant(name):
+    fit = Study.of(Cell(name).draw(400, np.random.default_rng(1)), name).fit
+    x = fit.quantile(np.linspace(0.02, 0.98, 50))[:, None]
+    for parameter, score in zip(fit.free, fit.scores(x).T, strict=True):
+        up, down = ({**fit.params, parameter: fit.params[parameter] + step} for step in (1e-6, -1e-6))
+        slope = fit.model.log_density(x, up) - fit.model.log_density(x, down)
+        assert abs(np.corrcoef(score, slope)[0, 1]) == pytest.approx(1, abs=1e-6), parameter
+
+
+def test_sinh_arcsinh_is_its_transformation_of_a_normal(rng):
+    z, (location, scale, skew, tail) = rng.normal(size=9), TRUTHS["sinh-arcsinh"].values()
+    x = location + scale * (np.sinh(tail * (np.arcsinh(z) + skew)) - np.sinh(tail * skew)) / tail / np.cosh(tail * skew)
+    model, params = MODELS["sinh-arcsinh"], TRUTHS["sinh-arcsinh"]
+    assert model.normal_scores(x, params) == pytest.approx(z)
+    assert model.from_normal_scores(z, params) == pytest.approx(x)
+    slope = (model.cdf(x + 1e-6, params) - model.cdf(x - 1e-6, params)) / 2e-6
+    assert np.exp(model.log_pdf(x, params)) == pytest.approx(slope, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "truth"),
+    [
+        ("weibull-3", {"shape": 0.6, "scale": 2, "threshold": 5}),
+        ("gamma-3", {"shape": 0.5, "scale": 2, "threshold": 5}),
+        ("gpd", {"scale": 2, "shape": -1.3, "threshold": 0}),
+        ("gev", {"location": 1, "scale": 2, "shape": -1.3}),
+    ],
+)
+def test_an_unbounded_likelihood_gives_way_to_spacings(rng, name, truth):
+    study = Study.of(Cell(name, truth=truth).draw(2000, rng), name)
+    assert "spacings" in study.fit.notes[0]
+    assert dict(study.fit.params) == pytest.approx(truth, rel=0.12)
+    assert study.scan().p_value > 0.001
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
