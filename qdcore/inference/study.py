@@ -1,7 +1,7 @@
 """One data set, model and kernel: fitted once, and then tested at any DOF or across the range."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Unpack
@@ -9,7 +9,6 @@ from typing import Unpack
 import numpy as np
 
 from qdcore.cautions.base import Caution, sentences
-from qdcore.cautions.checks import row_cautions
 from qdcore.distances import scales_for, spectrum_source
 from qdcore.distances.base import UNTUNED, Distance, Measure
 from qdcore.errors import InputError
@@ -22,6 +21,7 @@ from qdcore.foundation.types import Array, Data, Progress
 from qdcore.foundation.work import part, report
 from qdcore.inference.adapting import adapted_kernel
 from qdcore.inference.bootstrap import Replicates, Simulator, simulate
+from qdcore.inference.doubts import Doubts
 from qdcore.inference.evidence import Evidence, Look
 from qdcore.inference.looks import Battery, Verdict, battery_for, verdict_of
 from qdcore.inference.options import METHODS, Computation, Options, options_for
@@ -98,7 +98,15 @@ class Study:
 
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:
-        return row_cautions(self.observations, self.fit) if self.cautious else ()
+        """Reasons to doubt the verdict."""
+        return self._cautions(lambda study: study.verdict().p_value)
+
+    @cached_property
+    def _doubts(self) -> Doubts:
+        return Doubts(self)
+
+    def _cautions(self, p_value: Callable[["Study"], float]) -> tuple[Caution, ...]:
+        return self._doubts.about(p_value) if self.cautious else ()
 
     def scan(self, progress: Progress | None = None) -> Scan:
         """Measure once, take each stop's p-value from its limit law or else the bootstrap, and combine them."""
@@ -107,7 +115,7 @@ class Study:
             counted, notes = self._counted_stops(part(progress, 0.1, 0.3))
             evidence, assessments, more = self._test(self.stops, counted, part(progress, 0.3, 1))
             ends, notes = (assessments[0].dof, assessments[-1].dof), [*self._standing_notes, *notes, *more]
-            cautions = sentences(self.cautions)
+            cautions = sentences(self._cautions(lambda study: study.scan().p_value))
             assessments = tuple(replace(each, cautions=cautions) for each in assessments) if cautions else assessments
             self._scan = Scan(ends, assessments, evidence.p_value, assessments[0].method, tuple(notes), cautions)
         return self._scan
@@ -126,7 +134,8 @@ class Study:
     def assess(self, bandwidth: float, progress: Progress | None = None) -> Assessment:
         self.measure(part(progress, 0, 0.3))
         (assessment,) = self._test([bandwidth], np.ones(1), part(progress, 0.3, 1))[1]
-        return replace(assessment, cautions=sentences(self.cautions))
+        cautions = self._cautions(lambda study: study.assess(study.nearest(assessment.dof)).p_value)
+        return replace(assessment, cautions=sentences(cautions))
 
     def at(self, bandwidth: float, progress: Progress | None = None) -> Assessment:
         """The scan's own result if this is one of its stops, and otherwise a fresh one."""
