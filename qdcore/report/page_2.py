@@ -31,6 +31,7 @@ LABELS = {
     "at": "Covariates' values",
     "missing": "Codes for a missing value",
     "rules": "Edition of the reading rules",
+    "Sees the rounding": "Finer than the rounding",
 }
 CONDITIONS = ("where", "counts", "by", "wide", "event", "bounds", "truncate", "mass_at", "given", "serial", "at")
 """The settings that change the question, and so stand on page one."""
@@ -56,9 +57,15 @@ figcaption, .quiet { color: #56606e; font-size: .85em }
 .chart { width: 340px; height: 270px }
 .front .chart { height: 235px }
 .trail { border-top: 2px solid #1d2430; margin-top: 2em }
+.trail .pairs tbody { display: grid; grid-template-columns: repeat(auto-fit, minmax(300px, 1fr)); column-gap: 1.5em }
+.trail .pairs tr { display: grid; grid-template-columns: 62% 38% }
+.trail .pairs th { width: auto }
+.trail .pairs .long { grid-column: 1 / -1; grid-template-columns: 30% 70% }
+.trail section:last-child { break-before: avoid }
 @page { margin: 13mm }
 @media print { body { margin: 0; padding: 0; font-size: 9.5pt } .charts { grid-template-columns: 340px 340px } .trail { break-before: page; border: 0; margin: 0 } }
 """  # noqa: E501
+SHORT_VALUE = 16  # characters. Such values stand two to a line in the trail.
 SHORT_SECTION = 25  # lines. A longer section may run over the end of a page.
 
 
@@ -145,14 +152,17 @@ def _section(heading: str, lines: Sequence[str]) -> list[str]:
 
 
 def _pairs(pairs: Record, digits: int) -> list[str]:
-    rows = [f'<tr><th scope="row">{_text(name)}</th>{_cell(name, value, digits)}</tr>' for name, value in pairs.items()]
-    return ["<table>", *rows, "</table>"]
+    def row(name: str, value: Any) -> str:
+        opening = '<tr class="long">' if len(_shown(value, digits)) > SHORT_VALUE else "<tr>"
+        return f'{opening}<th scope="row">{_text(name)}</th>{_cell(name, value, digits)}</tr>'
+
+    return ['<table class="pairs">', *(row(name, value) for name, value in pairs.items()), "</table>"]
 
 
 def _table(rows: Sequence[Record]) -> list[str]:
     if not rows:
         return ["<p>None.</p>"]
-    head = "".join(f"<th>{_text(name)}</th>" for name in rows[0])
+    head = "".join(f"<th>{_text(LABELS.get(name, name))}</th>" for name in rows[0])
     body = ["".join(_cell(name, value, _digits(value, row)) for name, value in row.items()) for row in rows]
     return [
         '<table class="grid">',

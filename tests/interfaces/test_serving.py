@@ -13,6 +13,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from packaging.requirements import Requirement
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
@@ -158,3 +159,16 @@ def test_a_pulse_stops_the_work_of_a_run_that_was_replaced(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         state.kept("shelf", "key", pulse, 1)
     assert (pulse(), state.kept("shelf", "key", lambda: "made", 1)) == (None, "made")
+
+
+@pytest.mark.parametrize(
+    ("system", "machine"),
+    [("linux", "x86_64"), ("linux", "aarch64"), ("darwin", "arm64"), ("darwin", "x86_64"), ("win32", "AMD64")],
+)
+def test_each_platform_has_one_pin_for_each_package(system, machine):
+    lines = [line for line in (ROOT / "requirements.txt").read_text().splitlines() if not line.startswith("#")]
+    pins, platform = list(map(Requirement, lines)), {"sys_platform": system, "platform_machine": machine}
+    own = [pin for pin in pins if pin.marker is None or pin.marker.evaluate(platform)]
+    assert sorted(pin.name for pin in own) == sorted({pin.name for pin in pins})
+    numba = next(pin for pin in own if pin.name == "numba")
+    assert numba.specifier.contains("0.62.1") == (platform == {"sys_platform": "darwin", "platform_machine": "x86_64"})
