@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qdcore.foundation.types import Array
+from qdcore.foundation.work import pulse
 
 MOST_ROUNDS = 1500
 NARROWEST = 1e-8  # The smallest variance of a component, as a share of the data's.
@@ -49,6 +50,7 @@ class Search:
         """EM until the mean log-likelihood settles, with Varadhan and Roland's squared extrapolation."""
         here, previous = replace(start, **self.fixed), -math.inf
         for _ in range(MOST_ROUNDS):
+            pulse()
             if (first := self._step(here)) is None or (second := self._step(first[1])) is None:
                 return None
             if second[0] - previous < tolerance:

@@ -9,6 +9,7 @@ from scipy import special
 from qdcore.errors import FitError
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
+from qdcore.foundation.work import pulse
 from qdcore.models.base import Fit, Model
 from qdcore.models.likelihood import LONGEST_STEP, Likelihood
 from qdcore.models.solvers import simplex
@@ -120,6 +121,7 @@ def climb(fit: Fit, sample: Sample, softness: float = 0.0, *, bounded: bool = Fa
     point, here = likelihood.point, likelihood.derivatives(likelihood.point, longest)
     watched = not bounded and sample.recording is None and sample.exact.any()
     for _ in range(MOST_STEPS):
+        pulse()
         if here is None or (watched and min(end_powers(likelihood.fit_at(point))) < 1):
             break
         value, gradient, hessian = here[0], likelihood.gradient(here[1]), here[2]

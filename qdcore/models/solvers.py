@@ -7,6 +7,7 @@ import numpy as np
 from scipy import optimize
 
 from qdcore.foundation.types import Array
+from qdcore.foundation.work import pulse
 from qdcore.models.base import Model
 
 Bounds = Sequence[tuple[float | None, float | None]]
@@ -50,7 +51,9 @@ def maximise(
     best = point[free]
     for _ in range(3):  # A restart clears a curvature estimate gone stale.
         options = {"ftol": 1e-16, "gtol": 1e-9, "maxiter": 500, "maxcor": 30}
-        found = optimize.minimize(loss, best, jac=True, method="L-BFGS-B", bounds=limits, options=options)
+        found = optimize.minimize(
+            loss, best, jac=True, method="L-BFGS-B", bounds=limits, options=options, callback=pulse
+        )
         best = found.x
         if np.abs(np.clip(best - found.jac, low, high) - best).max() < 1e-5:
             point[free] = best
@@ -64,7 +67,7 @@ def simplex(
     """Nelder and Mead's minimum from 0, for a loss that need not be smooth. `patience` is in trials a parameter."""
     corners = np.vstack([np.zeros(size), stride * np.eye(size)])
     options = {"initial_simplex": corners, "xatol": closeness, "fatol": flatness, "maxfev": patience * size}
-    return optimize.minimize(loss, corners[0], method="Nelder-Mead", options=options).x
+    return optimize.minimize(loss, corners[0], method="Nelder-Mead", options=options, callback=pulse).x
 
 
 def weighted_quantile(values: Array, counts: Array, share: float) -> float:

@@ -17,8 +17,9 @@ from packaging.requirements import Requirement
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
+import qdcore
 from qdcore.cli.progress import progress_bar
-from qdcore.foundation.work import Countdown, pulse
+from qdcore.foundation.work import Countdown, interruptible, pulse
 from qdcore.ui import state
 
 ROOT = Path(__file__).parents[2]
@@ -172,3 +173,12 @@ def test_each_platform_has_one_pin_for_each_package(system, machine):
     assert sorted(pin.name for pin in own) == sorted({pin.name for pin in pins})
     numba = next(pin for pin in own if pin.name == "numba")
     assert numba.specifier.contains("0.62.1") == (platform == {"sys_platform": "darwin", "platform_machine": "x86_64"})
+
+
+@pytest.mark.parametrize("model", ["t", "normal-mixture", "gev"])
+def test_a_search_for_the_fit_can_be_abandoned(model):
+    def impatient():
+        raise KeyboardInterrupt
+
+    with interruptible(impatient), pytest.raises(KeyboardInterrupt):
+        qdcore.assess(qdcore.load_example("rivers"), model)
