@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from qdcore.errors import InputError, quoted
 from qdcore.tables.footing import count_footnotes, count_totals
 from qdcore.tables.grid import HEAD_ROWS, Cells, Grid, as_numpy, utf8_bytes
-from qdcore.tables.heading import Pattern, Row, find_start, is_header, is_rule, is_units
+from qdcore.tables.heading import Pattern, Row, find_row_names, find_start, is_header, is_rule, is_units
 from qdcore.tables.notation import simplified
 from qdcore.tables.options import (
     SET_HEADER,
@@ -122,6 +122,14 @@ class _Cutter:
             rows = [row[:_LAYOUT_COLUMNS] for row in rows]
         return simplified(rows, self.options)
 
+    def _sample(self, top: int) -> tuple[Sequence[Row], Sequence[Row], Pattern]:
+        """Give the rows from `top` on, as typed and simplified, and their pattern."""
+        typed: Sequence[Row] = self.grid.rows(range(top, min(top + self.sample_rows, self.grid.height)))
+        if self.grid.options.separator == "spaces":
+            typed = [(f"# {row[1]}", *row[2:], "") if row[0] == "#" and row[1:] else row for row in typed]
+        rows = self._simple(typed)
+        return typed, rows, Pattern.of(rows)
+
     def _cut_heading(self) -> tuple[Row, Pattern]:
         skip = self.options.skip_rows
         if skip is not None:
@@ -129,12 +137,8 @@ class _Cutter:
                 raise InputError(f"No data are left after {counted(skip, 'row')}. {SET_SKIP_ROWS} lower.")
             self.kept = self.kept[self.kept >= skip]
         top = int(self.kept[0])
-        typed: Sequence[Row] = self.grid.rows(range(top, min(top + self.sample_rows, self.grid.height)))
-        if self.grid.options.separator == "spaces":
-            typed = [(f"# {row[1]}", *row[2:], "") if row[0] == "#" and row[1:] else row for row in typed]
-        rows = self._simple(typed)
-        pattern = Pattern.of(rows)
-        named_rows = self._find_row_names(typed, top, pattern)
+        typed, rows, pattern = self._sample(top)
+        named_rows = find_row_names(self.grid, typed, top, pattern)
         start = 0 if skip is not None else find_start(rows, pattern, row_names=named_rows is not None)
         header, joined = self.options.header, None
         if named_rows is None and not self.options.first_rules:
@@ -157,9 +161,13 @@ class _Cutter:
             self.notes.append(
                 f"Row {top + start + 1}, {_shown(first)}, was taken as {taken}. {SET_HEADER} to change that."
             )
+        typed = typed[start:]
+        if start and not self.options.first_rules:  # Go on as the recorded reading will, which never sees the titles.
+            typed, rows, pattern = self._sample(top + start)
+            below = rows[1:]
         if not header:
             return [""] * len(first), pattern
-        self._cut_subheadings(below, typed[start + 1 :], pattern)
+        self._cut_subheadings(below, typed[1:], pattern)
         if start == named_rows:
             self.header_width += 1
             self.notes.append("The header is one name short, so the first column was taken as row names.")
@@ -203,28 +211,6 @@ class _Cutter:
             self._drop(self.kept[:more], "units or names", f"units or further names, starting {_shown(typed[count])}")
             count += more
         self.subheadings = () if self.options.first_rules else typed[:count]
-
-    def _find_row_names(self, rows: Sequence[Row], top: int, pattern: Pattern) -> int | None:
-        """Find a header that is one name short because, as R writes them, the rows start with their names."""
-        if self.grid.widths is None or len(rows) < 3:
-            return None
-        widths = self.grid.widths[top : top + len(rows)]
-        filled = [position for position, row in enumerate(rows) if any(row)]
-        width = widths[filled[len(filled) // 2]]
-        first = next(position for position in filled if widths[position] == width)
-        if not first or widths[first - 1] != width - 1 or is_comment(rows[first - 1][0]):
-            return None
-        header, data = rows[first - 1][: width - 1], [row for row in rows[first:] if any(row)]
-        labels = [row[0] for row in data]
-        if not header or not all(header) or pattern.words(["", *data[0][1:]]) or not data[0][width - 1]:
-            return None
-        if all(label.isdecimal() and len(label) < 16 for label in labels):
-            numbers = np.array(labels, float)
-            named = (np.diff(numbers) == 1).all() or (self.grid.quoted and len(set(labels)) == len(labels))
-        else:
-            named = len(set(labels)) == len(labels) and all(map(is_word, labels))
-            named = named and (self.grid.quoted or width > 2)
-        return first - 1 if named and any(map(is_word, header)) else None
 
     def _cut_remarks(self, names: Row, pattern: Pattern) -> None:
         """Drop comments among the data, and the repeated headers of files joined end to end."""

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
+from qdcore.tables.grid import Grid
 from qdcore.tables.spelling import MISSING, is_comment, is_number, is_value, is_word
 
 Row = Sequence[str]
@@ -199,3 +202,26 @@ def _numbers_are_names(first: Row, below: Sequence[Row], pattern: Pattern) -> bo
         return 2 * sum(cell.isdigit() for cell in cells) < len(cells)
     year = re.compile(r"(?:19|20)\d\d")
     return all(map(year.fullmatch, names)) and names == sorted(set(names)) and not any(map(year.fullmatch, cells))
+
+
+def find_row_names(grid: Grid, rows: Sequence[Row], top: int, pattern: Pattern) -> int | None:
+    """Find a header that is one name short because, as R writes them, the rows start with their names."""
+    if grid.widths is None or len(rows) < 3:
+        return None
+    widths = grid.widths[top : top + len(rows)]
+    filled = [position for position, row in enumerate(rows) if any(row)]
+    width = widths[filled[len(filled) // 2]]
+    first = next(position for position in filled if widths[position] == width)
+    if not first or widths[first - 1] != width - 1 or is_comment(rows[first - 1][0]):
+        return None
+    header, data = rows[first - 1][: width - 1], [row for row in rows[first:] if any(row)]
+    labels = [row[0] for row in data]
+    if not header or not all(header) or pattern.words(["", *data[0][1:]]) or not data[0][width - 1]:
+        return None
+    if all(label.isdecimal() and len(label) < 16 for label in labels):
+        numbers = np.array(labels, float)
+        named = (np.diff(numbers) == 1).all() or (grid.quoted and len(set(labels)) == len(labels))
+    else:
+        named = len(set(labels)) == len(labels) and all(map(is_word, labels))
+        named = named and (grid.quoted or width > 2)
+    return first - 1 if named and any(map(is_word, header)) else None

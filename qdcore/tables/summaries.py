@@ -103,7 +103,9 @@ class _Search:
         """In a series that doubles, each value is nearly the sum of those before it."""
         if match.statistic != "sum" or self.standing[row] >= ORDINARY:
             return True
-        near = ([*series.values[max(row - 1, 0) : row + 2].tolist(), series.values[row]] for series in self.series)
+        near = (
+            [*series.values[max(row - 1, 0) : row + 2].tolist(), float(series.values[row])] for series in self.series
+        )
         return not any(abs(each[-1]) == 2 * abs(other) != 0 for each in near for other in each)
 
     def set_apart(self) -> list[_Scored]:

@@ -54,6 +54,12 @@ class Table:
         return {name: each.omission for name, each in self._columns.items() if each.omission and name not in chosen}
 
     @property
+    def missing_codes(self) -> tuple[str, ...]:
+        """The texts that were taken as missing in this file, such as "NA"."""
+        found = (column.text.filter(column.missing).unique().to_pylist() for column in self._columns.values())
+        return tuple(dict.fromkeys(code for codes in found for code in codes if code))
+
+    @property
     def row_count(self) -> int:
         """Rows of data, before any are dropped for a missing value."""
         return len(self._body.rows)

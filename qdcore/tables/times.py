@@ -36,7 +36,7 @@ _HOURS_NAME = re.compile(r"\b(?:hours?|hrs?|hh?)\b")
 
 
 def is_time(cell: str) -> bool:
-    return any(re.fullmatch(pattern, cell) for pattern in (_COLONS, *_SHORTHANDS, _WORDED))
+    return any(re.fullmatch(pattern, cell) for pattern in (_COLONS, *_SHORTHANDS)) or bool(_WORDED.fullmatch(cell))
 
 
 def are_times(cells: Sequence[str]) -> bool:

@@ -102,6 +102,10 @@ def test_prose_above_numbers_with_commas():
     assert list(values(text).values()) == [WEIGHTS, HEIGHTS]
 
 
+def test_skipped_rows_have_no_say_in_what_follows():
+    assert read("- 24:00\n\n- 3 pm\n3 6\n--- 2\n#c 6\n* 3\n4 20240102\n").row_count == 4
+
+
 def test_a_letter_for_a_value_is_not_a_unit():
     with pytest.raises(InputError, match='"T" in row 2'):
         read(csv("rain", "T", "1.2", "0.4")).select()

@@ -243,6 +243,12 @@ def test_dropping_undetected_values_on_request_comes_with_a_warning():
     assert "biases the fit" in read(cells("ND", "1.5", "2.5"), missing=["ND"]).select().notes[0]
 
 
+def test_the_codes_in_use_can_be_added_to():
+    text = csv("x,y", "NA,1", "*,2", "-999,3", "1.5,", "2.5,4")
+    assert read(text).missing_codes == ("NA", "*")
+    assert values(text, missing=[*read(text).missing_codes, "-999"]) == {"x": [2.5], "y": [4]}
+
+
 def test_codes_replace_the_usual_ones():
     text = csv("g,x", "NA,k.A.", "NA,1.5", "EU,-999.0", "EU,", "NA,-999", "EU,2.5")
     selection = read(text, missing=[-999, "k.A."]).select(by="g")
