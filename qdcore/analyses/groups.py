@@ -1,16 +1,18 @@
 """Do these groups come from the same distribution?"""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
+from qdcore.cautions.base import Caution, sentences
 from qdcore.diagnosis.effect import EffectSize
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.types import Column, Data, Progress
 from qdcore.foundation.work import part, report
 from qdcore.groups.data import as_groups
-from qdcore.groups.densities import Smoother, most_telling_column
+from qdcore.groups.densities import Smoother, most_telling_column, smoother_for
 from qdcore.groups.effect import effect_size
 from qdcore.groups.pairs import MOST_PAIRED_GROUPS, compare_pairs
 from qdcore.groups.plan import METHODS
@@ -21,10 +23,11 @@ from qdcore.inference.options import Computation
 
 
 def compare_groups(
-    data: Data,
-    groups: Column,
+    data: Data | Mapping[Any, Data],
+    groups: Column | None = None,
     *,
     counts: Column | None = None,
+    angle_unit: str | None = None,
     dof: float | None = None,
     method: str | None = None,
     replicates: int = options.DEFAULT_REPLICATES,
@@ -39,9 +42,11 @@ def compare_groups(
     proof that the groups are alike; the effect size's interval says how far apart they could be.
 
     Args:
-        data: An array, list, Series or DataFrame of numbers, one observation a row.
-        groups: A label for each row, or the name of the column of `data` that holds them.
+        data: An array, list, Series or DataFrame, one observation a row: numbers, or one column of labels.
+        groups: A label for each row, or the name of the column of `data` that holds them. Without it, each column
+            of a DataFrame is a group, or each entry of a mapping from names to values.
         counts: How often each row was seen: numbers, or the name of a column.
+        angle_unit: "degrees", "radians" or "hours", if the one column holds directions or times of day.
         dof: Test at this DOF alone. Choose it before looking at the data.
         method: "permutation" or "spectral". By default, permutations unless the sample is large. Where a
             group is too small for the limit law, permutations are used regardless, with a note.
@@ -59,22 +64,25 @@ def compare_groups(
         >>> qdcore.compare_groups(qdcore.load_example("iris"), "species").p_value
         0.001
     """
-    return analyse_groups(
-        data, groups, counts, Computation(method, replicates, seed, exact, executor), dof, progress
-    ).comparison
+    computation = Computation(method, replicates, seed, exact, executor)
+    return analyse_groups(data, groups, counts, computation, dof, progress, angle_unit=angle_unit).comparison
 
 
 def analyse_groups(
-    data: Data,
-    labels: Column,
+    data: Data | Mapping[Any, Data],
+    labels: Column | None,
     counts: Column | None,
     computation: Computation,
     dof: float | None,
     progress: Progress | None,
     notes: Sequence[str] = (),
+    *,
+    angle_unit: str | None = None,
+    as_labels: bool = False,
 ) -> "GroupAnalysis":
+    """`as_labels` takes a column of number codes as labels."""
     computation, dof = computation.checked(METHODS), None if dof is None else options.positive("DOF", dof)
-    groups = as_groups(data, labels, counts)
+    groups = as_groups(data, labels, counts, angle_unit=angle_unit, as_labels=as_labels)
     main = 0.98 if len(groups.labels) == 2 else 0.5
     study = GroupStudy(groups, computation, dof, part(progress, 0, main / 2))
     if dof is not None:
@@ -95,9 +103,11 @@ def analyse_groups(
         effect=effect_size(study, 0.05),
         pairs=pairs,
         notes=(*notes, *study.notes(), *([] if pairs else [unpaired])),
+        kernel=study.kernel.name,
+        cautions=sentences(groups.cautions),
     )
     report(progress, 1.0)
-    return GroupAnalysis(study, comparison)
+    return GroupAnalysis(study, comparison, groups.cautions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +116,7 @@ class GroupAnalysis:
 
     study: GroupStudy
     comparison: GroupComparison
+    cautions: tuple[Caution, ...]
 
     @remembered
     def effect(self, level: float) -> EffectSize:
@@ -113,7 +124,7 @@ class GroupAnalysis:
 
     @remembered
     def smoother(self, columns: tuple[int, ...]) -> Smoother:
-        return Smoother(self.study, columns)
+        return smoother_for(self.study, columns)
 
     @cached_property
     def default_column(self) -> int:

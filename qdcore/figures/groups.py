@@ -48,9 +48,9 @@ def evidence(analysis: GroupAnalysis, current: GroupAssessment, level: float) ->
 def spectrum(analysis: GroupAnalysis, bandwidth: float, *, log: bool) -> Chart:
     kernel = analysis.study.kernel
     found = Spectrum.of(kernel.eigenvalues(bandwidth))
-    most = min(max(analysis.comparison.dof_range[1], found.dof), len(kernel.matrix.points))
+    most = min(max(analysis.comparison.dof_range[1], found.dof), kernel.spectrum_rows)
     chart = spectrum_chart(None, found, kernel.constant(bandwidth), most, log=log)
-    source = "the pooled rows" if kernel.matrix.whole else "a subsample"
+    source = "a subsample" if kernel.subsampled else "the pooled rows"
     return replace(chart, title="Empirical spectrum", reading=f"Each pattern's weight, from {source}.")
 
 

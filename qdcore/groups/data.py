@@ -13,12 +13,15 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
+from qdcore.cautions.base import Caution
+from qdcore.cautions.labels import similar_labels
 from qdcore.errors import InputError, listed, quoted
 from qdcore.foundation.alignment import UNLABELLED, aligned
-from qdcore.foundation.frames import as_frame, is_text, label_text
-from qdcore.foundation.intake import as_observations
+from qdcore.foundation.frames import as_frame, label_text
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
+from qdcore.groups.values import as_sample
+from qdcore.groups.wide import stacked
 
 MOST_GROUPS = 50
 MOST_ROWS = 10**9 - 1  # NumPy's hypergeometric draws stop here.
@@ -31,16 +34,21 @@ class Groups:
     pooled: Sample
     table: Array  # (m, k), whole numbers
     labels: tuple[str, ...]
+    turn: float = 0.0
+    """For angles, the length of the circle."""
+    cautions: tuple[Caution, ...] = ()
 
     @classmethod
-    def of(cls, sample: Sample, table: Array, labels: Sequence[str]) -> "Groups":
+    def of(cls, sample: Sample, table: Array, labels: Sequence[str], turn: float = 0.0) -> "Groups":
         """From counts on the rows of `sample`. Rows that no group saw are left out."""
         totals = table.sum(axis=1)
         seen = totals > 0
         table = table[seen].astype(np.int32, copy=False)
         order = sorted(range(len(labels)), key=lambda g: table[:, g].tobytes())
-        pooled = Sample(sample.values[seen], totals[seen].astype(float), sample.columns, notes=sample.notes)
-        return cls(pooled, table[:, order], tuple(labels[g] for g in order))
+        pooled = Sample(
+            sample.values[seen], totals[seen].astype(float), sample.columns, sample.labels, notes=sample.notes
+        )
+        return cls(pooled, table[:, order], tuple(labels[g] for g in order), turn)
 
     @cached_property
     def sizes(self) -> Array:
@@ -56,7 +64,7 @@ class Groups:
         return sorted(range(len(self.labels)), key=key)
 
     def only(self, chosen: Sequence[int]) -> "Groups":
-        return Groups.of(self.pooled, self.table[:, list(chosen)], [self.labels[g] for g in chosen])
+        return Groups.of(self.pooled, self.table[:, list(chosen)], [self.labels[g] for g in chosen], self.turn)
 
     def thinned(self, most: int, seed: int) -> "Groups":
         """These groups, with the largest cut at random to leave about `most` distinct rows in all."""
@@ -65,7 +73,7 @@ class Groups:
         kept = keep_probabilities(self.pooled.counts, np.ones(len(self.table)), most)[0] * self.pooled.n
         cap = optimize.brentq(lambda cap: np.minimum(self.sizes, cap).sum() - kept, 0, self.sizes.max())
         table = np.random.default_rng(seed).binomial(self.table, np.minimum(cap / self.sizes, 1))
-        return Groups.of(self.pooled, table, self.labels)
+        return Groups.of(self.pooled, table, self.labels, self.turn)
 
 
 def keep_probabilities(counts: Array, scores: Array, most: int) -> Array:
@@ -77,18 +85,21 @@ def keep_probabilities(counts: Array, scores: Array, most: int) -> Array:
     return scaled(optimize.brentq(lambda x: (1 - (1 - scaled(x)) ** counts).sum() - most, -50, 150, xtol=1e-9))
 
 
-def as_groups(data: Any, groups: Any, counts: Any = None) -> Groups:
-    """Check what the user passed and put it in canonical form. Every dropped row and group is noted."""
+def as_groups(
+    data: Any, groups: Any = None, counts: Any = None, *, angle_unit: str | None = None, as_labels: bool = False
+) -> Groups:
+    """Check what the user passed and put it in canonical form. Every dropped row, column and group is noted."""
+    notes: list[str] = []
+    if groups is None:
+        if counts is not None:
+            raise InputError("With one column for each group there are no counts. Give a label for each row instead.")
+        data, labels, notes = stacked(data)
+        groups = labels.to_numpy()
     frame = as_frame(data)
     frame, labels = _beside(frame, groups, "group labels")
     frame, frequencies = _beside(frame, np.ones(len(frame)) if counts is None else counts, "counts")
-    if words := [name for name, column in frame.items() if is_text(column) and column.notna().any()]:
-        raise InputError(
-            f"There is text in {quoted(words)}, where numbers are needed. "
-            "Compare number columns only, and give the labels as the groups."
-        )
     codes, names = _encode(labels)
-    notes, named = [], codes >= 0
+    named = codes >= 0
     if len(frame) and not named.any():
         raise InputError("Every group label is missing. Give each row the name of its group.")
     if not named.all():
@@ -98,7 +109,8 @@ def as_groups(data: Any, groups: Any, counts: Any = None) -> Groups:
             f"{'row' if len(lost) == 1 else 'rows'} {listed(lost, len(lost))}."
         )
     frame, frequencies, codes = frame[named], frequencies[named], codes[named]
-    sample = as_observations(frame, frequencies).sample
+    frame = _varying(frame, (frequencies.notna() & frequencies.ne(0)).to_numpy(bool), notes)
+    sample, turn = as_sample(frame, frequencies, angle_unit, as_labels)
     if sample.counts.sum() > MOST_ROWS:
         raise InputError("The counts add up to a billion or more, which is too many to compare. Use part of the data.")
     if len(names) > MOST_GROUPS:
@@ -110,7 +122,27 @@ def as_groups(data: Any, groups: Any, counts: Any = None) -> Groups:
     used = frame.notna().all(axis=1).to_numpy() & (weights > 0)
     table = np.zeros((len(sample.values), len(names)), np.int32)
     np.add.at(table, (sample.positions, codes[used]), weights[used].astype(np.int32))
-    return _large_enough(Groups.of(replace(sample, notes=(*notes, *sample.notes)), table, names))
+    found = _large_enough(Groups.of(replace(sample, notes=(*notes, *sample.notes)), table, names, turn))
+    cautions = [
+        *similar_labels(names, "group" if labels.name is None else str(labels.name)),
+        *similar_labels(sample.labels or (), sample.columns[0]),
+    ]
+    return replace(found, cautions=tuple(cautions))
+
+
+def _varying(frame: pd.DataFrame, counted: Array, notes: list[str]) -> pd.DataFrame:
+    """Without the columns that hold one value throughout, which cannot tell the groups apart."""
+    filled = [column[counted].dropna() for _, column in frame.items()]
+    constant = np.array([len(column) > 0 and column.eq(column.iloc[0]).all() for column in filled], bool)
+    if len(constant) and constant.all() and len(frame) > 1:
+        raise InputError(
+            f"{quoted(frame)} {'is' if len(constant) == 1 else 'are'} constant, with the same value in every group. "
+            "Choose a column whose values vary."
+        )
+    if constant.any() and not constant.all():
+        notes.append(f"Left out {quoted(frame.columns[constant])}: constant, with the same value in every group.")
+        return frame.loc[:, ~constant]
+    return frame
 
 
 def _beside(frame: pd.DataFrame, given: Any, what: str) -> tuple[pd.DataFrame, pd.Series]:

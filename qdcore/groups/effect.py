@@ -10,7 +10,6 @@ import numpy as np
 
 from qdcore.diagnosis.effect import EffectSize, noncentral_interval, reference_dof
 from qdcore.foundation.types import Array
-from qdcore.groups.pooled import KERNEL
 from qdcore.groups.study import GroupStudy
 
 VARIANCE_ROWS = 2000
@@ -24,7 +23,7 @@ def squared_effect(study: GroupStudy) -> tuple[float, float]:
     """The squared effect, from U statistics, and the ||f*||^2 that it is relative to."""
     h, sizes, n = reference_bandwidth(study), study.groups.sizes, study.kernel.n
     within, shares = np.array([each(h) for each in study.within]), sizes / n
-    own = (within - 1) / (sizes - 1)  # ||f_g*||^2
+    own = (within - study.kernel.diagonals(study.groups.table)) / (sizes - 1)  # ||f_g*||^2
     energy = max(study.kernel.pair_sum(h) / n + shares**2 @ (own - within / sizes), 1 / n**2)
     return float(_per_pair(sizes) * (shares @ own - energy) / energy), float(energy)
 
@@ -52,10 +51,9 @@ def _linear_variance(study: GroupStudy, h: float, estimate: float, energy: float
     """The estimate's variance by the delta method, and the sizes of the groups that it was estimated from."""
     part, sizes = study.groups.thinned(VARIANCE_ROWS, study.computation.seed), study.groups.sizes
     table = part.table[:, [part.labels.index(label) for label in study.groups.labels]]
-    points, seen = study.kernel.whitening.whiten(part.pooled.values), table.sum(axis=0, dtype=float)
+    seen = table.sum(axis=0, dtype=float)
     weights, shares, factor = table / seen, sizes / sizes.sum(), _per_pair(sizes)
-    blocks = np.array_split(points, len(points) // 256 + 1)
-    smoothed = np.vstack([KERNEL.matrix(block, points, h) @ weights for block in blocks])  # (m, k): K(x, F_g)
+    smoothed = study.kernel.smoothed(part.pooled.values, weights, h)
     influence = factor * smoothed - (factor + estimate) * (smoothed @ shares)[:, None]
     spread = (weights * (influence - (weights * influence).sum(axis=0)) ** 2).sum(axis=0) * seen / (seen - 1)
     # The smoothed groups are themselves noisy, which adds this much even when they are alike.

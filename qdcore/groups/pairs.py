@@ -12,13 +12,12 @@ import numpy as np
 
 from qdcore.errors import FitError
 from qdcore.foundation.types import Array, Progress
-from qdcore.foundation.whitening import sample_whitening
 from qdcore.foundation.work import part
 from qdcore.groups.data import Groups
 from qdcore.groups.effect import squared_effect
 from qdcore.groups.plan import quick_to_permute
 from qdcore.groups.results import GroupPair
-from qdcore.groups.study import GroupStudy
+from qdcore.groups.study import GroupStudy, placing
 from qdcore.inference.options import Computation
 
 MOST_PAIRED_GROUPS = 12
@@ -64,12 +63,10 @@ def _test(
     if len(pair.table) == 1:  # Both groups are one and the same value throughout.
         return 1.0, "permutation", 0.0
     try:
-        whitening = sample_whitening(pair.pooled)
+        study = GroupStudy(pair, computation, whole.dof, part(progress, 0, 0.5))
     except FitError:  # A column can be constant within two groups, and vary over them all.
-        whitening = whole.kernel.whitening
-    return _outcome(
-        GroupStudy(pair, computation, whole.dof, part(progress, 0, 0.5), whitening=whitening), part(progress, 0.5, 1)
-    )
+        study = GroupStudy(pair, computation, whole.dof, part(progress, 0, 0.5), place=placing(whole.groups))
+    return _outcome(study, part(progress, 0.5, 1))
 
 
 def _outcome(study: GroupStudy, progress: Progress | None) -> tuple[float, str, float]:

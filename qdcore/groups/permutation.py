@@ -4,7 +4,8 @@ With k - 1 orthonormal contrasts u of the groups' counts, the statistic is sum u
 formed once and multiplies the contrasts of hundreds of relabellings.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from scipy import linalg
@@ -13,24 +14,36 @@ from scipy.spatial.distance import cdist
 from qdcore.foundation.pairs import FEW_ROWS, Effort
 from qdcore.foundation.types import Array
 from qdcore.foundation.work import batches, run_tasks, stream
-from qdcore.groups.pooled import PooledKernel
+
+if TYPE_CHECKING:
+    from qdcore.groups.kernel import GroupKernel
 
 BLOCK_ROWS = 256
 MOST_COLUMNS = 500
 MOST_ENTRIES = 2**24  # in one task's matrix of contrasts
+Forms: TypeAlias = Callable[[Array], Array]
+"""Some quadratic forms (forms, c) of the contrasts (m, c). It must be picklable."""
 
 
 def permuted_statistics(
-    kernel: PooledKernel, table: Array, bandwidths: Sequence[float], replicates: int, effort: Effort
+    kernel: "GroupKernel",
+    table: Array,
+    bandwidths: Sequence[float],
+    replicates: int,
+    effort: Effort,
+    more: Sequence[Forms] = (),
 ) -> Array:
-    """(1 + replicates, bandwidths). The first row is for the observed labels, by the same arithmetic."""
-    columns = min(MOST_COLUMNS, MOST_ENTRIES // len(table))
-    means = [1 - kernel.traces(h).first for h in bandwidths]
+    """(1 + replicates, bandwidths and `more`). The first row is for the observed labels, by the same arithmetic."""
+    columns, forms = min(MOST_COLUMNS, MOST_ENTRIES // len(table)), (kernel.forms(bandwidths), *more)
     tasks = [
-        (kernel.points, table, tuple(bandwidths), means, effort.seed, batch)
-        for batch in batches(1 + replicates, max(1, columns // (table.shape[1] - 1)))
+        (forms, table, effort.seed, batch) for batch in batches(1 + replicates, max(1, columns // (table.shape[1] - 1)))
     ]
     return np.vstack(run_tasks(_run_batch, tasks, effort.executor, effort.progress))
+
+
+def contrast_basis(sizes: Array) -> Array:
+    """(k, k - 1): from each group's counts to contrasts that are orthonormal under relabelling."""
+    return linalg.null_space(np.sqrt(sizes)[None, :]) / np.sqrt(sizes)[:, None]
 
 
 def relabellings(table: Array, rng: np.random.Generator) -> Iterator[Array]:
@@ -49,21 +62,20 @@ def relabellings(table: Array, rng: np.random.Generator) -> Iterator[Array]:
         yield np.column_stack([*drawn, left])
 
 
-def _run_batch(
-    points: Array, table: Array, bandwidths: tuple[float, ...], means: list[float], seed: int, batch: range
-) -> Array:
+def _run_batch(forms: Sequence[Forms], table: Array, seed: int, batch: range) -> Array:
     rows, sizes = len(table), table.sum(axis=0)
-    basis = linalg.null_space(np.sqrt(sizes)[None, :]) / np.sqrt(sizes)[:, None]  # (k, k - 1)
+    basis = contrast_basis(sizes)
     # Among few or repeated rows, relabellings often tie, and single precision would break those ties.
     precision = np.float32 if rows > max(FEW_ROWS, 0.9 * sizes.sum()) else np.float64
     contrasts = np.empty((len(batch), len(sizes) - 1, rows), precision)
     for place, (index, drawn) in enumerate(zip(batch, relabellings(table, stream(seed, batch.start)), strict=False)):
         contrasts[place] = ((drawn if index else table) @ basis).T
-    forms = _quadratic_forms(points, np.ascontiguousarray(contrasts.reshape(-1, rows).T), bandwidths, means)
-    return np.maximum(forms.reshape(len(bandwidths), len(batch), -1).sum(axis=2).T, 0)
+    columns = np.ascontiguousarray(contrasts.reshape(-1, rows).T)
+    found = np.vstack([each(columns) for each in forms])
+    return np.maximum(found.reshape(len(found), len(batch), -1).sum(axis=2).T, 0)
 
 
-def _quadratic_forms(points: Array, contrasts: Array, bandwidths: tuple[float, ...], means: list[float]) -> Array:
+def normal_forms(points: Array, bandwidths: Sequence[float], means: Sequence[float], contrasts: Array) -> Array:
     """u'Ku for each bandwidth and each column u, from the blocks on and above the diagonal.
 
     Each u sums to 0, so the kernel's mean can be taken off first, which keeps the digits that matter.

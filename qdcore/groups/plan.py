@@ -12,9 +12,10 @@ METHODS = ("permutation", "spectral")
 PERMUTED_ROWS = 5000
 """Distinct rows that two groups can be permuted on in seconds. Each further group adds as much work again."""
 PAIRED_ROWS = 120_000
-"""Distinct rows of several columns for which every pair is taken without being asked."""
+"""Distinct rows of several columns, or angles, for which every pair is taken without being asked."""
 FEWEST_ROWS = 40
 PAIRS_PER_DOF = 25
+FEWEST_EXPECTED = 5  # of a label in a group, for the chi-square law: Cochran's rule
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ def trusted_dof(groups: Groups) -> float:
     vary: a group that is nearly all one value tells as little as a small one.
     """
     weights = groups.pooled.weights
+    if groups.pooled.labels is not None:
+        return math.inf if groups.sizes.min() * weights.min() >= FEWEST_EXPECTED else 0.0
     rows = float(groups.sizes.min() * (1 - weights @ weights))
     return rows**2 / 2 / PAIRS_PER_DOF if rows >= FEWEST_ROWS else 0.0
 
@@ -44,7 +47,7 @@ def plan(groups: Groups, method: str | None, dof: float | None, seed: int, *, ex
     if method == "permutation" or (method is None and quick_to_permute(groups)):
         return Plan("permutation", groups, ())
     dimension, notes = groups.pooled.dimension, []
-    used = groups if exact or dimension == 1 else groups.thinned(PAIRED_ROWS, seed)
+    used = groups if exact or (dimension == 1 and not groups.turn) else groups.thinned(PAIRED_ROWS, seed)
     if trusted_dof(used) >= (dof or 2 * math.comb(dimension + 1, 2)):
         chosen = "spectral"
         if method is None:

@@ -1,12 +1,9 @@
-"""The normal kernel centred by the pooled data (3.4): its traces, DOF and spectrum.
-
-Nothing here sees the labels, so every relabelling of the rows would choose the same bandwidths.
-"""
+"""The normal kernel centred by the pooled data (3.4): its traces, DOF and spectrum."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import optimize
@@ -16,7 +13,8 @@ from qdcore.foundation.memo import remembered
 from qdcore.foundation.pairs import Effort, gaussian_line_sums, pair_distances
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
-from qdcore.foundation.whitening import Whitening
+from qdcore.groups.kernel import GroupKernel
+from qdcore.groups.permutation import Forms, normal_forms
 from qdcore.groups.submatrix import PooledTraces, Submatrix
 from qdcore.kernels.normal import NormalKernel
 from qdcore.spectra.empirical import empirical_eigenvalues
@@ -37,14 +35,42 @@ def pair_sum(points: Array, counts: Array, effort: Effort) -> Callable[[float], 
     return pair_distances(points, counts, replace(effort, exact=True)).gaussian
 
 
-class PooledKernel:
-    """Figures are for a unit diagonal. What needs a matrix comes from about `most_rows` distinct rows."""
+def on_circle(turn: float, angles: Array) -> Array:
+    """Angles (m, 1) as points of the unit circle."""
+    return np.hstack([np.cos(angles * (2 * math.pi / turn)), np.sin(angles * (2 * math.pi / turn))])
 
-    def __init__(self, sample: Sample, whitening: Whitening, most_rows: int, effort: Effort) -> None:
-        self.sample, self.whitening, self.n = sample, whitening, float(sample.n)
-        self.points = whitening.whiten(sample.values)
-        self.pair_sum = pair_sum(self.points, sample.counts, effort)
+
+class PooledKernel(GroupKernel):
+    """Figures are for a unit diagonal. What needs a matrix comes from about `most_rows` distinct rows.
+
+    `place` turns values into the points between which distances are taken: it whitens them, or puts them on a circle.
+    """
+
+    name = "normal"
+
+    def __init__(self, sample: Sample, place: Callable[[Array], Array], most_rows: int, effort: Effort) -> None:
+        self.sample, self.place, self.n = sample, place, float(sample.n)
+        self.points = place(sample.values)
+        self._pair_sum = pair_sum(self.points, sample.counts, effort)
         self.matrix = Submatrix(self.points, sample.counts, most_rows, effort.seed)
+        self.spectrum_rows, self.subsampled = len(self.matrix.points), not self.matrix.whole
+
+    def pair_sum(self, h: float) -> float:
+        return self._pair_sum(h)
+
+    def within(self, counts: Array, effort: Effort) -> Callable[[float], float]:
+        return pair_sum(self.points[counts > 0], counts[counts > 0].astype(float), effort)
+
+    def diagonals(self, table: Array) -> Array:
+        return np.ones(table.shape[1])
+
+    def smoothed(self, values: Array, weights: Array, h: float) -> Array:
+        points = self.place(values)
+        blocks = np.array_split(points, len(points) // 256 + 1)
+        return np.vstack([KERNEL.matrix(block, points, h) @ weights for block in blocks])
+
+    def forms(self, bandwidths: Sequence[float]) -> Forms:
+        return partial(normal_forms, self.points, tuple(bandwidths), [1 - self.traces(h).first for h in bandwidths])
 
     def constant(self, h: float) -> float:
         return KERNEL.constant(h, self.sample.dimension)
@@ -61,11 +87,6 @@ class PooledKernel:
             second = share * variance
         first = max(first, 1e-30)
         return PooledTraces(first, max(second, 1e-18 * first**2), max(variance - second, 0) / 2)
-
-    def dof(self, h: float) -> float:
-        """(5.3)"""
-        traces = self.traces(h)
-        return traces.first**2 / traces.second
 
     @cached_property
     def _most_dof(self) -> float:
@@ -106,13 +127,12 @@ class PooledKernel:
 
     @cached_property
     def reach(self) -> tuple[float, float]:
-        """The lowest and the highest DOF. Ties set a ceiling that the kernel only approaches."""
+        """Ties set a ceiling that the kernel only approaches."""
         low, ceiling = self.dof(self._ladder[0]), self.dof(self._ladder[-1])
         return low, max(low, min(0.98 * ceiling, self._most_dof))
 
     @remembered
     def nearest(self, dof: float) -> float:
-        """The bandwidth whose DOF comes closest to this."""
         dof = min(dof, self.reach[1])
         if dof <= self.reach[0] * (1 + 1e-9):
             return self._ladder[0]
@@ -123,7 +143,7 @@ class PooledKernel:
 
     @remembered
     def eigenvalues(self, h: float) -> Array:
-        """Those of (3.4) over n, for the subsample."""
+        """For the subsample."""
         return empirical_eigenvalues(KERNEL, self.matrix.points, self.matrix.weights, h)
 
     def null_spectrum(self, h: float, sizes: Array) -> Spectrum:

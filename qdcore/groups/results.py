@@ -1,12 +1,12 @@
 """What a comparison of groups returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from qdcore.diagnosis.effect import EffectSize
 from qdcore.errors import listed
 from qdcore.foundation.types import Array
-from qdcore.inference.results import Result, note_lines, table_lines
+from qdcore.inference.results import Result, caution_lines, note_lines, table_lines
 from qdcore.inference.wording import number, p_number, p_text
 
 
@@ -20,8 +20,8 @@ class GroupAssessment(Result):
 
     dof: float
     """Spectral DOF (5.3) of the kernel centred by the pooled data, from the unbiased traces."""
-    bandwidth: float
-    """h, in units standardised on the pooled data."""
+    bandwidth: float | None
+    """h, in units standardised on the pooled data; for angles, in radii of the circle. None for labels."""
     statistic: float
     """sum n_g d_K(group g, pooled data)."""
     p_values: Mapping[str, float]
@@ -67,17 +67,20 @@ class GroupComparison(Result):
     """The typical gap between two smoothed groups, relative to the smoothed pooled data."""
     pairs: tuple[GroupPair, ...]
     notes: tuple[str, ...]
+    kernel: str = "normal"
+    cautions: Mapping[str, str] = field(default_factory=dict)
 
     def __str__(self) -> str:
         about = [
             ("Data", f"{self.n:,} rows of {', '.join(self.columns)}"),
             ("Groups", ", ".join(f"{name} ({size:,})" for name, size in self.sizes.items())),
-            ("Method", f"normal kernel, {self.method} p-values"),
+            ("Method", f"{self.kernel} kernel, {self.method} p-values"),
             ("Effect size", str(self.effect)),
         ]
         stops = [(number(each.dof), number(each.statistic), p_number(each.p_value)) for each in self.assessments]
         lines = [
             f"{group_verdict(self.p_value)} ({p_text(self.p_value)}, level 5%).",
+            *caution_lines(self.cautions),
             *table_lines(about),
             "",
             *table_lines([("DOF", "statistic", "p-value"), *stops]),

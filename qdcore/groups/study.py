@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import special
 
 from qdcore.errors import InputError
 from qdcore.foundation.memo import remembered
-from qdcore.foundation.types import Progress
-from qdcore.foundation.whitening import Whitening, sample_whitening
+from qdcore.foundation.pairs import Effort
+from qdcore.foundation.types import Array, Progress
+from qdcore.foundation.whitening import sample_whitening
 from qdcore.foundation.work import part, run_tasks
 from qdcore.groups.data import Groups
+from qdcore.groups.kernel import GroupKernel
+from qdcore.groups.pearson import PearsonKernel
 from qdcore.groups.permutation import permuted_statistics
 from qdcore.groups.plan import plan, trusted_dof
-from qdcore.groups.pooled import PooledKernel, pair_sum
+from qdcore.groups.pooled import PooledKernel, on_circle
 from qdcore.groups.results import GroupAssessment
 from qdcore.inference import options
 from qdcore.inference.evidence import Evidence, Look
@@ -29,10 +32,15 @@ MATRIX_ROWS = {"permutation": 500, "spectral": 1000}
 """The distinct rows behind the spectrum. There are more where the p-value rests on it."""
 
 
+def placing(groups: Groups) -> Callable[[Array], Array]:
+    """How these values become points. Raises FitError if the pooled rows cannot be whitened."""
+    return partial(on_circle, groups.turn) if groups.turn else sample_whitening(groups.pooled).whiten
+
+
 class GroupStudy:
     """The test of whether groups are alike. Figures here are for a kernel with a unit diagonal.
 
-    With a `dof` there is a single stop. `whitening` replaces the pooled data's own standardisation.
+    With a `dof` there is a single stop. `place` replaces the pooled data's own standardisation.
     `kernel` saves building that of the same pooled rows again.
     """
 
@@ -43,29 +51,25 @@ class GroupStudy:
         dof: float | None = None,
         progress: Progress | None = None,
         *,
-        whitening: Whitening | None = None,
-        kernel: PooledKernel | None = None,
+        place: Callable[[Array], Array] | None = None,
+        kernel: GroupKernel | None = None,
     ) -> None:
         self.computation, self.dof = computation, dof
         self.plan = plan(groups, computation.method, dof, computation.seed, exact=computation.exact)
         self.groups, self.method = self.plan.groups, self.plan.method
-        pooled, sizes = self.groups.pooled, self.groups.sizes
-        self.kernel = kernel or PooledKernel(
-            pooled,
-            whitening or sample_whitening(pooled),
-            MATRIX_ROWS[self.method],
-            computation.effort(part(progress, 0, 0.65)),
-        )
+        self.kernel = kernel or self._kernel(place, computation.effort(part(progress, 0, 0.65)))
+        sizes = self.groups.sizes
         ends = 0.65 + 0.35 * np.cumsum(np.append(0, sizes**2)) / (sizes @ sizes)
         self.within: list[Callable[[float], float]] = [
-            pair_sum(
-                self.kernel.points[counts > 0],
-                counts[counts > 0].astype(float),
-                computation.effort(part(progress, ends[g], ends[g + 1])),
-            )
+            self.kernel.within(counts, computation.effort(part(progress, ends[g], ends[g + 1])))
             for g, counts in enumerate(self.groups.table.T)
         ]
         self._tested: dict[tuple[float, ...], Evidence] = {}
+
+    def _kernel(self, place: Callable[[Array], Array] | None, effort: Effort) -> GroupKernel:
+        if self.groups.pooled.labels is not None:
+            return PearsonKernel(self.groups.pooled)
+        return PooledKernel(self.groups.pooled, place or placing(self.groups), MATRIX_ROWS[self.method], effort)
 
     @cached_property
     def reach(self) -> tuple[float, float]:
@@ -126,7 +130,7 @@ class GroupStudy:
         constant = self.kernel.constant(h)
         return GroupAssessment(
             dof=float(f"{self.kernel.dof(h):.9g}"),
-            bandwidth=h,
+            bandwidth=h or None,
             statistic=constant * self.statistic(h),
             p_values={self.method: p_value, "spectral": self._look(h).p_value},
             p_value=p_value,
@@ -138,9 +142,9 @@ class GroupStudy:
         notes = [*pooled.notes, *self.plan.notes]
         if small_sample_notes(pooled.n, pooled.dimension):
             notes.append(f"{pooled.n:,} rows are few for this many columns. Only gross differences can show.")
-        if self.dof is None and (top := self.reach[1]) < pooled.n / 5:
+        if self.dof is None and pooled.labels is None and (top := self.reach[1]) < pooled.n / 5:
             cause = "Ties in the data keep" if top == self.kernel.reach[1] else "The smallest group keeps"
-            notes.append(f"{cause} the DOF from passing {number(top)}, short of n/5.")
+            notes.append(f"{cause} the DOF from passing {number(top)}, though this many rows could bear more.")
         if self.method == "spectral":
             return notes
         if not trusted_dof(self.groups) and not self.plan.notes:

@@ -155,7 +155,9 @@ def test_the_drawn_curves_are_each_groups_smoothed_density(rng):
     analysis = analyse_groups(data, labels, None, Computation(replicates=19), None, None)
     h = analysis.study.stops[6]
     drawn = analysis.smoother((0,)).densities(h)
-    expected = stats.norm.pdf(drawn.axes[0][:, None], data[:30, 0], h * data[:, 0].std() / np.sqrt(2)).mean(axis=1)
+    expected = stats.norm.pdf(
+        drawn.axes[0][:, None], data[:30, 0], drawn.bandwidth * data[:, 0].std() / np.sqrt(2)
+    ).mean(axis=1)
     assert drawn.heights["0"] == pytest.approx(expected, abs=1e-6)
     drawn = analysis.smoother((0, 1)).densities(h)
     point = [drawn.axes[0][15], drawn.axes[1][25]]
