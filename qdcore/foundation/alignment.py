@@ -66,7 +66,7 @@ def as_column(values: Any) -> pd.Series | None:
     if values.ndim != 1 or isinstance(values, pd.MultiIndex):
         return None
     if isinstance(values, np.ma.MaskedArray):
-        values = np.where(np.ma.getmaskarray(values), None, values.data.astype(object))
+        values = np.where(np.ma.getmaskarray(values), np.nan, values.data.astype(object))
     return pd.Series(values).infer_objects().set_axis(numbered(len(values)))
 
 

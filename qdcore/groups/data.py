@@ -14,7 +14,9 @@ import pandas as pd
 from scipy import optimize
 
 from qdcore.cautions.base import Caution
+from qdcore.cautions.ends import missing_codes
 from qdcore.cautions.labels import similar_labels
+from qdcore.cautions.order import serial_within
 from qdcore.errors import InputError, listed, quoted
 from qdcore.foundation.alignment import UNLABELLED, aligned
 from qdcore.foundation.frames import as_frame, label_text
@@ -126,6 +128,8 @@ def as_groups(
     cautions = [
         *similar_labels(names, "group" if labels.name is None else str(labels.name)),
         *similar_labels(sample.labels or (), sample.columns[0]),
+        *([] if turn else missing_codes(sample)),
+        *serial_within(sample, codes[used], turn),
     ]
     return replace(found, cautions=tuple(cautions))
 

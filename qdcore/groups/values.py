@@ -17,7 +17,7 @@ MOST_LABELS = 5000
 
 
 def as_sample(frame: pd.DataFrame, counts: pd.Series, angle_unit: str | None, as_labels: bool) -> tuple[Sample, float]:
-    """The pooled rows, and the length of the circle if they are angles. Times of day are angles unless told otherwise."""
+    """The pooled rows, and the length of the circle if they are angles. Times of day are angles."""
     words = [name for name, column in frame.items() if is_text(column) and column.notna().any()]
     if words and (frame.shape[1] > 1 or angle_unit is not None):
         raise InputError(
@@ -29,8 +29,8 @@ def as_sample(frame: pd.DataFrame, counts: pd.Series, angle_unit: str | None, as
     sample = as_observations(frame, counts.to_numpy(), as_labels=as_labels or bool(words)).sample
     if sample.bounds is not None:
         raise InputError(
-            f'"{sample.columns[0]}" has bounds or classes in {sample.name_rows(~sample.exact)}, and groups are compared '
-            "on exact values. Give every row the same classes or limit, and compare those as labels."
+            f'"{sample.columns[0]}" has bounds or classes in {sample.name_rows(~sample.exact)}, and groups are '
+            "compared on exact values. Put every row into one set of classes, and compare those as labels."
         )
     if sample.labels is not None:
         if len(sample.values) > min(MOST_LABELS, 0.9 * sample.n):

@@ -86,11 +86,11 @@ class ScipyFamily(ScipyModel, Continuous):
         if (fit := super().review(fit)).irregularity:
             return fit
         moving = (np.reshape(self.nudged_ends(fit), (-1, 2)) != self.ends(fit.params)).any(axis=0)
-        if (self.end_powers(fit.params)[moving] < REGULAR_POWER).any():
+        if (self.density_powers(fit.params)[moving] < REGULAR_POWER).any():
             return replace(fit, irregularity="an end point of the model was fitted")
         return fit
 
-    def end_powers(self, params: Params) -> Array:
+    def density_powers(self, params: Params) -> Array:
         """For each end, the power of the distance to it as which the density falls. Infinite if faster than any."""
         params, powers = {**params, "loc": 0.0, "scale": 1.0}, np.full(2, np.inf)
         for side, end in enumerate(self.ends(params)):

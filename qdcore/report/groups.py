@@ -42,7 +42,7 @@ class GroupAccount(Account):
         return "differ" if p_value <= view.level else "no-evidence", group_verdict(p_value, view.level)
 
     def doubts(self, view: View) -> Sequence[Caution]:
-        return ()
+        return self.analysis.cautions
 
     def case(self, view: View) -> dict[str, Rows]:
         return {heading: rows for heading, rows in self.summaries(view.level).items() if heading != STOPS_TABLE}

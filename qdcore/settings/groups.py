@@ -44,8 +44,9 @@ class GroupSettings(BaseSettings):
     ) -> GroupAnalysis:
         computation = Computation(**self.among(Computation.__annotations__), executor=executor)
         found = self.select(tables[0]) if self.wide or self.by is not None else self._joined(tables)
+        labels = pd.Series(np.asarray(found.groups, object), found.data.index, name=self.by)
         return analyse_groups(
-            found.data, np.asarray(found.groups, object), found.counts, computation, dof, progress, found.notes
+            found.data, labels, found.counts, computation, dof, progress, found.notes, angle_unit=self.unit(found)
         )
 
     def settled(self, table: Table) -> "GroupSettings":

@@ -107,7 +107,7 @@ def test_a_long_tail_of_counts_keeps_its_probability(rng):
 def test_how_the_density_falls_to_each_end(family, shapes, powers):
     model = find_model(family)
     params = dict(zip(model.names, [*shapes, 50, 0.1], strict=True))
-    assert np.minimum(model.end_powers(params), 100) == pytest.approx(np.minimum(powers, 100), abs=1e-3)
+    assert np.minimum(model.density_powers(params), 100) == pytest.approx(np.minimum(powers, 100), abs=1e-3)
 
 
 @pytest.mark.parametrize(("shape", "regular"), [(-0.2, True), (0.2, True), (0.7, False)])

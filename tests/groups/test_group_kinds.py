@@ -27,7 +27,7 @@ def test_one_column_for_each_group(rng):
     x, y = rng.normal(size=12), rng.normal(size=20)
     long = compare(np.append(x, y), ["a"] * 12 + ["b"] * 20)
     assert compare({"a": x, "b": list(y)}) == long
-    assert compare(pd.DataFrame({"a": pd.Series(x), "b": y})) == long
+    assert compare(pd.DataFrame({"a": pd.Series(x), "b": pd.Series(y)})) == long
     holed = compare({"a": [np.nan, *x], "b": y, "c": []})
     assert holed.p_value == long.p_value
     assert holed.notes[:2] == ('Dropped row 0 of "a" for missing values.', 'Group "c" has no values: left out.')
@@ -123,3 +123,11 @@ def test_groups_that_are_spelt_alike_raise_a_caution(rng):
     assert '"colour", "Red" and "red"' in found.cautions["similar-labels"]
     assert str(found).splitlines()[1].startswith("Caution (similar-labels)")
     assert not compare(rng.normal(size=30), ["red", "blue"] * 15).cautions
+
+
+def test_correlated_rows_and_missing_codes_raise_cautions(rng):
+    walk = rng.normal(size=(2, 100)).cumsum(axis=1)
+    assert list(compare({"a": walk[0], "b": walk[1]}).cautions) == ["serial"]
+    assert list(compare({"a": rng.normal(size=50), "b": [*rng.normal(size=48), -999, -999]}).cautions) == [
+        "missing-code"
+    ]
