@@ -76,9 +76,10 @@ def test_a_value_may_lie_on_an_end_of_positive_density(rng, family, fixed, end):
         (stats.poisson, 1.5),
     ],
 )
-def test_a_value_that_cannot_occur_is_refused(model, value):
+def test_a_value_that_cannot_occur_is_refused(rng, model, value):
+    others = [1, 2, 4] * 10 if find_model(model).discrete else rng.uniform(0.1, 2, 30)
     with pytest.raises(qdcore.InputError, match=r"inside its support.*row 30"):
-        qdcore.assess([1, 2, 4] * 10 + [value], model)
+        qdcore.assess([*others, value], model)
 
 
 def test_whole_number_shapes_must_be_given():
