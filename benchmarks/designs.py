@@ -195,7 +195,9 @@ def _designs():
     for model, truth in ERRORS.items():
         yield Design("given", model, "a number and a factor", truth, regressed(), (50, 500))
         yield Design("given", model, "10 coefficients", truth, regressed(7), (100,))
-    yield Design("given", "weibull", "a number and a factor, censored", ERRORS["weibull"], regressed(censored=True), (50, 500))
+    yield Design(
+        "given", "weibull", "a number and a factor, censored", ERRORS["weibull"], regressed(censored=True), (50, 500)
+    )
 
     def ordered(remark, record, model="normal", truth=NORMAL):
         return Design("serial", model, remark, truth, record, (200, 1000))

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.browser import SCREEN, chromium, server, settle
 from benchmarks.cells import CELLS, FIXED
-from qdcore.analyses.diagnose import FitAnalysis
+from qdcore.analyses.fit_analysis import FitAnalysis
 from qdcore.figures import study as figures
 from qdcore.inference.study import Study
 from qdcore.lessons import LESSONS

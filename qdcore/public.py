@@ -2,10 +2,12 @@
 
 from qdcore.analyses.comparison import Comparison, compare_models
 from qdcore.analyses.diagnose import Diagnosis, diagnose
+from qdcore.analyses.fit import FitResult, fit
 from qdcore.analyses.groups import compare_groups
 from qdcore.analyses.power import Power, power
 from qdcore.analyses.scan import assess, scan
 from qdcore.errors import InputError
+from qdcore.estimates.results import Estimate
 from qdcore.examples import load_example
 from qdcore.groups.results import GroupComparison
 from qdcore.inference.results import Assessment, Scan
@@ -17,6 +19,8 @@ __all__ = [
     "Comparison",
     "ConvolutionKernel",
     "Diagnosis",
+    "Estimate",
+    "FitResult",
     "GroupComparison",
     "InputError",
     "Power",
@@ -25,6 +29,7 @@ __all__ = [
     "compare_groups",
     "compare_models",
     "diagnose",
+    "fit",
     "load_example",
     "power",
     "read_columns",

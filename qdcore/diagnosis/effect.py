@@ -1,7 +1,8 @@
 """How large a misfit is, on a scale that does not grow with n, and whether that matters."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -17,6 +18,7 @@ from qdcore.inference.wording import model_words, number, verdict
 from qdcore.spectra.laws import NullLaw
 
 GROUPS = 40
+MOST_FACTOR = 1000
 Outcome = Literal["no-evidence", "misfit", "within-tolerance", "beyond-tolerance", "too-few-data"]
 
 
@@ -42,7 +44,35 @@ def reference_dof(dimension: int) -> float:
     return 2.0 * math.comb(dimension + 1, 2) + 3
 
 
+@dataclass(frozen=True)
+class Gap:
+    """The squared effect: an unbiased estimate, whose variance is slope x truth + null_sd^2."""
+
+    estimate: float
+    slope: float
+    null_sd: float
+    dof: float
+    rounded: bool
+
+    def size(self, level: float) -> EffectSize:
+        low, high = noncentral_interval(self.estimate, self.slope, self.null_sd, level)
+        percent, low, high = (100 * math.sqrt(max(each, 0)) for each in (self.estimate, low, high))
+        return EffectSize(percent, min(low, percent), high, 1 - level, self.dof, self.rounded)
+
+    def rows_factor(self, level: float, tolerance: float) -> float | None:
+        """How many times the rows would clear the tolerance, were the estimate to stay; None if it is too close."""
+        for factor in np.geomspace(1.2, MOST_FACTOR, 40).tolist():
+            size = replace(self, slope=self.slope / factor, null_sd=self.null_sd / factor).size(level)
+            if not size.low <= tolerance < size.high:
+                return factor
+        return None
+
+
 def effect_size(study: Study, level: float) -> EffectSize:
+    return measured_gap(study).size(level)
+
+
+def measured_gap(study: Study) -> Gap:
     """Always with the model's natural kernel, so that neither the slider nor the kernel can move it."""
     study = study.natural
     bandwidth, n = study.nearest(reference_dof(study.sample.dimension)), study.tested.n
@@ -52,9 +82,11 @@ def effect_size(study: Study, level: float) -> EffectSize:
 
     # Var(estimate) = slope x truth / n + null variance. A jackknife that refits gives the slope; near the
     # null, where it is noise, the slope is drawn to the one that the null spectrum implies.
-    part = study.sample.thinned(20_000 if study.sample.dimension == 1 else 2500)
+    part = study.sample.thinned(20_000 if study.sample.dimension == 1 and study.sample.plain else 2500)
     part_sd = NullLaw(fitted).sd / energy / part.n
     variance = _jackknife_variance(study, part, bandwidth)
+    if study.dependence is not None:  # The jackknife takes the rows as independent. Misfit begins with the third term.
+        variance *= max(1, study.dependence.inflations(3)[-1])
     linear, null_sd = (
         max(variance - 2 * part_sd**2, 0) * part.n,
         NullLaw(study.null_spectrum(bandwidth)).sd / energy / n,
@@ -63,9 +95,7 @@ def effect_size(study: Study, level: float) -> EffectSize:
         estimate -= study.rounding.artefact(bandwidth) / energy
         linear, null_sd = 0.0, math.hypot(null_sd, math.sqrt(linear / n))
     slope = (linear + part_sd * 4 / fitted.pearson_scale / energy) / (max(estimate, 0) * (not rounded) + part_sd)
-    low, high = noncentral_interval(estimate, slope / n, null_sd, level)
-    percent, low, high = (100 * math.sqrt(max(each, 0)) for each in (estimate, low, high))
-    return EffectSize(percent, min(low, percent), high, 1 - level, float(f"{study.dof(bandwidth):.6g}"), rounded)
+    return Gap(estimate, slope / n, null_sd, float(f"{study.dof(bandwidth):.6g}"), rounded)
 
 
 def _jackknife_variance(study: Study, sample: Sample, bandwidth: float) -> float:
@@ -74,7 +104,7 @@ def _jackknife_variance(study: Study, sample: Sample, bandwidth: float) -> float
     groups = np.array_split(rng.permutation(rows), min(GROUPS, len(rows)))
     estimates = []
     for group in groups:
-        rest = sample.like(sample.values, sample.counts - np.bincount(group, minlength=len(sample.values)))
+        rest = sample.reweighted(sample.counts - np.bincount(group, minlength=len(sample.values)))
         try:
             distance, tested = study.procedure.pair(rest, study.fit)
         except FitError:  # The fit hangs on these few rows; the other groups stand for them.
@@ -119,9 +149,42 @@ def outcome(p_value: float, level: float, effect: EffectSize, tolerance: float |
 def outcome_text(found: Outcome, model: str, tolerance: float | None) -> str:
     words, allowed = model_words(model), f"your {number(tolerance or 0)}% tolerance"
     return {
-        "no-evidence": verdict(model, 1),
+        "no-evidence": verdict(model, 1) + ("" if tolerance is None else f", and it is within {allowed}"),
         "misfit": verdict(model, 0),
         "within-tolerance": f"The {words} model has a real misfit, but within {allowed}",
         "beyond-tolerance": f"The {words} model misfits by more than {allowed}",
         "too-few-data": f"Too few data to say whether the {words} model is within {allowed}",
     }[found]
+
+
+def unsettled_text(rejected: bool, n: int, factor: float | None) -> str:
+    """What can be said when there are too few data for the tolerance."""
+    state = "There is a real misfit" if rejected else "There is no evidence of misfit"
+    if factor is None:
+        return f"{state}, and its estimated size is so near the tolerance that more rows are unlikely to settle it."
+    return f"{state}, and roughly {float(f'{n * factor:.2g}'):,.0f} rows would settle it."
+
+
+@cache
+def familiar_effects() -> dict[str, float]:
+    """The effect size, in percent, of some departures from the normal model, to give a tolerance a scale."""
+    shares = (np.arange(4000) + 0.5) / 4000
+    halves = special.ndtri(shares[::2] + 0.5 / 4000)
+    departures = {
+        "the logistic's tails": special.logit(shares),
+        "a skewness of 0.5": stats.gamma.ppf(shares, 16),
+        "the tails of a t with 4 df": stats.t.ppf(shares, 4),
+        "a skewness of 1": stats.gamma.ppf(shares, 4),
+        "a uniform": shares,
+        "two equal groups 4 sd apart": np.append(halves, halves + 4),
+    }
+    found = {}
+    for name, values in departures.items():
+        bandwidth = (study := Study.of(values)).nearest(reference_dof(1))
+        found[name] = 100 * math.sqrt(study.statistic(bandwidth) / len(values) / study.distance.energy(bandwidth))
+    return dict(sorted(found.items(), key=lambda pair: pair[1]))
+
+
+def scale_text() -> str:
+    sizes = (f"{name}, {number(percent, 2)}%" for name, percent in familiar_effects().items())
+    return f"For scale, the effect size of data against a normal model is: for {'; '.join(sizes)}."

@@ -47,8 +47,7 @@ def outcome_nodes(fit: Fit, sample: Sample, kernel: SpreadKernel) -> Nodes:
         x = _knots(local, Recording(1.0, 0.0) if fit.model.discrete else sample.recording, kernel)
         z = local.normal_scores(x)
         ends, chances = _outcomes(z, coarsening)
-        near = (fit.reach[0] < z) & (z < fit.reach[1])
-        own = _scores(ends, z[near], [[each.at(row).normal_scores(x[near]) for each in pair] for pair in nudged])
+        own = _scores(ends, z, [[each.at(row).normal_scores(x) for each in pair] for pair in nudged])
         centre = weights @ likelihood.loadings[rows]
         whole, varying = (
             np.hstack([own[:, :1] * centre if slopes else own[:, :0], own]),

@@ -39,7 +39,7 @@ class ScoreTable:
         """At GRID."""
         if not self.fit.free:
             return np.empty((len(GRID), 0))
-        return orthonormal_scores(self.fit.scores(self.quantiles(np.clip(GRID, *self.fit.reach))), GRID_WEIGHTS)
+        return orthonormal_scores(self.fit.scores(self.quantiles(GRID)), GRID_WEIGHTS)
 
     @cached_property
     def _spline(self) -> interpolate.CubicSpline:

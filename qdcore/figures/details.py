@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qdcore.analyses.diagnose import Traces
 from qdcore.diagnosis.components import Component, Decomposition
 from qdcore.diagnosis.marginals import ColumnGap
+from qdcore.diagnosis.traces import Traces
 from qdcore.figures.overlays import signed_shading
 from qdcore.figures.style import DATA, GREY, MODEL, Chart, axis, dots, figure, line, literal, rule, tint
 from qdcore.foundation.types import Array

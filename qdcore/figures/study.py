@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from qdcore.analyses.diagnose import FitAnalysis
+from qdcore.analyses.fit_analysis import FitAnalysis
 from qdcore.figures.overlays import ceiling, overlay_chart, own_units_chart
 from qdcore.figures.style import Chart
 from qdcore.figures.testing import null_law_chart, p_value_chart, spectrum_chart

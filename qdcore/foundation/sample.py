@@ -91,6 +91,10 @@ class Sample:
         found = Sample(self.values[kept], counts[kept].astype(float), self.columns, self.labels)
         return replace(found, bounds=bounds, design=design, recording=self.recording)
 
+    def rounded(self, recording: Recording) -> "Sample":
+        """With each exact row standing for its cell."""
+        return replace(self, recording=recording)
+
     def mapped(self, values: Array, columns: tuple[str, ...] | None = None, bounds: Array | None = None) -> "Sample":
         """A new value for each row, such as its residual. The rows keep their names."""
         found = merged(values, self.counts, columns or self.columns, bounds)

@@ -72,7 +72,7 @@ class Procedure:
         """The kernel paired with the fitted model, and the observations to measure."""
         fit = source = fit_model(self.model, sample, self.fixed, start)
         if self.recording is not None and sample.recording is None:  # The test needs the fit to the cells it sees.
-            sample = replace(sample, recording=self.recording)
+            sample = sample.rounded(self.recording)
             source = fit_model(self.model, sample, self.fixed, fit)
         if self.serial:
             dependence = fitted_dependence(source, sample) if start is None else start.dependence

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from qdcore.foundation.types import Array
+from qdcore.inference.display import fields_html
 from qdcore.inference.wording import number, p_number, p_text, parameters_text, verdict
 
 
@@ -27,6 +28,8 @@ class FrozenDict(dict[str, Any]):
 def frozen(value: Any) -> Any:
     if isinstance(value, Mapping):
         return FrozenDict({key: frozen(each) for key, each in value.items()})
+    if type(value) is tuple and any(isinstance(each, np.generic | np.ndarray) for each in value):
+        return tuple(map(frozen, value))
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, np.ndarray):
@@ -65,6 +68,9 @@ class Result:
 
     def __repr__(self) -> str:
         return str(self)
+
+    def _repr_html_(self) -> str:
+        return fields_html(str(self).partition("\n")[0], self.to_dict())
 
 
 def table_lines(rows: Iterable[Iterable[str]], indent: str = "  ") -> list[str]:

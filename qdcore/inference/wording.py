@@ -45,7 +45,7 @@ def parameter_text(value: Any, digits: int = 4) -> str:
 
 
 def parameters_text(params: Any) -> str:
-    return ", ".join(f"{name} = {parameter_text(value)}" for name, value in params.items()) or "none"
+    return ", ".join(f"{name} = {parameter_text(value, 5)}" for name, value in params.items()) or "none"
 
 
 def model_words(name: str) -> str:

@@ -35,8 +35,8 @@ class Fit:
     """Why Theorem 4 does not hold for this fit, if it does not."""
     fewest_rows: int = 0
     """The rows that the limit law needs for this fit, where that is unusually many."""
-    reach: tuple[float, float] = (-math.inf, math.inf)
-    """The normal scores between which the parameters' scores count, where a fitted end point makes them unbounded."""
+    spaced: bool = False
+    """Whether the value nearest to a fitted end counted by its spacings, for want of a bounded likelihood."""
     dependence: Autoregression | None = None
     """For rows in time order, the process that their normal scores follow."""
 
@@ -254,6 +254,10 @@ class Model(ABC):
     def outside(self, x: Array, fixed: Params) -> Array:
         """Which values of one column no member of the family could produce."""
         return np.zeros(len(x), bool)
+
+    def scipy_form(self, params: Params) -> Any:
+        """The frozen SciPy distribution with these parameters, if there is one."""
+        return None
 
     def rarity(self, values: Array, fit: Fit) -> Array:
         """For each row, roughly the chance of one as far out. It is 1 where there is no such thing as far out."""

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -34,6 +35,9 @@ class Circular(Continuous):
 
     def in_unit(self, unit: str) -> "Circular":
         return type(self)(unit)
+
+    def scipy_form(self, params: Params) -> Any:
+        return None
 
     def rarity(self, values: Array, fit: Fit) -> Array:
         return np.ones(len(values))

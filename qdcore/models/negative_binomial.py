@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import special, stats
@@ -56,6 +57,9 @@ class NegativeBinomial(Counts):
 
     def call(self, method: str, x: Array, params: Params) -> Array:
         return Poisson().call(method, x, params) if np.isinf(params["size"]).all() else super().call(method, x, params)
+
+    def scipy_form(self, params: Params) -> Any:
+        return Poisson().scipy_form(params) if params["size"] == math.inf else super().scipy_form(params)
 
     def span(self, params: Params) -> tuple[float, float]:
         return Poisson().span(params) if params["size"] == math.inf else super().span(params)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -39,6 +40,11 @@ class JointNormal(Blended):
 
     def whitening(self, params: Params) -> Whitening:
         return matrix_whitening(params, "mean", "sd", "cov")
+
+    def scipy_form(self, params: Params) -> Any:
+        return (
+            stats.multivariate_normal(params["mean"], params["cov"]) if "cov" in params else super().scipy_form(params)
+        )
 
     def log_density(self, values: Array, params: Params) -> Array:
         return normal_log_density(values, self.whitening(params))

@@ -45,6 +45,16 @@ class Domain:
             unit if self.link == "data" else 1
         )
 
+    def around(self, value: Any, margin: Any) -> tuple[Any, Any]:
+        """The interval with this margin near the value, taken on a scale that keeps it among the allowed values."""
+        if self.link == "log":
+            stretch = np.exp(np.minimum(margin / value, 600))
+            return value / stretch, value * stretch
+        if self.link in ("logit", "shares"):
+            odds, margin = special.logit(value), margin / (value * (1 - value))
+            return special.expit(odds - margin), special.expit(odds + margin)
+        return value - margin, value + margin
+
     def read(self, name: str, value: Any) -> Any:
         array = np.array(value, dtype=object)
         numeric = all(isinstance(v, int | float | np.number) and not isinstance(v, bool) for v in array.flat)

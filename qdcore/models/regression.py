@@ -36,15 +36,16 @@ class Regression(Model):
             family.kinked,
             family.limit,
         )
-        self._others = dict(family.domains(observations.sample.dimension))
-        self._own = self._others.pop(family.regressed)
+        domains = family.domains(observations.sample.dimension)
+        self._others = tuple(name for name in domains if name != family.regressed)
         taken = {"intercept", "softness", *family.domains(1), *self._others}
         self.slopes = tuple(f"{name} (slope)" if name in taken else name for name in observations.covariates.names)
-        self._logged = self._own.link != "data"
+        self._logged = domains[family.regressed].link != "data"
 
     def domains(self, dimension: int) -> Mapping[str, Domain]:
         coefficient = vector(dimension) if dimension > 1 else REAL if self._logged else LOCATION
-        return {**dict.fromkeys(("intercept", *self.slopes), coefficient), **self._others}
+        own = self.family.domains(dimension)
+        return dict.fromkeys(("intercept", *self.slopes), coefficient) | {name: own[name] for name in self._others}
 
     def check(self, params: Params, dimension: int) -> Params:
         if held := [name for name in params if name in ("intercept", *self.slopes, self.family.regressed)]:
@@ -102,7 +103,7 @@ class Regression(Model):
         coefficients, residuals = self._least_squares(sample, x)
         level = sample.weights @ x
         adjusted = sample.like(np.exp(residuals + level) if self._logged else residuals + level, sample.counts)
-        others = self.family.plain_guess(adjusted, fixed) if self._others.keys() - fixed.keys() else fixed
+        others = self.family.plain_guess(adjusted, fixed) if set(self._others) - fixed.keys() else fixed
         named = dict(zip(("intercept", *self.slopes), coefficients[:, 0].tolist(), strict=True))
         return [named | {name: others[name] for name in self._others}]
 

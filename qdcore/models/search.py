@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from qdcore.errors import FitError
 from qdcore.foundation.sample import Sample
@@ -21,7 +20,6 @@ LONGEST_MOVE = 2.0
 STILL_MOVING = 0.25  # A step this long that gains nothing is on its way to infinity.
 SOFTNESS = (0.1, 3e-3, 1e-4, 3e-6)
 """A kink is rounded off over this share of the scale, ever less. For a replicate the first two are enough."""
-STEEP = 5.0  # At an end with a lower power than this, the scores' fourth moments are infinite, or nearly so.
 
 
 class _UnboundedError(FitError):
@@ -63,7 +61,7 @@ def _best_near(fit: Fit, sample: Sample, *, rough: bool) -> Fit:
             fit = climb(replace(fit, params={**fit.params, "softness": softness}), sample, softness)
         return replace(fit, params={name: value for name, value in fit.params.items() if name != "softness"})
     if model.limit is None or model.limit.name not in fit.free:
-        return within_reach(model.review(_climb_or_space(fit, sample)), sample)
+        return model.review(_climb_or_space(fit, sample))
     # Newton's method would creep towards a limit for ever. So fit that first, and see whether leaving it helps.
     name, limit, trials = model.limit
     others = tuple(each for each in fit.free if each != name)
@@ -84,10 +82,14 @@ def _climb_or_space(fit: Fit, sample: Sample) -> Fit:
 
 
 def by_spacings(fit: Fit, sample: Sample) -> Fit:
-    """Where a density can be infinite at a fitted end, the likelihood is unbounded. So, as in the maximum product of
-    spacings, the most extreme exact value counts by the probabilities of the gaps on either side of it."""
-    exact = np.flatnonzero(sample.exact)
-    low = fit.model.end_powers(fit.params)[0] < math.inf
+    """The fit where the density can be infinite at a fitted end, so that the likelihood is unbounded."""
+    note = "The likelihood is unbounded at the model's end, so the value nearest to it counts by its spacings instead."
+    return replace(climb(fit, spaced(fit, sample), bounded=True), notes=(note,), spaced=True)
+
+
+def spaced(fit: Fit, sample: Sample) -> Sample:
+    """As in the maximum product of spacings, the exact value nearest the end gives way to the gaps on either side."""
+    exact, low = np.flatnonzero(sample.exact), end_powers(fit)[0] < math.inf
     if len(exact) < 2:
         raise fit.model.failure("its likelihood is infinite with an end point on a data value")
     last, inner = exact[:2] if low else exact[:-3:-1]
@@ -95,22 +97,13 @@ def by_spacings(fit: Fit, sample: Sample) -> Fit:
     gaps = np.sort([[x[last], x[inner]], [x[last], -math.inf if low else math.inf]])
     counts[last] = 0
     values, counts = np.append(x, [x[last]] * 2), np.append(counts, [sample.counts[last], 1])
-    spaced = replace(sample, recording=None).like(values, counts, np.vstack([sample.ends, gaps]))
-    note = "The likelihood is unbounded at the model's end, so the value nearest to it counts by its spacings instead."
-    return replace(climb(fit, spaced, bounded=True), notes=(note,))
+    return replace(sample, recording=None).like(values, counts, np.vstack([sample.ends, gaps]))
 
 
 def end_powers(fit: Fit) -> tuple[float, float]:
     """A low end moves only with a free location."""
     low, high = fit.model.end_powers(fit.params)
     return low if fit.is_free("location") else math.inf, high
-
-
-def within_reach(fit: Fit, sample: Sample) -> Fit:
-    """Near a steep end, nearly all the information lies further out than n rows reach, and so has no effect."""
-    low, high = (power < STEEP for power in end_powers(fit))
-    last = float(special.ndtri(1 / (sample.n + 1)))
-    return replace(fit, reach=(last if low else -math.inf, -last if high else math.inf)) if low or high else fit
 
 
 def climb(fit: Fit, sample: Sample, softness: float = 0.0, *, bounded: bool = False) -> Fit:

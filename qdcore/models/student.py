@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import special, stats
@@ -111,6 +112,11 @@ class JointT(Blended):
             "The tails are no heavier than a normal's, so the best t is its limit, the normal, and is tested as that."
         )
         return replace(fit, free=tuple(name for name in fit.free if name != "df"), notes=(note,), fewest_rows=200)
+
+    def scipy_form(self, params: Params) -> Any:
+        if "scatter" in params:
+            return stats.multivariate_t(params["location"], params["scatter"], params["df"])
+        return super().scipy_form(params)
 
     def log_density(self, values: Array, params: Params) -> Array:
         whitening = self.whitening(params)

@@ -16,7 +16,7 @@ from qdcore.models.base import Fit
 from qdcore.models.gamma import Gamma
 from qdcore.models.lognormal import Lognormal
 from qdcore.models.parameters import LOCATION, POSITIVE
-from qdcore.models.search import by_spacings, within_reach
+from qdcore.models.search import by_spacings
 from qdcore.models.univariate import Continuous, Positive
 from qdcore.models.weibull import Weibull
 
@@ -92,7 +92,7 @@ class Threshold(Continuous):
         fit = self.unfitted(params, fixed)
         if place == "far":
             return self.review(replace(fit, free=tuple(name for name in fit.free if name != "threshold")))
-        return within_reach(by_spacings(fit, sample) if place == "near" else fit, sample)
+        return by_spacings(fit, sample) if place == "near" else fit
 
     def review(self, fit: Fit) -> Fit:
         if len(fit.free) + len(fit.fixed) == len(self.parameters):

@@ -29,6 +29,9 @@ class Truncated(Univariate):
         self.kinked, self.limit, self.regressed = family.kinked, family.limit, family.regressed
         self._start = np.ceil(low) - 0.5 if self.discrete else low
 
+    def scipy_form(self, params: Params) -> None:
+        return None
+
     def _mass(self, start: Array | float, end: Array | float, params: Params) -> Array:
         """The family's probability above `start` and up to `end`."""
         start, end = np.broadcast_arrays(np.atleast_1d(start), end)

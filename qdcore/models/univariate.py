@@ -1,7 +1,6 @@
 """One-variable families, backed by `scipy.stats` distributions."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ FAR_UP = 0.999  # Past this, differences of the distribution function lose their
 class Univariate(Model):
     """A family of one variable. Subclasses name a SciPy distribution and say how to fit it."""
 
-    distribution: Any
+    distribution: Any = None
     support: str = "any value"
     """The values that can occur, in words."""
     alternative: str = "normal"
@@ -39,6 +38,9 @@ class Univariate(Model):
     def call(self, method: str, x: Array, params: Params) -> Array:
         """A method of the SciPy distribution. Here and below, the parameters may be arrays that broadcast with x."""
         return getattr(self.distribution, method)(x, *self.arguments(params))
+
+    def scipy_form(self, params: Params) -> Any:
+        return self.distribution(*self.arguments(params)) if callable(self.distribution) else None
 
     def log_pdf(self, x: Array, params: Params) -> Array:
         with np.errstate(over="ignore", divide="ignore"):
@@ -172,7 +174,7 @@ class Continuous(Univariate):
         if not edge.any() or not sample.exact[edge].all() or edge.all():
             return super().admit(sample, fixed)
         (recording,) = recordings(sample.reweighted(sample.counts * sample.exact))
-        rounded = replace(sample, recording=recording)
+        rounded = sample if recording is None else sample.rounded(recording)
         if recording is None or self.impossible(rounded, fixed).any() or _stand_apart(rounded, edge):
             return super().admit(sample, fixed)
         return rounded.noting(

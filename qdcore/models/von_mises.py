@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from scipy import interpolate, special
+from scipy import interpolate, special, stats
 
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
@@ -27,6 +28,9 @@ class VonMises(Circular):
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return (params["concentration"],)
+
+    def scipy_form(self, params: Params) -> Any:
+        return stats.vonmises(params["concentration"], params["mean"]) if self.turn == 2 * math.pi else None
 
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         x = sample.values[:, 0]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import special, stats
@@ -57,6 +58,9 @@ class ZeroInflatedPoisson(Counts):
         logs = super().log_pdf(x, params) + np.log1p(-params["inflation"])
         with np.errstate(divide="ignore"):
             return np.where(x == 0, np.logaddexp(logs, np.log(params["inflation"])), logs)
+
+    def scipy_form(self, params: Params) -> Any:
+        return None if params["inflation"] else super().scipy_form(params)
 
     def cdf(self, x: Array, params: Params) -> Array:
         return (1 - params["inflation"]) * super().cdf(x, params) + params["inflation"] * (x >= 0)

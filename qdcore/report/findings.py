@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal
 
-from qdcore.analyses.diagnose import FitAnalysis
+from qdcore.analyses.fit_analysis import FitAnalysis
 from qdcore.analyses.groups import GroupAnalysis
 from qdcore.cautions.base import Caution, sentences
 from qdcore.errors import InputError, quoted

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
-from qdcore.analyses.diagnose import FitAnalysis
+from qdcore.analyses.fit_analysis import FitAnalysis
 from qdcore.cautions.base import Caution
 from qdcore.figures import study as charts
 from qdcore.figures.style import Chart

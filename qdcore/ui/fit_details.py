@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from qdcore.analyses.diagnose import FitAnalysis
+from qdcore.analyses.fit_analysis import FitAnalysis
 from qdcore.diagnosis.rows import quantile_pairs
 from qdcore.figures import details
 from qdcore.figures.study import overlay

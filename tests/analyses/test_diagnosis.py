@@ -7,7 +7,7 @@ from scipy import stats
 
 import qdcore
 from benchmarks.coverage import TRUTHS, true_effect
-from qdcore.analyses.diagnose import FitAnalysis
+from qdcore.analyses.fit_analysis import FitAnalysis
 from qdcore.diagnosis.rows import quantile_pairs
 from qdcore.inference.study import Study
 from tests import dense

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from benchmarks.cells import FIXED, TWO_CLOUDS, Cell
-from qdcore.analyses.diagnose import FitAnalysis
+from qdcore.analyses.diagnose import diagnosis
+from qdcore.analyses.fit_analysis import FitAnalysis
 from qdcore.diagnosis.rows import quantile_pairs
 from qdcore.distances import offered_scales
 from qdcore.figures import details
@@ -48,7 +49,7 @@ def test_it_runs_at_both_ends(rng, cell, kernel, scale):
     for bandwidth in {study.stops[0], study.stops[-1]}:
         assessment, columns = study.at(bandwidth), analysis.default_columns(0.05)
         assert 1e-4 < assessment.p_value <= 1
-        json.dumps(analysis.diagnosis(bandwidth, 0.05, None).to_dict(), allow_nan=False)
+        json.dumps(diagnosis(analysis, bandwidth, 0.05, None).to_dict(), allow_nan=False)
         drawn = analysis.overlays.at(bandwidth, columns)
         assert np.isfinite([drawn.data, drawn.model, drawn.scale]).all()
         assert np.median(np.abs(drawn.data - drawn.model) / drawn.margin(0.05)) < 0.8

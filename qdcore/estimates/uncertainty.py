@@ -1,0 +1,271 @@
+"""How far the fit of one column could be from the truth, and so any figure that follows from it.
+
+A figure's interval is its range over the parameters whose likelihood ratio is within bounds: the profile interval.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg, optimize, special, stats
+
+from qdcore.errors import FitError
+from qdcore.foundation.types import Array, Params
+from qdcore.foundation.work import stream
+from qdcore.inference.study import Study
+from qdcore.models.base import Fit
+from qdcore.models.likelihood import Likelihood
+from qdcore.models.search import fit_model, spaced
+
+Figure = Callable[[Fit, Mapping[float, float]], float]
+"""A number that follows from a fit and the shares of its point masses."""
+AMPLE_ROWS = 3000  # With this many rows that are not censored, the likelihood is as good as quadratic.
+WIDEST_STRIDE = 2.0  # In a coordinate about which the data say next to nothing.
+HERMITE_TERMS = 4
+DRAWS, DRAWN_ROWS = 399, 2000
+
+
+def uncertainty(study: Study, level: float) -> "Uncertainty":
+    fit = study.fit
+    if fit.dimension == 1 and set(fit.named("end")) <= set(fit.fixed):
+        found = Curvature(study, level)
+        if found.covariance is not None:
+            return found
+    return Simulation(study, level)
+
+
+class Uncertainty(ABC):
+    def __init__(self, study: Study, level: float) -> None:
+        self.study, self.fit, self.level = study, study.fit, level
+        counts = np.array([study.sample.n, *study.observations.masses.values()], float)
+        self.masses = dict(zip(study.observations.masses, (counts / counts.sum())[1:].tolist(), strict=True))
+        self._counts = counts
+
+    @abstractmethod
+    def interval(self, figure: Figure) -> tuple[float, float]: ...
+
+    @abstractmethod
+    def parameters(self) -> tuple[Params, Params]:
+        """The standard errors, and the intervals, by name."""
+
+    def _masses_at(self, offsets: Array) -> tuple[Mapping[float, float], float]:
+        """The point masses' shares, moved on the scale of log odds, and the log-likelihood that this loses."""
+        if not self.masses:
+            return {}, 0.0
+        shares = self._counts * np.exp(np.append(0, offsets))
+        shares /= shares.sum()
+        loss = special.xlogy(self._counts, self._counts / self._counts.sum()) - special.xlogy(self._counts, shares)
+        return dict(zip(self.masses, shares[1:].tolist(), strict=True)), float(loss.sum())
+
+    @cached_property
+    def _mass_root(self) -> Array:
+        """A square root of the covariance of those log odds."""
+        return np.linalg.cholesky(np.diag(1 / np.maximum(self._counts[1:], 1)) + 1 / self._counts[0])
+
+
+class Curvature(Uncertainty):
+    """From the likelihood, where it is smooth."""
+
+    def __init__(self, study: Study, level: float) -> None:
+        super().__init__(study, level)
+        sample = self.sample = spaced(self.fit, study.sample) if self.fit.spaced else study.sample
+        self.likelihood = Likelihood(self.fit, sample)
+        self.informative = float(sample.counts @ np.isfinite(sample.ends).all(axis=1))
+        size = len(self.likelihood.point)
+        # As for the mean of normal rows, for which both bounds are exact. A censored row counts for part of a row.
+        rows = max(math.sqrt(sample.n * self.informative), size + 2)
+        if self.fit.dependence is not None:  # The correlation is itself estimated, from about half the effective rows.
+            rows = min(rows, size + max(self.fit.dependence.effective_rows / 2, 2))
+        t = float(stats.t.isf(level / 2, rows - size))
+        self.reach = t if self.fit.dependence else t * math.sqrt(rows / (rows - size))
+        self.deviance = rows * math.log1p(t**2 / (rows - size))
+
+    @cached_property
+    def covariance(self) -> Array | None:
+        """Of the likelihood's coordinates. None if the fit is at no smooth peak."""
+        try:
+            information = self.likelihood.information()
+            root = np.linalg.inv(np.linalg.cholesky(information))
+        except (FitError, np.linalg.LinAlgError):
+            return None
+        inverse = root.T @ root
+        return inverse if self.fit.dependence is None or not len(root) else inverse @ self._series_variance() @ inverse
+
+    def _series_variance(self) -> Array:
+        """Of the gradient: at lag k, the Hermite function j of the normal scores has correlation rho_k^j."""
+        sample, dependence, size = self.sample, self.fit.dependence, len(self.fit.model.slopes)
+        assert dependence is not None
+        gradients, z = self.likelihood.row_gradients(), self.fit.row_scores(sample).mean(axis=1)
+        norms = np.sqrt(special.factorial(np.arange(1, HERMITE_TERMS + 1)))
+        hermite = np.polynomial.hermite_e.hermevander(z, HERMITE_TERMS)[:, 1:] / norms
+        coefficients = np.linalg.lstsq(hermite, gradients[:, size:])[0]
+        rest = self.likelihood.chained(gradients[:, size:] - hermite @ coefficients)[sample.positions]
+        total, rho = rest.T @ rest, np.append(1, dependence.autocorrelations(sample.n - 1))
+        for j, own in enumerate(coefficients, 1):
+            loads = self.likelihood.chained(np.tile(own, (len(z), 1)))[sample.positions]
+            total += loads.T @ linalg.matmul_toeplitz(rho**j, loads)
+        return total / (1 - 1 / dependence.effective_rows)  # The series' own spread falls short by this much.
+
+    def parameters(self) -> tuple[Params, Params]:
+        errors, intervals, domains = {}, {}, self.fit.model.domains(1)
+        if self.likelihood.names:
+            jacobian = self.likelihood.jacobian()
+            each = iter(np.sqrt(((jacobian @ self.covariance) * jacobian).sum(axis=1)).tolist())
+            for name in self.likelihood.names:
+                value = self.fit.params[name]
+                errors[name] = np.array([next(each) for _ in value]) if np.ndim(value) else next(each)
+                intervals[name] = domains[name].around(value, self.reach * errors[name])
+        order = [name for name in self.fit.params if name in errors]
+        return {name: errors[name] for name in order}, {name: intervals[name] for name in order}
+
+    @cached_property
+    def _region(self) -> tuple[Likelihood, Array]:
+        """The likelihood to explore, and a stride of about one standard error along each of its axes."""
+        fit, limit = self.fit, self.fit.model.limit
+        held = [name for name, domain in fit.model.domains(1).items() if not domain.whole and not domain.shape]
+        held = [name for name in held if name not in (*fit.free, *fit.fixed)]
+        if held and fit.dependence is None:  # A parameter at the end of its range could still lie within it.
+            inside = {limit.name: limit.trials[-2]} if limit and limit.name in held else {}
+            opened = Likelihood(replace(fit, params={**fit.params, **inside}, free=(*fit.free, *held)), self.sample)
+            if (found := opened.derivatives(opened.point)) is not None:
+                rows = opened.chained(found[1])
+                information = (rows.T * self.sample.counts) @ rows + np.eye(rows.shape[1]) / WIDEST_STRIDE**2
+                return opened, linalg.block_diag(np.linalg.cholesky(np.linalg.inv(information)), self._mass_root)
+        assert self.covariance is not None
+        sizes, axes = np.linalg.eigh(self.covariance)
+        return self.likelihood, linalg.block_diag(axes * np.sqrt(np.clip(sizes, 0, WIDEST_STRIDE**2)), self._mass_root)
+
+    def interval(self, figure: Figure) -> tuple[float, float]:
+        (likelihood, strides), value = self._region, figure(self.fit, self.masses)
+        size, axes = len(likelihood.point), np.eye(len(strides) if strides.size else 0)
+
+        def place(steps: Array) -> tuple[Array, Mapping[float, float], float]:
+            point = strides @ steps
+            return np.clip(point[:size], *likelihood.bounds), *self._masses_at(point[size:])
+
+        def at(steps: Array) -> float:
+            point, masses, _ = place(steps)
+            with np.errstate(all="ignore"):
+                found = figure(likelihood.fit_at(point), masses)
+            return value if math.isnan(found) else found
+
+        if not len(axes) or not math.isfinite(value):
+            return value, value
+        slope = np.array([at(1e-3 * axis) - at(-1e-3 * axis) for axis in axes]) / 2e-3
+        steepness = float(np.linalg.norm(slope))
+        directions = [slope / steepness, -slope / steepness] if steepness > 0 else [*axes, *-axes]
+        if self.fit.dependence is not None or (self.informative >= AMPLE_ROWS and likelihood is self.likelihood):
+            ends = [value, *(at(self.reach * direction) for direction in directions)]
+            return min(ends), max(ends)
+        peak = self.fit.log_likelihood(self.sample)
+
+        def slack(steps: Array) -> float:
+            """Positive within the region, and about linear in the distance from its edge."""
+            point, _, loss = place(steps)
+            deviance = min(2 * (peak - likelihood.value(point) + loss), 1e6)
+            return math.sqrt(self.deviance) - math.sqrt(max(deviance, 0) + 1e-12)
+
+        low, high = (_extreme(at, slack, directions, sign, steepness, value) for sign in (-1, 1))
+        return low, high
+
+
+def _extreme(
+    at: Callable[[Array], float],
+    slack: Callable[[Array], float],
+    directions: list[Array],
+    sign: int,
+    unit: float,
+    value: float,
+) -> float:
+    """The furthest that a figure goes, one way, while `slack` stays positive."""
+    start = 1.9 * max(directions, key=lambda direction: sign * at(1.9 * direction))
+    for _ in range(8):
+        if slack(start) > 0:
+            break
+        start = 0.7 * start
+    unit, reached = unit or abs(at(start) - value) or 1.0, [value]
+
+    def loss(steps: Array) -> float:
+        found = at(steps)
+        if sign * found > sign * reached[0] and slack(steps) > -2e-3:
+            reached[0] = found
+        return -math.asinh(sign * np.clip(found - value, -1e100, 1e100) / unit / 4) * 4  # tames a figure that soars
+
+    limits, options = [(-40, 40)] * len(start), {"ftol": 1e-5, "eps": 1e-5, "maxiter": 40}
+    optimize.minimize(
+        loss, start, method="SLSQP", bounds=limits, constraints={"type": "ineq", "fun": slack}, options=options
+    )
+    return reached[0]
+
+
+class Simulation(Uncertainty):
+    """Where an end point is fitted. A refit to simulated rows errs from the fit as the fit may from the truth."""
+
+    @cached_property
+    def _plausible(self) -> list[tuple[Fit, Mapping[float, float]]]:
+        study, (source, pattern) = self.study, self.study.rounding.source
+        rows = min(study.sample.n, DRAWN_ROWS) if study.sample.design is None else study.sample.n
+        found, domains = [], self.fit.model.domains(1)
+        moving = [name for name, domain in domains.items() if name not in self.fit.fixed and not domain.whole]
+        for index in range(min(DRAWS, study.computation.replicates)):
+            rng = stream(study.computation.seed, 2**30 + index)
+            try:
+                refit = fit_model(
+                    source.model,
+                    pattern.observe(source.draw(rows, rng), source.outside, rng),
+                    study.procedure.fixed,
+                    source,
+                )
+            except FitError:
+                continue
+            params, stretch = dict(self.fit.params), _spread(self.fit) / _spread(refit)
+            for name in moving:  # An end point's error shrinks as 1 / n, and any other as its root.
+                domain = domains[name]
+                error = domain.free(refit.params[name], 1) - domain.free(source.params[name], 1)
+                error *= (rows / study.sample.n) ** (1 if domain.role == "end" else 0.5)
+                error *= stretch if domain.link == "data" or domain.role == "end" else 1
+                params[name] = domain.bound(domain.free(params[name], 1) - error, 1)
+            found.append(
+                (
+                    replace(self.fit, params=params),
+                    self._masses_at(self._mass_root @ rng.standard_normal(len(self.masses)))[0],
+                )
+            )
+        if not found:
+            raise self.fit.model.failure("no sample simulated from it can be fitted again, so there are no intervals")
+        return found
+
+    def interval(self, figure: Figure) -> tuple[float, float]:
+        with np.errstate(all="ignore"):
+            figures = [figure(*each) for each in self._plausible]
+        low, high = np.nanquantile(figures, [self.level / 2, 1 - self.level / 2], method="weibull")
+        value = figure(self.fit, self.masses)
+        return min(float(low), value), max(float(high), value)
+
+    def parameters(self) -> tuple[Params, Params]:
+        domains = self.fit.model.domains(1)
+        names = [
+            name for name, value in self.fit.params.items() if name not in self.fit.fixed and np.isfinite(value).all()
+        ]
+        drawn = {
+            name: np.array([fit.params[name] for fit, _ in self._plausible])
+            for name in names
+            if not domains[name].whole
+        }
+        shares, intervals = [self.level / 2, 1 - self.level / 2], {}
+        for name, each in drawn.items():
+            low, high = np.quantile(each, shares, axis=0, method="weibull")
+            intervals[name] = np.minimum(low, self.fit.params[name]), np.maximum(high, self.fit.params[name])
+        return {name: each.std(axis=0) for name, each in drawn.items()}, intervals
+
+
+def _spread(fit: Fit) -> float:
+    """The interquartile range; of the logarithms, if that is the scale on which an end is sought."""
+    if fit.model.slopes or fit.model.discrete:
+        return 1.0
+    quartiles = fit.quantile(np.array([0.25, 0.75]))
+    logged = any(fit.model.domains(1)[name].link == "log" for name in fit.named("end"))
+    return float(np.ptp(np.log(quartiles) if logged else quartiles))
