@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Unpack
 
+from qdcore.cautions.base import sentences
 from qdcore.errors import InputError
 from qdcore.foundation.types import Data, Progress
 from qdcore.inference.options import Options
@@ -87,4 +88,10 @@ def scan(
     if study.computation.looks == "scan":
         return study.scan(progress)
     verdict = study.verdict(progress)
-    return replace(study.scan(), p_value=verdict.p_value, looks=verdict.looks, reason=verdict.reason)
+    return replace(
+        study.scan(),
+        p_value=verdict.p_value,
+        looks=verdict.looks,
+        reason=verdict.reason,
+        cautions=sentences(study.cautions),
+    )

@@ -25,7 +25,7 @@ def add_flags(command: str, parser: Parser) -> None:
         "assess": [*fitting, _tuning, _json],
         "scan": [*fitting, _looks, _json],
         "diagnose": [*fitting, _looks, _tuning, _judging, _json],
-        "compare": [_data, _models, _model_options, _method, _calculation, _looks, _json],
+        "compare": [_data, _models, _model_options, _method, _calculation, _looks, _judging, _json],
         "groups": [_data, _groups, _calculation, _looks, _json],
         "report": [_signing, _data, _model, _model_options, _calculation, _looks, _tuning, _judging, _uses],
         "verify": [_checking],

@@ -68,7 +68,9 @@ def diagnose(arguments: Namespace, job: Job) -> Result:
 
 @printed
 def compare(arguments: Namespace, job: Job) -> Result:
-    return chosen(Settings, arguments).ranking(job.tables[0], arguments.models, job.executor, job.progress).comparison
+    settings, view = chosen(Settings, arguments), chosen(View, arguments)
+    judging = {"level": view.level, "tolerance": view.tolerance}
+    return settings.ranking(job.tables[0], arguments.models, job.executor, job.progress, **judging).comparison
 
 
 @printed

@@ -5,6 +5,7 @@ data alone set the coordinates and the bandwidth.
 """
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -26,10 +27,13 @@ CURVE_POINTS = 200
 
 
 class CommonScale:
-    """For numbers on a line or in space, or for angles when `turn` is given."""
+    """For numbers on a line or in space, or for angles when `turn` is given.
 
-    def __init__(self, sample: Sample, turn: float | None) -> None:
-        self.sample, self.turn = sample, turn
+    If `whole`, every model's values are rounded to whole numbers, so that continuous ones compare with counts.
+    """
+
+    def __init__(self, sample: Sample, turn: float | None, whole: bool = False) -> None:
+        self.sample, self.turn, self.whole = sample, turn, whole
         dof = reference_dof(sample.dimension)
         if turn is not None:
             self.kernel, self.bandwidth = KERNELS["poisson"], (dof - 2) / (dof + 2)  # Proposition 4
@@ -60,7 +64,7 @@ class CommonScale:
             values, weights = fit.mass_function()
         else:
             z, weights = normal_grid(4096, 6.0)
-            values = fit.from_normal_scores(z)
+            values = np.round(fit.from_normal_scores(z)) if self.whole else fit.from_normal_scores(z)
         return self.whitening.whiten(values[:, None]), weights
 
     def effect(self, fit: Fit) -> float:
@@ -93,9 +97,14 @@ class CommonScale:
         return whitening.restore(grid)[:, 0], unit * data, [unit * smoothed(fit) for fit in fits]
 
 
-def common_scale_for(study: Study) -> CommonScale | None:
-    """None for categories and spheres, which have a single model each."""
-    model = study.fit.model
-    if model.labelled or (study.sample.dimension > 1 and not model.blended):
+def common_scale_for(study: Study, whole: bool = False) -> CommonScale | None:
+    """None for categories and spheres, which have one model each, and for rows with ranges or covariates."""
+    model, sample = study.fit.model, study.sample
+    if (
+        model.labelled
+        or (sample.dimension > 1 and not model.blended)
+        or sample.bounds is not None
+        or sample.design is not None
+    ):
         return None
-    return CommonScale(study.sample, model.turn or None)
+    return CommonScale(replace(sample, recording=None), model.turn or None, whole)

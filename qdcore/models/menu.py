@@ -3,26 +3,49 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from qdcore.errors import InputError
 from qdcore.foundation.frames import as_frame, is_text
 from qdcore.foundation.intake import as_observations
+from qdcore.foundation.intervals import as_ranges, censored_cells
 from qdcore.foundation.observations import Observations
 from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array
 from qdcore.models import MODELS
-from qdcore.models.base import Kind
+from qdcore.models.base import Kind, Model
 from qdcore.models.solvers import weighted_quantile
 from qdcore.models.spherical_uniform import LENGTH_TOLERANCE, length_errors
 
 SMALL_COUNT = 30  # Whole numbers that never pass this are more likely counted than measured.
 NEAR_ZERO, SMALL_QUARTILE = 2, 20  # So are larger ones that start near 0, if a quarter of them are small.
 MOST_CODES, ROWS_PER_CODE = 100, 4  # Numbers may be codes for categories if they are this few, and this often repeated.
+FEWEST_VALUES = 8  # Whole numbers with fewer distinct values than this are hardly measurements.
+SPECIALISED = ("log-logistic", "pareto", "gev", "gpd", "weibull-3", "lognormal-3", "gamma-3", "sinh-arcsinh")
+"""Models for particular jobs. A comparison tests them only where they come near the best of the usual ones."""
 
 
-def read_any(data: Any, counts: Any = None) -> Observations:
-    """The data as numbers or, if they are one column of text, as categories."""
-    frame = as_frame(data)
-    columns = frame.drop(columns=counts, errors="ignore") if isinstance(counts, str) else frame
-    return as_observations(frame, counts, as_labels=columns.shape[1] == 1 and is_text(columns.iloc[:, 0]))
+def read_any(data: Any, counts: Any = None, **reading: Any) -> Observations:
+    """The data as numbers or, if they are one column of text, as categories. `reading` is for `as_observations`."""
+    if isinstance(data, Observations):
+        return data
+    frame, given = as_frame(censored_cells(data)), reading.get("given")
+    roles = [counts, reading.get("event"), *(given if isinstance(given, list | tuple) else [given])]
+    names = [role for role in roles if isinstance(role, str)]
+    columns = frame.drop(columns=[*names, *(name.rpartition("=")[0] for name in names)], errors="ignore")
+    return as_observations(
+        frame, counts, as_labels=columns.shape[1] == 1 and holds_labels(columns.iloc[:, 0]), **reading
+    )
+
+
+def holds_labels(column: pd.Series) -> bool:
+    """Whether a column is text, and not bounds or classes such as "<0.5" and "150-160"."""
+    if not is_text(column):
+        return False
+    try:
+        return as_ranges(column.dropna()) is None
+    except InputError:  # Some cells are ranges and some are words: labels, unless there are plain numbers too.
+        return bool(pd.to_numeric(column, errors="coerce").isna().all())
 
 
 def data_kind(sample: Sample, angle_unit: str | None = None) -> Kind:
@@ -46,11 +69,62 @@ def possible_models(sample: Sample, angle_unit: str | None = None) -> list[str]:
         kinds.append("continuous")
     if numbers and _whole(sample):
         kinds.append("counts")
-    if numbers and sample.dimension == 1 and len(sample.values) <= min(MOST_CODES, sample.n / ROWS_PER_CODE):
+    if (
+        numbers
+        and sample.plain
+        and sample.dimension == 1
+        and len(sample.values) <= min(MOST_CODES, sample.n / ROWS_PER_CODE)
+    ):
         kinds.append("labels")
-    offered = (MODELS[name] for each in dict.fromkeys(kinds) for name in models_of_kind(sample.dimension, each))
-    x = sample.values[:, 0]
-    return [model.name for model in offered if not model.outside(x, model.check({}, sample.dimension)).any()]
+    return [name for each in dict.fromkeys(kinds) for name in _for_rows(sample, each) if _admits(MODELS[name], sample)]
+
+
+def default_models(sample: Sample, angle_unit: str | None = None) -> tuple[list[str], list[str]]:
+    """To compare: the usual models for the data's kind, and others that are worth a try.
+
+    Whole numbers may have been counted or measured, so they get the usual models of the other kind as well.
+    """
+    kind, x = data_kind(sample, angle_unit), sample.values[:, 0]
+    names = _for_rows(sample, kind)
+    usual, others = [name for name in names if name not in SPECIALISED], [name for name in names if name in SPECIALISED]
+    if kind in ("counts", "continuous") and sample.bounds is None and _whole(sample) and _steps_of_one(x):
+        # A binomial with as many trials as it likes can mimic any narrow bell, which says nothing.
+        other: Kind = "continuous" if kind == "counts" else "counts"
+        pointless = ("binomial", "zero-inflated-poisson") if x[0] else ("binomial",)
+        others += [name for name in _for_rows(sample, other) if name not in pointless]
+    if x[-1] > 1:  # Only the user can know that they are percentages.
+        usual, others = ([name for name in each if name != "beta"] for each in (usual, others))
+    return usual, others
+
+
+def _for_rows(sample: Sample, kind: Kind) -> list[str]:
+    names = models_of_kind(sample.dimension, kind)
+    return (
+        names
+        if sample.design is None
+        else [name for name in names if MODELS[name].for_columns(sample.columns).regressed] or names
+    )
+
+
+def _admits(model: Model, sample: Sample) -> bool:
+    """Ranges and angles are left to the model, which reads them in its own way."""
+    if sample.dimension > 1 or model.labelled or model.turn:
+        return True
+    model = model.for_values(sample)
+    fixed = model.check({}, 1)
+    if not model.outside(sample.values[sample.exact, 0], fixed).any():
+        return True
+    if len(sample.values) < FEWEST_VALUES:
+        return False
+    try:
+        model.admit(sample, fixed)  # It may take measurements that were rounded onto its edge.
+    except InputError:
+        return False
+    return True
+
+
+def _steps_of_one(x: Array) -> bool:
+    return bool(x[-1] < 2**53 and np.gcd.reduce(np.diff(x).astype(np.int64)) == 1)
 
 
 def models_of_kind(dimension: int, kind: Kind) -> list[str]:
@@ -58,5 +132,5 @@ def models_of_kind(dimension: int, kind: Kind) -> list[str]:
 
 
 def _whole(sample: Sample) -> bool:
-    x = sample.values[:, 0]
-    return bool(sample.dimension == 1 and x[0] >= 0 and (x == np.floor(x)).all())
+    x = sample.values[:, 0] if sample.bounds is None else sample.bounds[np.isfinite(sample.bounds)]
+    return bool(sample.dimension == 1 and x.min() >= 0 and (x == np.floor(x)).all())

@@ -76,11 +76,27 @@ class Settings(BaseSettings):
         return self.run(Study.of, table, executor)
 
     def ranking(
-        self, table: Table, models: Sequence[str] | None, executor: Executor | None, progress: Progress | None
+        self,
+        table: Table,
+        models: Sequence[str] | None,
+        executor: Executor | None,
+        progress: Progress | None,
+        **more: Any,
     ) -> ModelRanking:
+        """`more` is for `rank_models`: `level`, `tolerance` and `finished`."""
         selection = self.select(table)
         (data, rows), options = self._rows(table, selection), self._options(selection, executor)
-        return rank_models(data, models, self.kernel, progress, selection.notes, **rows, **options)
+        return rank_models(
+            data,
+            models,
+            self.kernel,
+            progress,
+            selection.notes,
+            context=table.others(selection),
+            **rows,
+            **options,
+            **more,
+        )
 
     def settled(self, table: Table, study: Study) -> "Settings":
         """These settings with every default spelled out, so that a later change of default cannot move them."""
