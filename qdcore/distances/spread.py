@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import cache, cached_property
 
 import numpy as np
+from scipy import signal
 
 from qdcore.distances.base import UNTUNED, Distance, Measure, Nodes
 from qdcore.distances.outcomes import outcome_nodes
@@ -69,9 +70,19 @@ class SpreadDistance(Distance):
         return axes[:, kept] * np.sqrt(sizes[kept])
 
     def traces(self, bandwidth: float) -> tuple[float, float]:
-        root = self._root(False)
-        product = root.T @ self.kernel.fresh_on_cells(bandwidth) @ root
-        return float(np.trace(product)), float(np.vdot(product, product))
+        if (by_lag := self.kernel.by_lag(bandwidth)) is not None:
+            first, second = self._by_lag
+            return float(first @ by_lag), float(by_lag @ second @ by_lag)
+        product = self._covariance(False) @ self.kernel.on_cells(bandwidth)
+        return float(np.trace(product)), float(np.vdot(product, product.T))
+
+    @cached_property
+    def _by_lag(self) -> tuple[Array, Array]:
+        """Where K_ij = k(i - j), trace(KS) is linear in k, and trace(KSKS) quadratic: these are the coefficients."""
+        covariance = self._covariance(False)
+        places = np.arange(size := len(covariance))
+        sums = np.bincount(np.subtract.outer(places, places).ravel() + size - 1, covariance.ravel())
+        return sums, signal.fftconvolve(covariance, covariance[::-1, ::-1])
 
     @remembered
     def spectrum(self, bandwidth: float, scored: bool) -> Spectrum:

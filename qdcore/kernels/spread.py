@@ -34,15 +34,17 @@ class SpreadKernel(Kernel):
 
     @remembered
     def on_cells(self, bandwidth: float) -> Array:
-        return self.fresh_on_cells(bandwidth)
-
-    def fresh_on_cells(self, bandwidth: float) -> Array:
-        """For a bandwidth that is only being tried."""
         points = self.base.position(self.centres)
         matrix = self.base.matrix(points, points, bandwidth)
         if not isinstance(self.base, StationaryKernel) and self.base.picture is None:
             require_definite(self.base, matrix)
         return matrix
+
+    def by_lag(self, bandwidth: float) -> Array | None:
+        """If the base depends only on the distance: its value less 1, which centring ignores, at each lag of cells."""
+        if not isinstance(self.base, StationaryKernel):
+            return None
+        return self.base.profile(np.arange(1 - len(self.centres), len(self.centres)) * (self.cell / bandwidth)) - 1
 
     def _layout(self, points: Array) -> tuple[Array, Array, Array, Array, Array]:
         """Each row's first and last cell, its share in each of those, and its density over the cells between."""

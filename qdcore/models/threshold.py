@@ -92,7 +92,12 @@ class Threshold(Continuous):
         fit = self.unfitted(params, fixed)
         if place == "far":
             return self.review(replace(fit, free=tuple(name for name in fit.free if name != "threshold")))
-        return by_spacings(fit, sample) if place == "near" else fit
+        if place == "inside":
+            return fit
+        # Such a threshold converges faster than the other parameters, so they are fitted as if it were known.
+        fit = by_spacings(fit, sample)
+        params = self._given(sample, fit.params["threshold"], fixed)
+        return replace(fit, params={name: params[name] for name in fit.params})
 
     def review(self, fit: Fit) -> Fit:
         if len(fit.free) + len(fit.fixed) == len(self.parameters):
