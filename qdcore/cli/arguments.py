@@ -22,6 +22,7 @@ def add_flags(command: str, parser: Parser) -> None:
     fitting = _data, _model, _model_options, _method, _calculation
     flags: dict[str, Sequence[Callable[[Parser], None]]] = {
         "app": [_serving],
+        "fit": [*fitting, _all_looks, _judging, _uses, _json],
         "assess": [*fitting, _tuning, _json],
         "scan": [*fitting, _looks, _json],
         "diagnose": [*fitting, _looks, _tuning, _judging, _json],
@@ -95,6 +96,10 @@ def _method(parser: Parser) -> None:
 def _looks(parser: Parser, default: str = "scan") -> None:
     about = "the scan alone, or with the looks at skew, tails and extremes; default: %(default)s"
     parser.add_argument("--looks", choices=LOOKS, default=default, help=about)
+
+
+def _all_looks(parser: Parser) -> None:
+    _looks(parser, "all")
 
 
 def _grouping(parser: Parser, *, required: bool) -> None:

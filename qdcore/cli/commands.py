@@ -50,6 +50,13 @@ def app(arguments: Namespace) -> None:
 
 
 @printed
+def fit(arguments: Namespace, job: Job) -> Result:
+    view = chosen(View, arguments)
+    uses = {"quantiles": view.quantiles or (), "limits": view.limits, "at": view.at or None}
+    return _tested(public.fit, arguments, job, level=view.level, tolerance=view.tolerance, **uses)
+
+
+@printed
 def assess(arguments: Namespace, job: Job) -> Result:
     return _tested(public.assess, arguments, job, dof=arguments.dof, bandwidth=arguments.bandwidth)
 

@@ -8,6 +8,7 @@ from qdcore.about import installed_version
 
 COMMANDS = {
     "app": "Start the dashboard.",
+    "fit": "Fit a model, give one verdict on it, and estimate its quantiles and shares.",
     "assess": "Test a model at one DOF.",
     "scan": "Test a model across the range of DOF, with one verdict.",
     "diagnose": "Say where a model fails, and by how much.",

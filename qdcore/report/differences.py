@@ -12,6 +12,8 @@ from qdcore.report.record import Record
 
 TOLERANCE = 1e-4
 """Relative. Other processors and library versions move the last digits; the seal catches smaller edits."""
+INTERVAL_TOLERANCE = 0.005
+"""Of an interval's width, for its ends and the standard error, which are found by search or by differences."""
 CHART_TOLERANCE = 0.03
 """Of a curve's height. The band is simulated, and its draws can differ from one machine to the next."""
 
@@ -29,18 +31,23 @@ def display_differences(text: str, expected: str) -> Iterator[str]:
             yield f'The page shows "{words(shown[start:stop])}" where the record has "{words(wanted[first:last])}".'
 
 
-def value_differences(where: str, old: Any, new: Any) -> Iterator[str]:
+def value_differences(where: str, old: Any, new: Any, leeway: float = 0.0) -> Iterator[str]:
     """What was recorded must still hold. A later release may add to it."""
     if isinstance(old, dict) and isinstance(new, dict):
+        low, high = new.get("Low"), new.get("High")
+        width = high - low if isinstance(low, float) and isinstance(high, float) else 0.0
         for key, value in old.items():
-            yield from value_differences(f"{where}, {key}", value, new.get(key))
+            searched = key in ("Standard error", "Low", "High")
+            yield from value_differences(
+                f"{where}, {key}", value, new.get(key), INTERVAL_TOLERANCE * width if searched else 0
+            )
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for index, pair in enumerate(zip(old, new, strict=True)):
             yield from value_differences(f"{where}, entry {index + 1}", *pair)
     elif isinstance(old, float) and isinstance(new, float):
         # A tiny p-value moves with its exponent.
         slack = max(1, -np.log(new)) if "P-value" in where and new > 0 else 1
-        if not np.isclose(old, new, rtol=TOLERANCE * slack, atol=0):
+        if not np.isclose(old, new, rtol=TOLERANCE * slack, atol=leeway):
             yield f"{where}: recorded as {old:.6g}, but the data give {new:.6g}."
     elif old != new:
         yield f"{where}: recorded as {str(old)[:120]}, but the data give {str(new)[:120]}."

@@ -52,6 +52,7 @@ class Findings:
     columns: Sequence[str]
     case: Mapping[str, Rows]
     """The tables of page one."""
+    footnotes: Sequence[str]
     figures: Mapping[str, Any]
     tables: Mapping[str, Rows]
     remarks: Mapping[str, Sequence[str]]
@@ -153,6 +154,14 @@ class Account(ABC):
             return [f"That is not proof {self.unproved}."]
         return [sentence(self.reason)] if self.reason else []
 
+    def recorded_case(self, view: View) -> dict[str, Rows]:
+        """The same tables with numbers in place of text, so that any later release can check them."""
+        return self.case(view)
+
+    def footnotes(self, view: View) -> list[str]:
+        """Sentences to go under those tables."""
+        return []
+
     def pictures(self, columns: tuple[int, ...], level: float) -> list[Chart]:
         """The plain pictures, such as a histogram, that come before the method's charts in a report."""
         return []
@@ -204,7 +213,8 @@ class Account(ABC):
             reasons=self.reasons(view),
             cautions={code: without_flags(text) for code, text in sentences(self.doubts(view)).items()},
             columns=self.columns,
-            case=self.case(view),
+            case=self.recorded_case(view),
+            footnotes=list(map(without_flags, self.footnotes(view))),
             **self.numbers(view, others),
             remarks={heading: list(map(without_flags, each)) for heading, each in remarks.items()},
             charts=[*self.pictures(columns, level), *self.charts(bandwidth, assessment, columns, level)],

@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
+from qdcore.analyses.fit import FitResult, fit_result
 from qdcore.analyses.fit_analysis import FitAnalysis
 from qdcore.cautions.base import Caution
+from qdcore.estimates.remarks import censored_share, error_notes, extrapolation_notes
+from qdcore.estimates.tables import estimate_rows, parameter_rows
 from qdcore.figures import study as charts
 from qdcore.figures.style import Chart
 from qdcore.foundation.types import Progress
 from qdcore.inference.results import Assessment
+from qdcore.report.estimates import estimate_tables
 from qdcore.report.findings import STOPS_TABLE, Account, Rows
 from qdcore.settings.fit import Settings
 from qdcore.settings.view import View
@@ -20,6 +24,7 @@ class FitAccount(Account):
     name, settings_type, tried_heading = "fit", Settings, "Other models tried"
     sides, unproved = "data and model", "of a fit"
     analysis: FitAnalysis
+    _fitted: tuple[object, FitResult] | None = None
 
     def __init__(
         self, settings: Settings, tables: Sequence[Table], executor: Executor | None, progress: Progress | None = None
@@ -30,21 +35,40 @@ class FitAccount(Account):
         verdict = study.verdict(progress)
         self.p_value, self.looks, self.reason = verdict.p_value, verdict.looks, verdict.reason
         self.analysis, self.result = FitAnalysis(study), study.scan()
-        self.subject, self.extent = f"the {study.fit.model.words} model", f"{study.sample.n:,} rows"
+        self.n = study.sample.n + sum(study.observations.masses.values())
+        self.subject, self.extent = f"the {study.fit.model.words} model", f"{self.n:,} rows"
 
     def verdict(self, view: View) -> tuple[str, str]:
         return self.analysis.verdict(view.level, view.tolerance)
 
     def doubts(self, view: View) -> Sequence[Caution]:
-        return self.study.cautions
+        return self.analysis.cautions(view.level, view.limits)
+
+    def fitted(self, view: View) -> FitResult:
+        """What `fit` would return. The last one is kept, since its intervals take a search."""
+        asked = view.level, view.tolerance, view.quantiles or (), view.limits, view.at or None
+        if self._fitted is None or self._fitted[0] != asked:
+            self._fitted = asked, fit_result(self.analysis, *asked)
+        return self._fitted[1]
 
     def case(self, view: View) -> dict[str, Rows]:
-        fit = self.study.fit
-        parameters = [
-            {"Parameter": name, "Value": value, "Held fixed": name in fit.fixed}
-            for name, value in self.result.assessments[0].params.items()
+        found = self.fitted(view)
+        tables = {
+            "Parameters": parameter_rows(found.params, found.fixed, found.standard_errors, found.intervals, view.level),
+            "Quantiles and shares": estimate_rows(found.quantiles, found.limits, found.masses, view.level),
+        }
+        return {heading: rows for heading, rows in tables.items() if rows}
+
+    def recorded_case(self, view: View) -> dict[str, Rows]:
+        return estimate_tables(self.fitted(view))
+
+    def footnotes(self, view: View) -> list[str]:
+        found, regressed = self.fitted(view), self.study.sample.design is not None
+        return [
+            *error_notes(self.analysis.answers(view.level)),
+            *extrapolation_notes(found.quantiles, found.limits, view.at, regressed=regressed),
+            *self.analysis.tolerance_notes(view.tolerance),
         ]
-        return {"Parameters": parameters} if parameters else {}
 
     def bandwidth(self, dof: float | None) -> float:
         stops = dict(zip((each.dof for each in self.result.assessments), self.study.stops, strict=True))
@@ -54,8 +78,11 @@ class FitAccount(Account):
         return [self.columns[j] for j in self.analysis.default_columns(level)]
 
     def own_figures(self, assessment: Assessment) -> dict[str, Any]:
+        study, censored = self.study, censored_share(self.study)
         return {
-            "Rows used": assessment.n,
+            "Rows used": self.n,
+            **({"Share censored": censored} if censored else {}),
+            **({} if study.dependence is None else {"Effective rows": study.dependence.effective_rows}),
             **{f"Parameter {name}": value for name, value in assessment.params.items()},
             "DOF": assessment.dof,
             "DOF after fitting": assessment.null_dof,

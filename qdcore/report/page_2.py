@@ -12,7 +12,7 @@ from typing import Any
 from qdcore.report import page as format_1
 
 Record = Mapping[str, Any]
-FRONT_CHARTS = 2
+FRONT_CHARTS, FRONT_ROWS = 2, 10
 NUMBER = re.compile(r"((?:< )?[-−]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?(?:%| ppm)?)")
 LONGEST_NUMBER = 26  # A longer run of digits is somebody's text, and may be broken.
 LABELS = {
@@ -33,6 +33,7 @@ LABELS = {
     "rules": "Edition of the reading rules",
     "Sees the rounding": "Finer than the rounding",
 }
+RULES = {"scan-1": "the scan alone", "all-1": "the scan and the other looks"}
 CONDITIONS = ("where", "counts", "by", "wide", "event", "bounds", "truncate", "mass_at", "given", "serial", "at")
 """The settings that change the question, and so stand on page one."""
 STYLE = """
@@ -99,16 +100,27 @@ def _case(record: Record) -> Iterator[str]:
         "Analyst": f"{record['analyst']}, at {time}",
         **({"Comment": record["comment"]} if record["comment"] else {}),
         "Data": f"{_shown(findings['columns'])}, from {' and '.join(each['name'] for each in record['data'])}",
-        "Rows used": figures["Rows used"],
+        "Rows used": _rows_used(figures),
         **_labelled({name: choices[name] for name in CONDITIONS if choices.get(name)}),
         "P-value": f"{_p_value(figures['P-value of the verdict'])}, at the {100 * view['level']:g}% level, "
-        f"by the rule {record['rule']}",
+        f"by {RULES.get(record['rule'], 'a later rule')} ({record['rule']})",
         "Effect size": f"{effect}% ({low}% to {high}%){tolerance}",
     }
     yield from _pairs(case, 10)
     for heading, rows in findings["case"].items():
-        yield from _section(heading, _table(rows))
+        more = f" (the first {FRONT_ROWS}; all {len(rows):,} follow)" if len(rows) > FRONT_ROWS else ""
+        yield from _section(heading + more, _table(heading, rows[:FRONT_ROWS], view["level"]))
+    yield from (f'<p class="quiet">{_text(each)}</p>' for each in findings["footnotes"])
     yield from _charts(findings["charts"][:FRONT_CHARTS])
+
+
+def _rows_used(figures: Record) -> str:
+    words = [_shown(figures["Rows used"])]
+    if "Share censored" in figures:
+        words.append(f"{_share(figures['Share censored'])} of them censored")
+    if "Effective rows" in figures:
+        words.append(f"worth about {figures['Effective rows']:,.0f} independent ones")
+    return ", ".join(words)
 
 
 def _trail(record: Record) -> Iterator[str]:
@@ -118,8 +130,9 @@ def _trail(record: Record) -> Iterator[str]:
         if sentences:
             yield from _section(heading, ["<ul>", *(f"<li>{_text(each)}</li>" for each in sentences), "</ul>"])
     yield from _section("Figures", _pairs(findings["figures"], 4))
-    for heading, rows in findings["tables"].items():
-        yield from () if heading in findings["case"] else _section(heading, _table(rows))
+    for heading, rows in (findings["case"] | findings["tables"]).items():
+        if heading not in findings["case"] or len(rows) > FRONT_ROWS:
+            yield from _section(heading, _table(heading, rows, record["inputs"]["view"]["level"]))
     for each in record["data"]:
         about = {"Name": each["name"], "SHA-256": each["sha256"], "Format": each["format"]}
         yield from _section("The data, and how they were read", _pairs(about | _labelled(each["reading"]), 10))
@@ -154,16 +167,24 @@ def _section(heading: str, lines: Sequence[str]) -> list[str]:
 def _pairs(pairs: Record, digits: int) -> list[str]:
     def row(name: str, value: Any) -> str:
         opening = '<tr class="long">' if len(_shown(value, digits)) > SHORT_VALUE else "<tr>"
-        return f'{opening}<th scope="row">{_text(name)}</th>{_cell(name, value, digits)}</tr>'
+        return f'{opening}<th scope="row">{_text(name)}</th><td>{_text(_cell(name, value, digits))}</td></tr>'
 
     return ['<table class="pairs">', *(row(name, value) for name, value in pairs.items()), "</table>"]
 
 
-def _table(rows: Sequence[Record]) -> list[str]:
+def _table(heading: str, rows: Sequence[Record], level: float) -> list[str]:
+    def words(row: Record) -> dict[str, str]:
+        cells = {name: _cell(heading if heading == "Shares" else name, row[name], _digits(name, row)) for name in row}
+        if "Low" in row:
+            high = cells.pop("High")
+            cells["Low"] += "" if row["Low"] is None else f" to {high}"
+        return cells
+
     if not rows:
         return ["<p>None.</p>"]
-    head = "".join(f"<th>{_text(LABELS.get(name, name))}</th>" for name in rows[0])
-    body = ["".join(_cell(name, value, _digits(value, row)) for name, value in row.items()) for row in rows]
+    labels = LABELS | {"Low": f"{100 * (1 - level):g}% interval"}
+    head = "".join(f"<th>{_text(labels.get(name, name))}</th>" for name in words(rows[0]))
+    body = ("".join(f"<td>{_text(cell)}</td>" for cell in words(row).values()) for row in rows)
     return [
         '<table class="grid">',
         f"<thead><tr>{head}</tr></thead>",
@@ -172,22 +193,29 @@ def _table(rows: Sequence[Record]) -> list[str]:
     ]
 
 
-def _digits(value: Any, row: Record) -> int:
-    """Four, or in a row with an interval, as many as show two digits of its width."""
-    low, high = row.get("Low"), row.get("High")
-    if isinstance(value, float) and isinstance(low, float) and isinstance(high, float) and high > low and value:
-        return min(max(4, math.ceil(math.log10(abs(value)) - math.log10(high - low)) + 3), 12)
-    return 4
+def _digits(name: str, row: Record) -> int:
+    """What the user chose is shown in full. A figure with an interval gets enough to show how wide that is."""
+    value, low, high = row[name], row.get("Low", ""), row.get("High", "")
+    if name == "Probability" or row.get("Standard error") == "fixed":
+        return 10
+    if (
+        name != "Standard error"
+        and all(isinstance(each, float) for each in (value, low, high))
+        and value
+        and high > low
+    ):
+        return min(max(3, math.floor(math.log10(abs(value))) - math.floor(math.log10(high - low)) + 3), 12)
+    return 6 if name == "Value" else 3
 
 
 def _cell(name: str, value: Any, digits: int) -> str:
-    if isinstance(value, float) and name.startswith("P-value"):
-        value = _p_value(value)
-    elif isinstance(value, float) and name.startswith("Share"):
-        value = f"{_shown(1e6 * value, 3)} ppm" if 0 < value < 1e-3 else f"{_shown(100 * value, 3)}%"
-    elif isinstance(value, float) and name in ("Probability", "Fixed at"):
-        digits = 10
-    return f"<td>{_text(_shown(value, digits))}</td>"
+    if isinstance(value, float) and name.startswith(("P-value", "Share")):
+        value = _p_value(value) if name.startswith("P-value") else _share(value)
+    return _shown(value, digits)
+
+
+def _share(value: float) -> str:
+    return f"{1e6 * value:.3g} ppm" if 0 < value < 1e-3 else f"{100 * value:.3g}%"
 
 
 def _p_value(value: float) -> str:

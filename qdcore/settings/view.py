@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from qdcore.estimates.answers import checked_limits
 from qdcore.inference.options import positive, significance
 from qdcore.settings.base import as_lists
 
@@ -24,5 +25,7 @@ class View:
     def __post_init__(self) -> None:
         as_lists(self, float, "quantiles", "limits")
         significance(self.level)
+        if self.limits is not None:
+            checked_limits(self.limits)
         if self.tolerance is not None:
             positive("tolerance", self.tolerance)

@@ -31,6 +31,7 @@ def test_reference_cases(command, case):
 @pytest.mark.parametrize(
     ("name", "function"),
     [
+        ("fit", qdcore.fit),
         ("assess", qdcore.assess),
         ("scan", qdcore.scan),
         ("diagnose", qdcore.diagnose),
