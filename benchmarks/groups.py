@@ -2,11 +2,13 @@
 
     python -m benchmarks.groups [calibration|power] [--samples N] [--peers PYTHON]
 
-Prints the tables of docs/groups.md. PYTHON is the interpreter of an environment with QuadratiK 1.2.0 and dcor.
+Writes benchmarks/results/groups-calibration.md and groups-power.md, which docs/groups.md summarises.
+PYTHON is the interpreter of an environment with QuadratiK 1.2.0 and dcor.
 """
 
 import argparse
 import zlib
+from pathlib import Path
 
 import numpy as np
 
@@ -17,7 +19,8 @@ from qdcore.groups.permutation import relabellings
 from qdcore.groups.study import GroupStudy
 from qdcore.inference.options import Computation
 
-LEVEL, REPLICATES = 0.05, 199
+LEVEL, REPLICATES, NULL_SAMPLES = 0.05, 199, 1000
+RESULTS = Path(__file__).with_name("results")
 DATA = {
     "normal": lambda rng, n: rng.normal(size=n),
     "normal, D = 4": lambda rng, n: rng.normal(size=(n, 4)),
@@ -25,6 +28,8 @@ DATA = {
     "normal, rounded to 0.5 sd": lambda rng, n: np.round(2 * rng.normal(size=n)),
     "five-point scale, D = 2": lambda rng, n: rng.integers(5, size=(n, 2)),
     "70% zeros": lambda rng, n: rng.lognormal(size=n) * (rng.random(n) < 0.3),
+    "angles": lambda rng, n: rng.vonmises(0, 1, n),
+    "six labels": lambda rng, n: rng.choice(list("abcdef"), n, p=[0.4, 0.3, 0.15, 0.1, 0.03, 0.02]),
 }
 SPLITS = [
     ("normal", (50, 50), "permutation"),
@@ -34,6 +39,8 @@ SPLITS = [
     ("normal, rounded to 0.5 sd", (20, 200), "permutation"),
     ("five-point scale, D = 2", (20, 200), "permutation"),
     ("70% zeros", (20, 200), "permutation"),
+    ("angles", (20, 60), "permutation"),
+    ("six labels", (20, 200), "permutation"),
     ("normal, D = 4", (50, 50, 50), "spectral"),
     ("normal", (4000, 4000), "spectral"),
     ("normal", (50, 8000), "spectral"),
@@ -81,21 +88,25 @@ def _labels(sizes):
     return np.repeat(np.arange(len(sizes)), sizes)
 
 
-def _study(data, sizes, seed=0):
-    return GroupStudy(as_groups(data, _labels(sizes)), Computation(replicates=REPLICATES, seed=seed))
+def _study(data, sizes, seed=0, looks="scan"):
+    return GroupStudy(as_groups(data, _labels(sizes)), Computation(replicates=REPLICATES, seed=seed, looks=looks))
 
 
-def split_p_values(name, sizes, method, samples):
-    """The verdict's p-value for random splits of one sample. They share its bandwidths and spectrum."""
+def split_verdicts(name, sizes, method, samples, looks):
+    """The verdicts on random splits of one sample. They share its bandwidths and spectrum."""
     rng, kernel = _rng(name, sizes), None
-    whole = as_groups(DATA[name](rng, sum(sizes)), _labels(sizes))
+    whole = as_groups(DATA[name](rng, sum(sizes)), _labels(sizes), angle_unit="radians" if name == "angles" else None)
     for seed, table in zip(range(samples), relabellings(whole.table, rng), strict=False):
-        computation = Computation(method, REPLICATES, seed)
-        study = GroupStudy(Groups.of(whole.pooled, table, whole.labels), computation, kernel=kernel)
+        computation = Computation(method, REPLICATES, seed, looks=looks)
+        study = GroupStudy(Groups.of(whole.pooled, table, whole.labels, whole.turn), computation, kernel=kernel)
         if study.method != method:
             raise RuntimeError(f"{name}, {sizes}: the {method} method was not used.")
         kernel = study.kernel
-        yield study.p_value()
+        yield study.verdict()
+
+
+def split_p_values(name, sizes, method, samples, looks="scan"):
+    return [verdict.p_value for verdict in split_verdicts(name, sizes, method, samples, looks)]
 
 
 def interval_misses(dimension, sizes, shift, samples):
@@ -111,23 +122,34 @@ def interval_misses(dimension, sizes, shift, samples):
     return [not (found := effect(sizes)).low <= truth <= found.high for _ in range(samples)]
 
 
-def calibration_rows(samples):
-    """Rejection rates of random splits, and then, from a quarter as many samples, how often the interval misses."""
+def _both(verdicts):
+    """The p-values of the scan, and of all the looks."""
+    return dict(
+        zip(("scan", "all"), np.array([(each.looks["scan"], each.p_value) for each in verdicts]).T, strict=True)
+    )
+
+
+def _sizes(sizes):
+    return " + ".join(f"{size:,}" for size in sizes)
+
+
+def level_rows(samples):
     for name, sizes, method in SPLITS:
-        rejected = np.array(list(split_p_values(name, sizes, method, samples))) <= LEVEL
-        yield _calibration_row(f"{method} verdict", name, sizes, rejected)
+        found = _both(split_verdicts(name, sizes, method, samples, "all"))
+        rates = {
+            f"{looks} at {level:.0%}": np.mean(p <= level) for level in (LEVEL, 0.01) for looks, p in found.items()
+        }
+        yield {"method": method, "data": name, "sizes": _sizes(sizes), **rates}
+
+
+def interval_rows(samples):
     for dimension, sizes, shift in SHIFTS:
-        missed = interval_misses(dimension, sizes, shift, max(samples // 4, 1))
-        yield _calibration_row("effect interval", f"normal, D = {dimension}, shift of {shift:g} sd", sizes, missed)
-
-
-def _calibration_row(what, data, sizes, errors):
-    shown = " + ".join(f"{size:,}" for size in sizes)
-    return {"what": what, "data": data, "sizes": shown, "samples": len(errors), "error rate": float(np.mean(errors))}
+        missed = np.mean(interval_misses(dimension, sizes, shift, samples))
+        yield {"data": f"normal, D = {dimension}, shift of {shift:g} sd", "sizes": _sizes(sizes), "missed": missed}
 
 
 def power_rows(samples, peer_python):
-    """Rejection rates against N(0, I). QuadratiK's statistic is referred to its simulated 95% point."""
+    """Rejection rates against N(0, I). The peers' statistics are referred to their simulated 95% points."""
     for dimension, rows in DESIGNS:
         drawn = []
         for name, change in ALTERNATIVES.items():
@@ -135,40 +157,72 @@ def power_rows(samples, peer_python):
             pairs = rng.normal(size=(samples, 2, rows, dimension))
             if dimension > 1 or "correlation" not in name:
                 drawn.append((name, np.array([(x, _changed(change, rng, y)) for x, y in pairs])))
-        null = _rng("critical values", dimension).normal(size=(2 * samples, 2, rows, dimension))
+        null = _rng("critical values", dimension).normal(size=(NULL_SAMPLES, 2, rows, dimension))
         found = ask_peer(peer_python, "two_sample.py", "power", np.concatenate([*(pairs for _, pairs in drawn), null]))
         critical = {test: np.quantile(evidence[-len(null) :], 1 - LEVEL) for test, evidence in found.items()}
-        critical["energy"] = -LEVEL
         for index, (name, pairs) in enumerate(drawn):
-            own = [_study(np.vstack(pair), (rows, rows), seed).p_value() <= LEVEL for seed, pair in enumerate(pairs)]
+            own = _both(_study(np.vstack(pair), (rows, rows), seed, "all").verdict() for seed, pair in enumerate(pairs))
             rates = {
-                test: float(np.mean(np.array(evidence[index * samples : (index + 1) * samples]) >= critical[test]))
+                test: np.mean(np.array(evidence[index * samples : (index + 1) * samples]) >= critical[test])
                 for test, evidence in found.items()
             }
-            yield {"difference": name, "D": dimension, "qdcore": float(np.mean(own)), **rates}
+            ours = {looks: np.mean(p <= LEVEL) for looks, p in own.items()}
+            yield {"difference": name, "D": dimension, "rows": rows, **ours, **rates}
 
 
-def print_table(rows):
-    for index, row in enumerate(rows):
-        if not index:
-            print(f"| {' | '.join(row)} |\n|" + "".join("---|" if isinstance(v, str) else "--:|" for v in row.values()))
-        cells = (f"{v:.1%}" if isinstance(v, float) else f"{v:,}" if isinstance(v, int) else v for v in row.values())
-        print(f"| {' | '.join(cells)} |", flush=True)
-    print()
+def mean_rows(rows):
+    """Over the real differences: for each design, and for all of them."""
+    rows = [row for row in rows if row["difference"] != "none"]
+    sets = {f"D = {d}, {n} + {n} rows": [row for row in rows if (row["D"], row["rows"]) == (d, n)] for d, n in DESIGNS}
+    for name, chosen in (sets | {"all cases": rows}).items():
+        yield {"cases": name, **{test: np.mean([row[test] for row in chosen]) for test in list(rows[0])[3:]}}
+
+
+def table(rows):
+    lines = []
+    for row in rows:
+        if not lines:
+            lines = [
+                f"| {' | '.join(row)} |",
+                "|" + "".join("---|" if isinstance(v, str) else "--:|" for v in row.values()),
+            ]
+        lines.append(f"| {' | '.join(f'{v:.1%}' if isinstance(v, float) else str(v) for v in row.values())} |")
+        print(lines[-1], flush=True)
+    return "\n".join(lines)
+
+
+def write(name, title, *parts):
+    RESULTS.mkdir(exist_ok=True)
+    source = (
+        f"Written by `python -m benchmarks.groups {name}`. [docs/groups.md](../../docs/groups.md) gives the method."
+    )
+    (RESULTS / f"groups-{name}.md").write_text("\n\n".join([f"# {title}", source, *parts]) + "\n")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("table", nargs="?", choices=("calibration", "power"), help="default: both")
-    parser.add_argument("--samples", type=int, help="default: 2,000 for calibration, 400 for power")
+    parser.add_argument("--samples", type=int, help="default: 2,000 for calibration, 200 for power")
     parser.add_argument("--peers", metavar="PYTHON")
     options = parser.parse_args()
     if options.table != "calibration" and options.peers is None:
         parser.error("the power table needs --peers")
     if options.table in (None, "calibration"):
-        print_table(calibration_rows(options.samples or 2000))
+        samples = options.samples or 2000
+        fresh = max(samples // 4, 1)
+        write(
+            "calibration",
+            "Level of the comparison of groups",
+            f"The share rejected of {samples:,} random splits of one sample.",
+            table(level_rows(samples)),
+            f"The share of {fresh:,} samples whose 95% interval misses the effect size.",
+            table(interval_rows(fresh)),
+        )
     if options.table in (None, "power"):
-        print_table(power_rows(options.samples or 400, options.peers))
+        samples = options.samples or 200
+        rows = list(power_rows(samples, options.peers))
+        about = f"The share rejected at 5% of {samples:,} samples. `rows` are those in each of the two groups."
+        write("power", "Power of the comparison of groups", "Mean power.", table(mean_rows(rows)), about, table(rows))
 
 
 if __name__ == "__main__":

@@ -11,14 +11,14 @@ import sys
 import time
 
 import numpy as np
-from dcor.homogeneity import energy_test
+from dcor.homogeneity import energy_test_statistic
 from QuadratiK.kernel_test import KernelTest
 
 BANDWIDTHS = (0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
 
 
 def power(samples):
-    """Evidence against each sample, larger being stronger. QuadratiK's own critical value is not used."""
+    """Evidence against each sample, larger being stronger. The peers' own critical values are not used."""
     found = {
         f"QuadratiK, h = {h:g}": [
             float(KernelTest(h=h, num_iter=1, random_state=0, n_jobs=1).test(x, y).dn_test_statistic_)
@@ -26,9 +26,7 @@ def power(samples):
         ]
         for h in BANDWIDTHS
     }
-    found["energy"] = [
-        -float(energy_test(x, y, num_resamples=199, random_state=seed).pvalue) for seed, (x, y) in enumerate(samples)
-    ]
+    found["energy"] = [float(energy_test_statistic(x, y)) for x, y in samples]
     return found
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from qdcore.cautions.base import Caution, sentences
 from qdcore.diagnosis.effect import EffectSize
+from qdcore.errors import InputError
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.types import Column, Data, Progress
 from qdcore.foundation.work import part, report
@@ -28,6 +29,7 @@ def compare_groups(
     *,
     counts: Column | None = None,
     angle_unit: str | None = None,
+    looks: str = "scan",
     dof: float | None = None,
     method: str | None = None,
     replicates: int = options.DEFAULT_REPLICATES,
@@ -47,6 +49,8 @@ def compare_groups(
             of a DataFrame is a group, or each entry of a mapping from names to values.
         counts: How often each row was seen: numbers, or the name of a column.
         angle_unit: "degrees", "radians" or "hours", if the one column holds directions or times of day.
+        looks: "scan" for the range of DOF alone. "all" adds finer bandwidths and looks at location, spread and
+            correlation, and says which found the difference.
         dof: Test at this DOF alone. Choose it before looking at the data.
         method: "permutation" or "spectral". By default, permutations unless the sample is large. Where a
             group is too small for the limit law, permutations are used regardless, with a note.
@@ -64,7 +68,7 @@ def compare_groups(
         >>> qdcore.compare_groups(qdcore.load_example("iris"), "species").p_value
         0.001
     """
-    computation = Computation(method, replicates, seed, exact, executor)
+    computation = Computation(method, replicates, seed, exact, executor, looks)
     return analyse_groups(data, groups, counts, computation, dof, progress, angle_unit=angle_unit).comparison
 
 
@@ -82,12 +86,14 @@ def analyse_groups(
 ) -> "GroupAnalysis":
     """`as_labels` takes a column of number codes as labels."""
     computation, dof = computation.checked(METHODS), None if dof is None else options.positive("DOF", dof)
+    if dof is not None and computation.looks != "scan":
+        raise InputError("A DOF asks for the test at that DOF alone. Leave out the DOF, or the other looks (--looks).")
     groups = as_groups(data, labels, counts, angle_unit=angle_unit, as_labels=as_labels)
     main = 0.98 if len(groups.labels) == 2 else 0.5
     study = GroupStudy(groups, computation, dof, part(progress, 0, main / 2))
     if dof is not None:
         study.bandwidth(dof)
-    p_value = study.p_value(part(progress, main / 2, main))
+    verdict = study.verdict(part(progress, main / 2, main))
     assessments, used = tuple(map(study.at, study.stops)), study.groups
     pairs = compare_pairs(groups, study, part(progress, main, 0.99))
     unpaired = f"With over {MOST_PAIRED_GROUPS} groups, pairs are not compared. Compare those of interest alone."
@@ -98,12 +104,15 @@ def analyse_groups(
         dimension=used.pooled.dimension,
         dof_range=(assessments[0].dof, assessments[-1].dof),
         assessments=assessments,
-        p_value=p_value,
+        p_value=verdict.p_value,
         method=study.method,
         effect=effect_size(study, 0.05),
         pairs=pairs,
         notes=(*notes, *study.notes(), *([] if pairs else [unpaired])),
         kernel=study.kernel.name,
+        looks=verdict.looks,
+        rule=verdict.rule,
+        reason=verdict.reason if len(verdict.looks) > 1 else "",
         cautions=sentences(groups.cautions),
     )
     report(progress, 1.0)

@@ -78,6 +78,11 @@ class Groups:
         return Groups.of(self.pooled, table, self.labels, self.turn)
 
 
+def size_imbalance(sizes: Array) -> float:
+    """How far groups of these sizes also differ, by chance, in the outlying rows that they get. 0 if they are equal."""
+    return float(((1 / sizes).sum() - len(sizes) ** 2 / sizes.sum()) / (len(sizes) - 1))
+
+
 def keep_probabilities(counts: Array, scores: Array, most: int) -> Array:
     """Each observation's chance of being kept, in proportion to its score, to leave about `most` distinct rows."""
 

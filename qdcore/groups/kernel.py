@@ -26,6 +26,10 @@ class GroupKernel(ABC):
     def reach(self) -> tuple[float, float]:
         """The lowest and the highest DOF."""
 
+    def place(self, values: Array) -> Array:
+        """Rows as the kernel sees them."""
+        return values
+
     @abstractmethod
     def pair_sum(self, h: float) -> float:
         """(1 / n) sum_ij K(x_i, x_j), over every pair of the pooled rows."""

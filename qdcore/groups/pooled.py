@@ -13,6 +13,7 @@ from qdcore.foundation.memo import remembered
 from qdcore.foundation.pairs import Effort, gaussian_line_sums, pair_distances
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
+from qdcore.groups.data import size_imbalance
 from qdcore.groups.kernel import GroupKernel
 from qdcore.groups.permutation import Forms, normal_forms
 from qdcore.groups.submatrix import PooledTraces, Submatrix
@@ -49,11 +50,14 @@ class PooledKernel(GroupKernel):
     name = "normal"
 
     def __init__(self, sample: Sample, place: Callable[[Array], Array], most_rows: int, effort: Effort) -> None:
-        self.sample, self.place, self.n = sample, place, float(sample.n)
+        self.sample, self._place, self.n = sample, place, float(sample.n)
         self.points = place(sample.values)
         self._pair_sum = pair_sum(self.points, sample.counts, effort)
         self.matrix = Submatrix(self.points, sample.counts, most_rows, effort.seed)
         self.spectrum_rows, self.subsampled = len(self.matrix.points), not self.matrix.whole
+
+    def place(self, values: Array) -> Array:
+        return self._place(values)
 
     def pair_sum(self, h: float) -> float:
         return self._pair_sum(h)
@@ -149,8 +153,7 @@ class PooledKernel(GroupKernel):
     def null_spectrum(self, h: float, sizes: Array) -> Spectrum:
         """sum lambda chi-square(k - 1), with the mean and variance that relabelling gives groups of these sizes."""
         traces, contrasts = self.traces(h), len(sizes) - 1
-        # Unequal groups also differ by chance in how many outlying rows they get.
-        imbalance = ((1 / sizes).sum() - len(sizes) ** 2 / self.n) / contrasts
+        imbalance = size_imbalance(sizes)
         first, second = traces.first, (1 - imbalance) * traces.second + 2 * imbalance * traces.row_variance
         found, size = self.eigenvalues(h), self.matrix.size
         clear = found[found > CLEAR_OF_NOISE * first / size]

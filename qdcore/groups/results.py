@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from qdcore.diagnosis.effect import EffectSize
 from qdcore.errors import listed
 from qdcore.foundation.types import Array
+from qdcore.inference.evidence import SCAN_RULE
 from qdcore.inference.results import Result, caution_lines, note_lines, table_lines
 from qdcore.inference.wording import number, p_number, p_text
 
@@ -62,12 +63,17 @@ class GroupComparison(Result):
     assessments: tuple[GroupAssessment, ...]
     p_value: float
     method: str
-    """"permutation": the stops' smallest p-value, calibrated. "spectral": their Cauchy combination."""
+    """"permutation" or "spectral": where the p-values come from."""
     effect: EffectSize
     """The typical gap between two smoothed groups, relative to the smoothed pooled data."""
     pairs: tuple[GroupPair, ...]
     notes: tuple[str, ...]
     kernel: str = "normal"
+    looks: Mapping[str, float] = field(default_factory=dict)
+    """The p-value of each look that went into the verdict."""
+    rule: str = SCAN_RULE
+    reason: str = ""
+    """With `looks="all"`, what the strongest look found, as a clause. It means something only if the groups differ."""
     cautions: Mapping[str, str] = field(default_factory=dict)
 
     def __str__(self) -> str:
@@ -77,9 +83,12 @@ class GroupComparison(Result):
             ("Method", f"{self.kernel} kernel, {self.method} p-values"),
             ("Effect size", str(self.effect)),
         ]
+        if len(self.looks) > 1:
+            about.append(("Looks", ", ".join(f"{name} {p_number(p)}" for name, p in self.looks.items())))
+        reason = f": {self.reason}" if self.reason and self.p_value <= 0.05 else ""
         stops = [(number(each.dof), number(each.statistic), p_number(each.p_value)) for each in self.assessments]
         lines = [
-            f"{group_verdict(self.p_value)} ({p_text(self.p_value)}, level 5%).",
+            f"{group_verdict(self.p_value)} ({p_text(self.p_value)}, level 5%){reason}.",
             *caution_lines(self.cautions),
             *table_lines(about),
             "",

@@ -1,7 +1,7 @@
 """One set of groups: standardised once, and then ready for any DOF."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -16,12 +16,14 @@ from qdcore.foundation.work import part, run_tasks
 from qdcore.groups.data import Groups
 from qdcore.groups.kernel import GroupKernel
 from qdcore.groups.pearson import PearsonKernel
-from qdcore.groups.permutation import permuted_statistics
+from qdcore.groups.permutation import Forms, permuted_statistics
 from qdcore.groups.plan import plan, trusted_dof
 from qdcore.groups.pooled import PooledKernel, on_circle
 from qdcore.groups.results import GroupAssessment
+from qdcore.groups.verdict import verdict_of
 from qdcore.inference import options
 from qdcore.inference.evidence import Evidence, Look
+from qdcore.inference.looks.verdict import Verdict
 from qdcore.inference.options import Computation
 from qdcore.inference.stops import dof_range, small_sample_notes, stop_dofs
 from qdcore.inference.study import LISTED_EIGENVALUES
@@ -65,6 +67,7 @@ class GroupStudy:
             for g, counts in enumerate(self.groups.table.T)
         ]
         self._tested: dict[tuple[float, ...], Evidence] = {}
+        self._verdict: Verdict | None = None
 
     def _kernel(self, place: Callable[[Array], Array] | None, effort: Effort) -> GroupKernel:
         if self.groups.pooled.labels is not None:
@@ -114,16 +117,26 @@ class GroupStudy:
         """Every call uses the same permutations."""
         if bandwidths not in self._tested:
             if self.method == "permutation":
-                count, effort = self.computation.replicates, self.computation.effort(progress)
-                found = permuted_statistics(self.kernel, self.groups.table, bandwidths, count, effort)
-                self._tested[bandwidths] = Evidence.simulated(bandwidths, found[0], found[1:])
+                self.permuted(bandwidths, progress)
             else:
                 looks = run_tasks(self._look, [(h,) for h in bandwidths], None, progress)
                 self._tested[bandwidths] = Evidence(dict(zip(bandwidths, looks, strict=True)))
         return self._tested[bandwidths]
 
+    def permuted(self, bandwidths: tuple[float, ...], progress: Progress | None, more: Sequence[Forms] = ()) -> Array:
+        """The statistics, and `more`, for the data and then for each relabelling. `evidence` keeps the bandwidths'."""
+        count, effort = self.computation.replicates, self.computation.effort(progress)
+        found = permuted_statistics(self.kernel, self.groups.table, bandwidths, count, effort, more)
+        own = found[:, : len(bandwidths)]
+        self._tested[bandwidths] = Evidence.simulated(bandwidths, own[0], own[1:])
+        return found
+
+    def verdict(self, progress: Progress | None = None) -> Verdict:
+        self._verdict = self._verdict or verdict_of(self, progress)
+        return self._verdict
+
     def p_value(self, progress: Progress | None = None) -> float:
-        return self.evidence(self.stops, progress).p_value
+        return self.verdict(progress).p_value
 
     def at(self, h: float, progress: Progress | None = None) -> GroupAssessment:
         p_value = self.evidence(self.stops if h in self.stops else (h,), progress).looks[h].p_value
@@ -154,6 +167,7 @@ class GroupStudy:
         ways = special.gammaln(pooled.n + 1) - special.gammaln(np.append(sizes, alike) + 1).sum()
         if ways < math.log(100):
             notes.append(f"These rows can be split in only {math.exp(ways):.0f} ways, so no p-value can be very small.")
-        if min(look.p_value for look in self.evidence(self.stops).looks.values()) <= 1 / (1 + replicates):
+        at_stops = [look.p_value for look in self.evidence(self.stops).looks.values()]
+        if min(*at_stops, *self.verdict().looks.values()) <= 1 / (1 + replicates):
             notes.append(f"With {replicates:,} permutations, no p-value can fall below 1/{replicates + 1:,}.")
         return notes

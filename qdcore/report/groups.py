@@ -34,7 +34,7 @@ class GroupAccount(Account):
         self.tables, self.analysis = tables, settings.analysis(tables, executor, progress)
         self.settings, self.result = settings.settled(tables[0]), self.analysis.comparison
         self.columns, self.p_value = list(self.result.columns), self.result.p_value
-        self.looks, self.reason = {}, ""
+        self.looks, self.reason = self.result.looks, self.result.reason
         self.extent = f"{self.result.n:,} rows in {len(self.result.sizes)} groups"
 
     def verdict(self, view: View) -> tuple[str, str]:

@@ -9,7 +9,7 @@ import pytest
 
 import qdcore
 from qdcore.examples import EXAMPLES
-from qdcore.report import page, record
+from qdcore.report import page, page_2, record
 from tests.interfaces.conftest import visit  # noqa: F401
 
 IRIS = EXAMPLES["iris"].path
@@ -67,7 +67,7 @@ def test_a_report_verifies_until_it_or_the_data_change(command, files, tmp_path)
 
     _, forged, library = page.parse(report.read_bytes())
     forged["findings"]["figures"]["Statistic"] *= 2
-    report.write_bytes(page.render({**forged, "seal": record.seal(forged)}, library).encode())
+    report.write_bytes(page_2.render({**forged, "seal": record.seal(forged)}, library).encode())
     status, output, _ = command("verify", report, *files)
     assert status == 1
     assert "Statistic: recorded as" in output
