@@ -4,6 +4,7 @@ from qdcore.analyses.comparison import Comparison, compare_models
 from qdcore.analyses.diagnose import Diagnosis, diagnose
 from qdcore.analyses.fit import FitResult, fit
 from qdcore.analyses.groups import compare_groups
+from qdcore.analyses.overview import Overview, overview
 from qdcore.analyses.power import Power, power
 from qdcore.analyses.scan import assess, scan
 from qdcore.errors import InputError
@@ -23,6 +24,7 @@ __all__ = [
     "FitResult",
     "GroupComparison",
     "InputError",
+    "Overview",
     "Power",
     "Scan",
     "assess",
@@ -31,6 +33,7 @@ __all__ = [
     "diagnose",
     "fit",
     "load_example",
+    "overview",
     "power",
     "read_columns",
     "scan",

@@ -12,6 +12,7 @@ import pandas as pd
 
 from qdcore.cautions.base import Caution, Offer
 from qdcore.foundation.frames import label_text
+from qdcore.foundation.names import name_words
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 
@@ -32,14 +33,12 @@ MOST_COLUMNS, FIRST_ROWS = 200, 100
 @dataclass(frozen=True)
 class Status:
     column: str
-    observed: str | None
-    """The label of the rows whose end was seen, if that can be told."""
+    observed: str
+    """The label of the rows whose end was seen."""
 
     @property
-    def event(self) -> str | None:
+    def event(self) -> str:
         """As the `event` option takes it."""
-        if self.observed is None:
-            return None
         return self.column if self.observed.casefold() in YES else f"{self.column}={self.observed}"
 
 
@@ -60,14 +59,14 @@ def find_status(name: str, times: Array, others: pd.DataFrame, model: str = "") 
     """The column among `others` that looks like the status of these times, if they look like lifetimes."""
     if not len(times) or times.min() < 0 or not times.std() > LEAST_SPREAD * times.mean() or _two_valued(times):
         return None
-    timed = bool(DURATION.search(_words(name))) or model in LIFETIME_MODELS
+    timed = bool(DURATION.search(name_words(name))) or model in LIFETIME_MODELS
     skewed, few = times.std() >= SKEWED_SPREAD * times.mean(), others.shape[1] <= FEW_COLUMNS
     best: tuple[int, Status | None] = (0, None)
     for column, cells in others.iloc[:, :MOST_COLUMNS].items():
         if not _two_valued(cells):
             continue
         codes, seen = pd.factorize(cells)
-        labels, words = [label_text(each) for each in seen], _words(str(column))
+        labels, words = [label_text(each) for each in seen], name_words(str(column))
         flag, stopped = _flag(labels), _stopped(times, codes)
         told = _told(labels) if flag is None else None
         if stopped is not None and (timed or few):
@@ -90,10 +89,6 @@ def _two_valued(cells: pd.Series | Array) -> bool:
     return cells.iloc[:FIRST_ROWS].nunique() <= 2 and cells.nunique() == 2
 
 
-def _words(name: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", name).casefold().strip()
-
-
 def _names_status(words: str) -> bool:
     return any(pattern.search(words) for pattern in (HAPPENED, CUT_SHORT, STATUS))
 
@@ -107,7 +102,7 @@ def _flag(labels: list[str]) -> int | None:
 
 def _told(labels: list[str]) -> int | None:
     """Which label says that the end was seen, if they are words such as "failed" and "censored"."""
-    words = [_words(each) for each in labels]
+    words = [name_words(each) for each in labels]
     negated = [bool(re.match(r"no[tn]?\b", each)) for each in words]
     signs = [
         (bool(HAPPENED.search(each)) * (len(each) > 1) - bool(CUT_SHORT.search(each)) * (len(each) > 1))

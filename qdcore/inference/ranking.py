@@ -16,7 +16,7 @@ from qdcore.inference.options import Options
 from qdcore.inference.study import Study
 from qdcore.kernels import KernelChoice
 from qdcore.models import find_model
-from qdcore.models.base import Fit, Model
+from qdcore.models.base import Fit, Kind, Model
 from qdcore.models.circular import TURNS
 from qdcore.models.menu import FEWEST_VALUES, SPECIALISED, default_models
 from qdcore.models.search import end_powers
@@ -98,7 +98,7 @@ class Field:
             except InputError as error:
                 self.unfitted[family.name] = str(error)
 
-    def enter_defaults(self, *, plain: bool = False) -> None:
+    def enter_defaults(self, kind: Kind | None = None, *, plain: bool = False) -> None:
         """The usual models, and those of the others that deserve it. If `plain`, no mixture and nothing specialised."""
         observations, unit = self.observations, self.options.get("angle_unit")
         usual, others = (
@@ -107,7 +107,7 @@ class Field:
                 for name in names
                 if (each := find_model(name, unit)) and not (plain and (each.multimodal or name in SPECIALISED))
             ]
-            for names in default_models(observations.sample, unit)
+            for names in default_models(observations.sample, unit, kind)
         )
         # Without a zero, a geometric from 1 is always the likelier.
         from_one = observations.sample.ends.min() >= 1 and not (observations.truncate or observations.masses)
@@ -173,15 +173,30 @@ def _quick(study: Study) -> bool:
         return False
 
 
-def first_to_pass(contenders: Field, level: float, but: str | None = None) -> Study | None:
-    """The best-ranked model that is not rejected, if that is one of the first few."""
-    for study in [each for each, _ in contenders.ranked() if each.fit.model.name != but][:MOST_TRIES]:
+def _first_to_pass(studies: Sequence[Study], level: float) -> Study | None:
+    for study in studies[:MOST_TRIES]:
         try:
             if study.verdict().p_value > level:
                 return study
-        except InputError:
+        except InputError:  # It was fitted but cannot be tested, so it is no answer.
             continue
     return None
+
+
+def plainest_fit(observations: Observations, kind: Kind, normal: Study | None, level: float, options: Options) -> Study:
+    """Of the plain models that the data cannot tell from the best, one that is not rejected; or else the best.
+
+    The `normal` goes first among them, since no other is as easy to use.
+    """
+    contenders = Field(observations, None, options)
+    contenders.enter_defaults(kind, plain=True)
+    if not contenders.studies:
+        raise InputError(next(iter(contenders.unfitted.values())))
+    if normal is not None and "normal" in contenders.studies:
+        contenders.studies["normal"] = normal  # whose test is wanted anyway
+    ranked = contenders.ranked()
+    tied = [study for study, each in ranked if each.bic <= ranked[0][1].bic + TIED]
+    return _first_to_pass(sorted(tied, key=lambda study: study is not normal), level) or tied[0]
 
 
 def better_model(study: Study, level: float) -> Study | None:
@@ -199,4 +214,5 @@ def better_model(study: Study, level: float) -> Study | None:
     contenders = Field(study.observations, None, options)
     contenders.enter_defaults()
     # With some of its parameters fixed, the same family may yet fit.
-    return first_to_pass(contenders, level, None if study.procedure.fixed else model.name)
+    rivals = [each for each, _ in contenders.ranked() if study.procedure.fixed or each.fit.model.name != model.name]
+    return _first_to_pass(rivals, level)

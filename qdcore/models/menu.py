@@ -79,12 +79,14 @@ def possible_models(sample: Sample, angle_unit: str | None = None) -> list[str]:
     return [name for each in dict.fromkeys(kinds) for name in _for_rows(sample, each) if _admits(MODELS[name], sample)]
 
 
-def default_models(sample: Sample, angle_unit: str | None = None) -> tuple[list[str], list[str]]:
+def default_models(
+    sample: Sample, angle_unit: str | None = None, kind: Kind | None = None
+) -> tuple[list[str], list[str]]:
     """To compare: the usual models for the data's kind, and others that are worth a try.
 
     Whole numbers may have been counted or measured, so they get the usual models of the other kind as well.
     """
-    kind, x = data_kind(sample, angle_unit), sample.values[:, 0]
+    kind, x = kind or data_kind(sample, angle_unit), sample.values[:, 0]
     names = _for_rows(sample, kind)
     usual, others = [name for name in names if name not in SPECIALISED], [name for name in names if name in SPECIALISED]
     if kind in ("counts", "continuous") and sample.bounds is None and _whole(sample) and _steps_of_one(x):
