@@ -14,14 +14,13 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.inference.evidence import Look, surprise
 from qdcore.inference.looks.base import LEAST_UNFITTED, Battery, Finding, jointly
-from qdcore.inference.looks.ranks import Ranks, null_scores, ranks_for
+from qdcore.inference.looks.ranks import Ranks, Refit, null_scores, ranks_for
 from qdcore.models.base import Fit, Model
-from qdcore.spectra.centring import orthonormal_scores
 
 if TYPE_CHECKING:
     from qdcore.inference.study import Study
 
-WEIGHTS = {"skew": 1 / 6, "tail weight": 1 / 6, "extremes": 1 / 3}
+WEIGHTS = {"skew": 0.1, "tail weight": 0.2, "extremes": 0.35}
 SKEW = "the data are skewed further to the {} than the model"
 TAILS = "the tails are {} than the model’s"
 ONE_TAIL = "the {} tail is {} than the model’s"
@@ -47,11 +46,11 @@ class ColumnLooks(Battery):
 
 
 def column_statistics(ranks: Ranks, z: Array) -> Array:
-    """For normal scores (..., m): their skewness, their third absolute moment, and Zhang and Wu's Z_A."""
+    """For normal scores (..., m): their skewness, their kurtosis, and Zhang and Wu's Z_A."""
     deviations = z - (z @ ranks.weights)[..., None]
     squares = deviations * deviations
-    cubes, spread = squares * deviations, np.maximum(squares @ ranks.weights, 1e-20) ** 1.5
-    moments = cubes @ ranks.weights / spread, np.abs(cubes) @ ranks.weights / spread
+    variance = np.maximum(squares @ ranks.weights, 1e-20)
+    moments = squares * deviations @ ranks.weights / variance**1.5, squares * squares @ ranks.weights / variance**2
     return np.stack([*moments, _divergences(ranks, z).sum(axis=-1)], axis=-1)
 
 
@@ -83,16 +82,15 @@ class ColumnNull:
     """The looks' joint law for n rows of a fitted model. The data are refitted just as the simulated samples are."""
 
     def __init__(self, fit: Fit, n: int) -> None:
-        self.ranks, self.scores = ranks_for(n), ScoreTable(fit).scores
-        self.statistics = column_statistics(self.ranks, self.ranks.refitted(null_scores(n), self.scores))
-        moments = np.column_stack([GRID, GRID**2, GRID**3, np.abs(GRID) ** 3])
-        basis = orthonormal_scores(moments[:, :2], GRID_WEIGHTS)
-        shapes = moments[:, 2:] - GRID_WEIGHTS @ moments[:, 2:] - basis @ (basis.T * GRID_WEIGHTS @ moments[:, 2:])
-        fitted = ((self.scores.T * GRID_WEIGHTS @ shapes) ** 2).sum(axis=0) / (GRID_WEIGHTS @ shapes**2)
-        self.kept = [*(1 - fitted >= LEAST_UNFITTED), True]
+        self.ranks, scores = ranks_for(n), ScoreTable(fit).scores
+        self.refit = Refit(self.ranks, scores)
+        self.statistics = column_statistics(self.ranks, self.refit(null_scores(n)))
+        # To first order, skewness and kurtosis are the means of the third and fourth Hermite polynomials.
+        shapes = np.polynomial.hermite_e.hermevander(GRID, 4)[:, 3:] / np.sqrt([6, 24])
+        self.kept = [*(1 - ((scores.T * GRID_WEIGHTS @ shapes) ** 2).sum(axis=0) >= LEAST_UNFITTED), True]
 
     def findings(self, z: Array) -> list[Finding]:
-        (z,) = self.ranks.refitted(z[None], self.scores)
+        (z,) = self.refit(z[None])
         found = column_findings(self.ranks, z, np.vstack([column_statistics(self.ranks, z), self.statistics]))
         return [each for each, kept in zip(found, self.kept, strict=True) if kept]
 

@@ -14,7 +14,7 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.foundation.work import batches
 from qdcore.inference.evidence import Evidence, Look, merged, surprise
-from qdcore.inference.looks.base import Battery, Finding, strongest
+from qdcore.inference.looks.base import DRAWS, Battery, Finding, strongest
 from qdcore.inference.looks.column import column_findings, column_statistics, standard_null
 from qdcore.inference.looks.ranks import ranks_for
 from qdcore.models import MODELS
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 WEIGHTS = {"joint skew": 0.2, "joint tail weight": 0.2, "columns": 0.35}
 MOST_JOINT_COLUMNS = 20  # Beyond this, Mardia's statistics take too long to simulate, and only the columns are seen.
-MARDIA_DRAWS, MARDIA_ROWS = 1999, 256  # The law for more rows is interpolated between that for these and the limit.
+SIMULATED_ROWS, ROWS_PER_COLUMN = 64, 12  # The law for more rows is interpolated between that for these and the limit.
 NORMAL, FITTED = MODELS["normal"], ("mean", "sd")
 
 
@@ -110,17 +110,18 @@ def _mardia_findings(pooled: Array) -> list[Finding]:
 
 @lru_cache(maxsize=16)
 def mardia_null(n: int, dimension: int) -> Array:
-    """(MARDIA_DRAWS, 2). Standardised, the two reach their limits at rates 1 / n and 1 / sqrt(n)."""
-    if n <= MARDIA_ROWS:
+    """(DRAWS, 2). Standardised, the two reach their limits at rates 1 / n and 1 / sqrt(n)."""
+    rows = SIMULATED_ROWS + ROWS_PER_COLUMN * dimension
+    if n <= rows:
         rng, weights = np.random.default_rng([n, dimension]), np.full(n, 1 / n)
-        drawn = (rng.standard_normal((len(batch), dimension, n)) for batch in batches(MARDIA_DRAWS, 50))
+        drawn = (rng.standard_normal((len(batch), dimension, n)) for batch in batches(DRAWS, 50))
         return np.vstack([mardia(each, weights) for each in drawn])
-    centre, scale = _moments(MARDIA_ROWS, dimension)
-    small = (mardia_null(MARDIA_ROWS, dimension) - centre) / scale
-    above, freedom = 1 - (small.argsort(axis=0).argsort(axis=0) + 1) / (MARDIA_DRAWS + 1), math.comb(dimension + 2, 3)
+    centre, scale = _moments(rows, dimension)
+    small = (mardia_null(rows, dimension) - centre) / scale
+    above, freedom = 1 - (small.argsort(axis=0).argsort(axis=0) + 1) / (DRAWS + 1), math.comb(dimension + 2, 3)
     limit = np.column_stack([special.chdtri(freedom, above[:, 0]) / freedom, -special.ndtri(above[:, 1])])
     centre, scale = _moments(n, dimension)
-    return centre + scale * (limit + (small - limit) * (MARDIA_ROWS / n) ** np.array([1, 0.5]))
+    return centre + scale * (limit + (small - limit) * (rows / n) ** np.array([1, 0.5]))
 
 
 def _moments(n: int, d: int) -> tuple[Array, Array]:

@@ -12,9 +12,10 @@ from qdcore.foundation.types import Array
 from qdcore.inference.looks.base import DRAWS
 from qdcore.models.base import Fit
 
-BLOCKS_A_SIDE, SINGLES = 22, 3  # Each half is cut into about so many blocks, and its outermost rows stand alone.
+BLOCKS_A_SIDE, SINGLES = 17, 3  # Each half is cut into about so many blocks, and its outermost rows stand alone.
 FARTHEST = 37.0  # Beyond this normal score the tail underflows.
 REFITS, LONGEST_STEP = 3, 0.7  # Steps of scoring, and their limit in units of one row's information.
+TABULATED = np.linspace(-7, 7, 2**14 + 1)  # Further out, the end of GRID would show.
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,31 +59,43 @@ class Ranks:
             side * special.ndtri((1 - along) * special.ndtr(side * start) + along * special.ndtr(side * end))
         )
 
-    def refitted(self, z: Array, scores: Array) -> Array:
-        """Normal scores (samples, m) as they would be had the model been fitted to these order statistics.
 
-        `scores` are the model's orthonormal scores u at GRID. A step d in the parameters moves z by d D(z), where
-        D(z) phi(z) is the integral of u phi up to z. The estimate is the efficient one that is linear in z.
-        """
-        if not scores.shape[1]:
-            return z
+class Refit:
+    """Moves normal scores to where they would be, had the model been fitted to these order statistics.
+
+    Let u be the model's orthonormal scores. A step d in the parameters moves z by d D(z), where D(z) phi(z) is the
+    integral of u phi up to z. The estimate is the efficient one that is linear in z.
+    """
+
+    def __init__(self, ranks: Ranks, scores: Array) -> None:
+        """`scores` are u at GRID."""
         mass = scores * GRID_WEIGHTS[:, None]
         below, above = np.cumsum(mass, axis=0) - mass / 2, np.cumsum(mass[::-1], axis=0)[::-1] - mass / 2
-        drift = np.where(GRID[:, None] < 0, below, -above) * ((GRID[1] - GRID[0]) / GRID_WEIGHTS[:, None])
-        inner = np.abs(GRID) < 7  # Further out, the grid's own end shows.
-
-        def drifts(at: Array) -> Array:
-            return np.array([np.interp(at, GRID[inner], column) for column in drift[inner].T])
-
+        drifts = np.where(GRID[:, None] < 0, below, -above) * ((GRID[1] - GRID[0]) / GRID_WEIGHTS[:, None])
+        self.expected = ranks.expected
+        self.drifts = np.array([np.interp(TABULATED, GRID, each) for each in drifts.T], np.float32)
         # The estimate weighs each block by the mean slope of u there.
-        ends = special.ndtri(np.clip(self.edges, 0.25, self.n - 0.25) / self.n)
-        slopes = np.array([np.diff(np.interp(ends, GRID, u)) for u in scores.T]) * self.weights / np.diff(ends)
-        estimator = np.linalg.pinv(slopes @ drifts(self.expected).T, 1e-3) @ slopes
+        ends = special.ndtri(np.clip(ranks.edges, 0.25, ranks.n - 0.25) / ranks.n)
+        slopes = np.array([np.diff(np.interp(ends, GRID, u)) for u in scores.T])
+        self.slopes = slopes.reshape(-1, len(ends) - 1) * ranks.weights / np.diff(ends)
+
+    def __call__(self, z: Array) -> Array:
+        """For normal scores (samples, m)."""
+        if not len(self.drifts):
+            return z
+        estimator = np.linalg.pinv(self.slopes @ self.drifts[:, _places(self.expected)].T, 1e-3) @ self.slopes
+        gaps, estimator = (z - self.expected).astype(np.float32), estimator.astype(np.float32)
         for _ in range(REFITS):
-            steps = estimator @ (self.expected - z).T
-            steps /= np.maximum(np.linalg.norm(steps, axis=0) / LONGEST_STEP, 1)
-            z = z + np.einsum("ps,psm->sm", steps, drifts(z))
-        return np.clip(z, -FARTHEST, FARTHEST)
+            steps, places = -estimator @ gaps.T, _places(gaps + self.expected.astype(np.float32))
+            steps /= np.maximum(np.sqrt((steps**2).sum(axis=0)) / LONGEST_STEP, 1)
+            for step, drift in zip(steps, self.drifts, strict=True):
+                gaps += drift.take(places, mode="clip") * step[:, None]
+        return np.clip(self.expected + gaps, -FARTHEST, FARTHEST)
+
+
+def _places(z: Array) -> Array:
+    """The nearest of TABULATED. Looking up so fine a table is several times quicker than interpolating."""
+    return ((z - float(TABULATED[0])) * float(1 / (TABULATED[1] - TABULATED[0])) + 0.5).astype(np.intp)
 
 
 @lru_cache(maxsize=64)
