@@ -106,9 +106,9 @@ class _Job:
         """The data could be fitted, so a fair replicate is one that can be fitted too."""
         for tries in range(MOST_TRIES):
             try:
-                distance, tested = self.procedure.pair(self.simulator.draw(rng), self.simulator.fit)
+                distance, tested = self.procedure.pair(sample := self.simulator.draw(rng), self.simulator.fit)
                 statistics = self.procedure.statistics(distance, tested, self.bandwidths, repeated=True)
-                readings = self.battery.read(distance, tested) if self.battery else np.empty(0)
+                readings = self.battery.read(distance, sample, tested) if self.battery else np.empty(0)
             except FitError:
                 continue
             return statistics, readings, _fitted_numbers(distance.reported), tries

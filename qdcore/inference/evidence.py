@@ -164,6 +164,8 @@ def harmonic_pair(first: Array | float, second: Array | float, share: float) -> 
 
 
 def _harmonic_pair(looks: Sequence[Look]) -> float:
+    if len(looks) == 1:
+        return looks[0].p_value
     first, second = looks
     return float(harmonic_pair(first.p_value, second.p_value, first.weight / (first.weight + second.weight)))
 

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from qdcore.inference.looks.base import Battery
 from qdcore.inference.looks.column import ColumnLooks
 from qdcore.inference.looks.joint import JointLooks
+from qdcore.inference.looks.linear import LinearLooks
+from qdcore.inference.looks.trends import WithTrends
 from qdcore.inference.looks.verdict import Verdict, verdict_of
 
 if TYPE_CHECKING:
@@ -16,9 +18,18 @@ __all__ = ["Battery", "Verdict", "battery_for", "verdict_of"]
 def battery_for(study: "Study") -> Battery | None:
     """The looks that suit this model. Labels, angles, spheres and mixtures have no one skew or tail weight."""
     model = study.fit.model
-    if study.computation.looks == "scan" or model.labelled or model.turn or model.multimodal or model.discrete:
+    if study.computation.looks == "scan" or model.labelled or model.turn or model.multimodal:
         return None
-    recordings = study.rounding.source[1].recordings
+    observations = study.observations
+    shape: Battery
     if study.fit.dimension > 1:
-        return JointLooks(study.sample.columns, recordings) if model.gaussian else None
-    return ColumnLooks(recordings[0])
+        if not model.gaussian:
+            return None
+        shape = JointLooks.of(study)
+    elif model.discrete or observations.serial or study.tested.bounds is not None or study.tested.recording:
+        shape = LinearLooks.of(study)
+    else:
+        shape = ColumnLooks(study.rounding.source[1].recordings[0])
+    if observations.covariates is None or observations.serial:  # Correlated rows make slow trends by themselves.
+        return shape
+    return WithTrends.of(shape, observations.covariates, counts=model.discrete)

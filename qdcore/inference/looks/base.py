@@ -18,6 +18,11 @@ DRAWS = 3999
 """The samples behind a look's null law. They are the same whatever the seed, as a printed table would be."""
 LEAST_UNFITTED = 0.1
 """A look is dropped if fitting leaves less than this share of its variance: the fit has already matched it."""
+SKEW = (
+    "the data are skewed further to the left than the model",
+    "the data are skewed further to the right than the model",
+)
+TAILS = ("the tails are lighter than the model’s", "the tails are heavier than the model’s")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +32,8 @@ class Finding:
     name: str
     look: Look
     reason: str
+    comes_first: bool = False
+    """Whether it could explain what the other looks find."""
 
     @classmethod
     def either_way(cls, name: str, pooled: Array, weight: float, below: str, above: str) -> "Finding":
@@ -47,11 +54,11 @@ def strongest(findings: list[Finding]) -> Finding:
 class Battery(ABC):
     """The looks for one kind of data. It holds no rows, and goes with the bootstrap to other machines."""
 
-    scan_share: ClassVar[float]
-    """The scan's weight in the verdict. The weights of the findings add up to the rest."""
+    scan_weight: ClassVar[float]
+    """Beside those of the findings."""
 
     @abstractmethod
-    def read(self, distance: Distance, tested: Sample) -> Array:
+    def read(self, distance: Distance, sample: Sample, tested: Sample) -> Array:
         """The statistics of one fitted sample, for the bootstrap."""
 
     @abstractmethod

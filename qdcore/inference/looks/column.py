@@ -13,7 +13,7 @@ from qdcore.foundation.recording import Recording
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.inference.evidence import Look, surprise
-from qdcore.inference.looks.base import LEAST_UNFITTED, Battery, Finding, jointly
+from qdcore.inference.looks.base import LEAST_UNFITTED, SKEW, TAILS, Battery, Finding, jointly
 from qdcore.inference.looks.ranks import Ranks, Refit, null_scores, ranks_for
 from qdcore.models.base import Fit, Model
 
@@ -21,25 +21,26 @@ if TYPE_CHECKING:
     from qdcore.inference.study import Study
 
 WEIGHTS = {"skew": 0.1, "tail weight": 0.2, "extremes": 0.35}
-SKEW = "the data are skewed further to the {} than the model"
-TAILS = "the tails are {} than the model’s"
 ONE_TAIL = "the {} tail is {} than the model’s"
 
 
 @dataclass(frozen=True, eq=False)
 class ColumnLooks(Battery):
     recording: Recording | None
-    scan_share = 1 - sum(WEIGHTS.values())
+    scan_weight = 1 - sum(WEIGHTS.values())
 
-    def read(self, distance: Distance, tested: Sample) -> Array:
+    def read(self, distance: Distance, sample: Sample, tested: Sample) -> Array:
         return column_statistics(ranks_for(tested.n), self._scores(distance.fit, tested))
 
     def findings(self, study: "Study", pooled: Array) -> list[Finding]:
-        return column_findings(ranks_for(study.tested.n), self._scores(study.fit, study.tested), pooled)
+        return column_findings(ranks_for(study.tested.n), self._scores(study.distance.fit, study.tested), pooled)
 
     def simulated(self, study: "Study") -> tuple[list[Finding], float]:
-        z = self._scores(study.rounding.source[0], study.tested)
-        return jointly(null_for(study.fit, study.tested.n).findings(z))
+        """With covariates the tested rows are normal scores already, and their law is much as with none."""
+        design = study.sample.design
+        seen = study.rounding.source[0] if design is None else study.distance.fit
+        typical = study.fit if design is None else study.fit.at(study.sample.weights @ design)
+        return jointly(null_for(typical, study.tested.n).findings(self._scores(seen, study.tested)))
 
     def _scores(self, fit: Fit, tested: Sample) -> Array:
         return ranks_for(tested.n).scores(fit, tested.values[:, 0], tested.counts, self.recording)
@@ -70,10 +71,8 @@ def column_findings(ranks: Ranks, z: Array, pooled: Array) -> list[Finding]:
     )
     extreme = ONE_TAIL.format(side, "heavier" if parts[outer] @ np.sign(outward[outer]) > 0 else "lighter")
     return [
-        Finding.either_way("skew", pooled[:, 0], WEIGHTS["skew"], *map(SKEW.format, ("left", "right"))),
-        Finding.either_way(
-            "tail weight", pooled[:, 1], WEIGHTS["tail weight"], *map(TAILS.format, ("lighter", "heavier"))
-        ),
+        Finding.either_way("skew", pooled[:, 0], WEIGHTS["skew"], *SKEW),
+        Finding.either_way("tail weight", pooled[:, 1], WEIGHTS["tail weight"], *TAILS),
         Finding("extremes", Look.among(surprise(pooled[:, 2]), WEIGHTS["extremes"]), extreme),
     ]
 

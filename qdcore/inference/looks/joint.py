@@ -18,7 +18,6 @@ from qdcore.inference.looks.base import DRAWS, Battery, Finding, strongest
 from qdcore.inference.looks.column import column_findings, column_statistics, standard_null
 from qdcore.inference.looks.ranks import ranks_for
 from qdcore.models import MODELS
-from qdcore.models.base import Fit
 
 if TYPE_CHECKING:
     from qdcore.inference.study import Study
@@ -35,9 +34,18 @@ class JointLooks(Battery):
 
     columns: tuple[str, ...]
     recordings: tuple[Recording | None, ...]
-    scan_share = 1 - sum(WEIGHTS.values())
+    scan_weight = 1 - sum(WEIGHTS.values())
 
-    def read(self, distance: Distance, tested: Sample) -> Array:
+    @classmethod
+    def of(cls, study: "Study") -> "JointLooks":
+        """A residual's size says nothing of its rounding, so it is given its column's usual step."""
+        recordings = study.rounding.recordings
+        if study.sample.design is not None:
+            pairs = zip(recordings, study.sample.values.T, strict=True)
+            recordings = tuple(each and Recording(float(np.median(each.step_at(x))), 0.0) for each, x in pairs)
+        return cls(study.sample.columns, recordings)
+
+    def read(self, distance: Distance, sample: Sample, tested: Sample) -> Array:
         return np.append(column_statistics(ranks_for(tested.n), self._scores(tested)), self._mardia(tested))
 
     def findings(self, study: "Study", pooled: Array) -> list[Finding]:
@@ -72,13 +80,13 @@ class JointLooks(Battery):
 
     def _scores(self, tested: Sample) -> Array:
         ranks, weights, found = ranks_for(tested.n), tested.weights, []
-        for column, recording in zip(tested.values.T, self.recordings or (None,) * tested.dimension, strict=True):
-            order, mean = np.argsort(column), float(weights @ column)
-            variance = float(weights @ (column - mean) ** 2)
-            if recording is not None:  # Sheppard's correction, which fails for a column of two or three values.
-                variance = max(variance - float(weights @ recording.step_at(column) ** 2) / 12, variance / 2)
-            fit = Fit(NORMAL, {"mean": mean, "sd": math.sqrt(variance) or 1.0})
-            found.append(ranks.scores(fit, column[order], tested.counts[order], recording))
+        for column, recording in zip(tested.values.T, self.recordings, strict=True):
+            steps = np.zeros(len(column)) if recording is None else recording.step_at(column)
+            centred = column - weights @ column
+            variance = weights @ centred**2
+            # Sheppard's correction, which fails for a column of two or three values.
+            sd = math.sqrt(max(variance - weights @ steps**2 / 12, variance / 2)) or 1.0
+            found.append(ranks.spread(centred / sd, steps / sd, tested.counts))
         return np.array(found)
 
     def _mardia(self, tested: Sample) -> Array:

@@ -14,6 +14,7 @@ from qdcore.models.base import Fit
 
 BLOCKS_A_SIDE, SINGLES = 17, 3  # Each half is cut into about so many blocks, and its outermost rows stand alone.
 FARTHEST = 37.0  # Beyond this normal score the tail underflows.
+SPREAD_WITHIN, FINE_STEP = 5.0, 0.5  # Cells further out, or narrower than this over n, are left as their middles.
 REFITS, LONGEST_STEP = 3, 0.7  # Steps of scoring, and their limit in units of one row's information.
 TABULATED = np.linspace(-7, 7, 2**14 + 1)  # Further out, the end of GRID would show.
 
@@ -58,6 +59,21 @@ class Ranks:
         return np.sort(
             side * special.ndtri((1 - along) * special.ndtr(side * start) + along * special.ndtr(side * end))
         )
+
+    def spread(self, z: Array, widths: Array, counts: Array) -> Array:
+        """The same, for unsorted scores at the middles of cells. The cells may overlap, as those of residuals do."""
+        order = np.argsort(z)
+        found = z[order[np.searchsorted(np.cumsum(counts[order]), self.ranks - 0.5)]]
+        inner = np.abs(z) + widths < SPREAD_WITHIN
+        if widths.mean() * self.n < FINE_STEP or not inner.any():
+            return np.clip(found, -FARTHEST, FARTHEST)
+        ends = special.ndtr(z[inner] + np.outer([-0.5, 0.5], widths[inner]))
+        density, order = counts[inner] / np.maximum(ends[1] - ends[0], 1e-300), np.argsort(ends, axis=None)
+        knots, slopes = ends.ravel()[order], np.cumsum(np.append(density, -density)[order])
+        reached = counts[~inner & (z < 0)].sum() + np.append(0, np.cumsum(np.maximum(slopes[:-1], 0) * np.diff(knots)))
+        between = special.ndtri(np.interp(self.ranks - 0.5, reached, knots))
+        within = (reached[0] < self.ranks - 0.5) & (self.ranks - 0.5 < reached[-1])
+        return np.clip(np.where(within, between, found), -FARTHEST, FARTHEST)
 
 
 class Refit:

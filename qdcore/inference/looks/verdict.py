@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 SCAN_REASON = "the shape of the data differs from the model’s"
 PLAIN_TO_SEE = 0.002  # A look this clear is named even when the scan, whose p-values have no floor, is clearer.
+LIKELY_CAUSE = 0.01  # A trend this clear is named in place of the misfit that it would bring about.
 
 
 @dataclass(frozen=True)
@@ -37,23 +38,29 @@ def verdict_of(study: "Study", scan: Scan) -> Verdict:
         evidence = Evidence({each.name: each.look for each in [shape, *findings]}, "harmonic")
     elif battery is not None:
         findings, p_value = battery.simulated(study)
-        shape = Finding("scan", Look.known(scan.p_value, battery.scan_share), SCAN_REASON)
-        evidence = Evidence({"scan": shape.look, "rest": Look.known(p_value, 1 - battery.scan_share)}, "harmonic-pair")
+        shape = Finding("scan", Look.known(scan.p_value, battery.scan_weight), SCAN_REASON)
+        evidence = Evidence(
+            {"scan": shape.look, "rest": Look.known(p_value, sum(each.look.weight for each in findings))},
+            "harmonic-pair",
+        )
     rule = SCAN_RULE if study.computation.looks == "scan" else ALL_RULE
     if not findings:
         return Verdict(scan.p_value, {"scan": scan.p_value}, rule, SCAN_REASON)
     looks = {"scan": scan.p_value, **{each.name: each.look.p_value for each in findings}}
-    return Verdict(evidence.p_value, looks, rule, _reason(shape, strongest(findings)))
+    return Verdict(evidence.p_value, looks, rule, _reason(shape, findings))
 
 
 def among_replicates(study: "Study", battery: Battery, stops: Evidence, null: Array) -> tuple[Finding, list[Finding]]:
     """The scan and the other looks, all from the same replicates, so that their dependence is known."""
     each_stop = (Look.among(surprise(look.pooled)) for look in stops.looks.values() if look.weight)
-    pooled = np.vstack([battery.read(study.distance, study.tested), null])
-    return Finding("scan", merged(each_stop, battery.scan_share), SCAN_REASON), battery.findings(study, pooled)
+    pooled = np.vstack([battery.read(study.distance, study.sample, study.tested), null])
+    return Finding("scan", merged(each_stop, battery.scan_weight), SCAN_REASON), battery.findings(study, pooled)
 
 
-def _reason(shape: Finding, other: Finding) -> str:
+def _reason(shape: Finding, findings: list[Finding]) -> str:
+    if causes := [each for each in findings if each.comes_first and each.look.p_value <= LIKELY_CAUSE]:
+        return strongest(causes).reason
+    other = strongest(findings)
     if other.strength >= shape.strength:
         return other.reason
     return f"{shape.reason}, and {other.reason}" if other.look.p_value <= PLAIN_TO_SEE else shape.reason
