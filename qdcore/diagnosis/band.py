@@ -10,6 +10,14 @@ from qdcore.foundation.types import Array
 DRAWS = 999
 
 
+def stretched(nodes: Nodes, columns: Array) -> Array:
+    """Lengthen columns (N, k), weighted by the nodes' roots, along the directions in which a series strays further."""
+    if nodes.stretch is None:
+        return columns
+    axes, factors = nodes.stretch
+    return columns + (axes * (factors - 1)) @ (axes.T @ columns)
+
+
 class Band:
     """Simulates n observations on the model's nodes, with the fit's effect to first order.
 
@@ -45,6 +53,10 @@ class Band:
         unfitted = np.einsum("gn,gn,n->g", centred, centred, weights)
         pull = centred @ (weights[:, None] * scores)  # how each parameter's error moves the smoothed model
         centred -= pull @ scores.T
+        if nodes.stretch is not None:
+            roots = np.sqrt(weights)
+            centred = stretched(nodes, (centred * roots).T).T / np.maximum(roots, 1e-150)
+            unfitted = np.maximum(unfitted, np.einsum("gn,gn,n->g", centred, centred, weights))
         # Where cells are pooled, part of the parameters' error comes from within them.
         lost, axes = np.linalg.eigh(np.eye(scores.shape[1]) - (scores.T * weights) @ scores)
         hidden = pull @ axes * np.sqrt(np.maximum(lost, 0))

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
+from qdcore.diagnosis.band import stretched
+from qdcore.diagnosis.shown import spreading
 from qdcore.distances.base import Nodes
 from qdcore.foundation.types import Array
 from qdcore.inference.results import Result
@@ -53,18 +55,25 @@ class Decomposition:
             self.notes.append(f"The patterns are those at {number(study.dof(self.bandwidth))} DOF.")
         if study.tested.n > MOST_ROWS:
             self.notes.append(f"The patterns are measured on a random {MOST_ROWS:,} rows.")
-        self.nodes = nodes = _fewer(self.distance.nodes(self.bandwidth), scattered=study.sample.dimension > 1)
+        nodes, spread = self.distance.nodes(self.bandwidth), spreading(study)
+        self.nodes = nodes = nodes if spread else _fewer(nodes, scattered=study.sample.dimension > 1)
         kernel, roots, part = self.distance.kernel, np.sqrt(nodes.weights), study.tested.thinned(MOST_ROWS)
         matrix = centred_matrix(kernel.matrix(nodes.points, nodes.points, self.bandwidth), nodes.weights, nodes.scores)
+        matrix = stretched(nodes, stretched(nodes, matrix).T)
         values, vectors = linalg.eigh(matrix, subset_by_index=[max(0, len(matrix) - TERMS), len(matrix) - 1])
         kept = np.flatnonzero(values > 1e-9 * values[-1])[::-1]
-        values, vectors = values[kept], residual_root(nodes.weights, nodes.scores, vectors[:, kept])
+        values, vectors = values[kept], residual_root(nodes.weights, nodes.scores, stretched(nodes, vectors[:, kept]))
         # phi = K phi / lambda, so its mean under the data follows from K(x, data) - K(x, G) at the nodes.
-        points = self.distance.coordinates(part.values)
+        points = self.distance.points(part)
         witness = kernel.apply(nodes.points, points, part.weights, self.bandwidth)
         witness -= self.distance.embedding(nodes.points, self.bandwidth)
         means = (roots * witness) @ vectors / values
         self.shapes = vectors * np.where(means < 0, -1, 1) / np.maximum(roots, 1e-150)[:, None]
+        if spread:  # Nodes are overlapping ranges there, so each shape is drawn as its mean at each normal score.
+            shares = spread.spread(nodes.points).T * nodes.weights
+            masses = shares.sum(axis=1)
+            self.shapes = shares @ self.shapes / np.maximum(masses, 1e-150)[:, None]
+            self.nodes = Nodes(spread.centres, masses, np.empty((len(masses), 0)))
         terms = values * means**2
         total = max(study.limit_assessment(self.bandwidth).distance_v / study.constant(self.bandwidth), terms.sum())
         names, constant = self._names(), study.constant(self.bandwidth)
@@ -76,7 +85,7 @@ class Decomposition:
         )
 
     def _names(self) -> list[str | None]:
-        model, dimension = self.study.fit.model, self.study.sample.dimension
+        model, dimension = self.distance.fit.model, self.study.sample.dimension
         if model.multimodal or (dimension > 1 and not model.blended):
             return [None] * self.shapes.shape[1]
         if dimension > 1:

@@ -7,6 +7,7 @@ import numpy as np
 
 from qdcore.diagnosis.band import Band
 from qdcore.diagnosis.overlay import Overlay, Style
+from qdcore.diagnosis.shown import middles, shown_sample, spreading
 from qdcore.foundation.lattice import condensed
 from qdcore.foundation.types import Array
 from qdcore.inference.study import Study
@@ -33,19 +34,25 @@ class Curves:
     def __init__(self, study: Study, band: Band) -> None:
         self.study, self.band, self.distance = study, band, study.distance
         self.fit, self.turn = self.distance.fit, self.distance.fit.model.turn
-        self.points = self.distance.coordinates(study.tested.values)
+        self.points = self.distance.points(study.tested)
         self.periodic = self.distance.kernel.picture == "relative"
         self.linear = self.distance.scale == "data" or (self.fit.model.gaussian and not self.periodic)
+
+    @cached_property
+    def _middles(self) -> Array:
+        return middles(self.study, self.points)
 
     @cached_property
     def _window(self) -> tuple[float, float]:
         if self.periodic:
             return 0.0, 2 * math.pi
         nodes = self.distance.nodes(self.study.stops[0])
-        return window(self.points[:, 0], nodes.points[:, 0], nodes.weights)
+        return window(self._middles, middles(self.study, nodes.points), nodes.weights)
 
     @cached_property
     def _condensed(self) -> tuple[Array, Array]:
+        if (kernel := spreading(self.study)) is not None:
+            return kernel.centres, kernel.shares(self.points, self.study.tested.weights)
         low, high = self._window
         points = self.points % high if self.periodic else np.clip(self.points, low - 12, high + 12)
         return condensed(points, self.study.tested.weights, 4096)
@@ -72,7 +79,8 @@ class Curves:
             data = kernel.root(grid, self._condensed[0], bandwidth) @ self._condensed[1]
         model = self.distance.smoothed_model(grid, bandwidth)
         scale, extremes = self.band.simulate(kernel.root(grid, nodes.points, bandwidth), nodes)
-        density = None if self.linear else np.exp(self.fit.log_density(values[:, None]))
+        has_density = self.study.tested.bounds is None and not (self.linear or self.fit.model.discrete)
+        density = np.exp(self.fit.log_density(values[:, None])) if has_density else None
         style: Style
         turn, axis, factor = 0.0, values, np.ones(1)
         if self.turn:
@@ -88,11 +96,11 @@ class Curves:
         else:
             style, axis = "relative" if self.periodic else "scores", grid[:, 0]
         low, high = self._window
-        hidden = 0 if self.periodic else self.study.tested.counts @ ((self.points < low) | (self.points > high))[:, 0]
+        hidden = 0 if self.periodic else self.study.tested.counts @ ((self._middles < low) | (self._middles > high))
         data, model, scale = (factor * curve for curve in (data, model, scale))
         return Overlay(
             style,
-            self.study.sample.columns,
+            shown_sample(self.study).columns,
             axis,
             values,
             data,

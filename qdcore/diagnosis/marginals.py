@@ -9,6 +9,7 @@ import numpy as np
 from qdcore.diagnosis.band import Band
 from qdcore.diagnosis.curves import beyond_notes, window
 from qdcore.diagnosis.overlay import Overlay, Style
+from qdcore.diagnosis.shown import shown_sample
 from qdcore.distances.blend_integrals import BlendIntegrals
 from qdcore.foundation.lattice import condensed
 from qdcore.foundation.memo import remembered
@@ -59,7 +60,7 @@ class Marginal:
     @remembered
     def _layout(self) -> tuple[list[Array], Array, tuple[Array, Array], float]:
         """The grid's axes in the data's units, its whitened points, the data condensed, and the rows outside."""
-        sample, distance = self.study.sample, self.study.distance
+        sample, distance = shown_sample(self.study), self.study.distance
         nodes, spread = distance.nodes(self.study.stops[0]), np.sqrt(np.diag(self.whitening.covariance))
         data, model = (
             (rows[:, self.columns] - self.whitening.centre) / spread
@@ -96,7 +97,7 @@ class Marginal:
 def column_gaps(study: Study, h: float) -> tuple[ColumnGap, ...]:
     """Every column and pair, the largest gap first."""
     every = range(study.sample.dimension)
-    part = study.sample.thinned(RANKED_ROWS if len(every) <= 12 else RANKED_ROWS // 4)
+    part = shown_sample(study).thinned(RANKED_ROWS if len(every) <= 12 else RANKED_ROWS // 4)
     subsets = [*itertools.combinations(every, 1), *itertools.combinations(every, 2)]
     gaps = [Marginal(study, subset).gap(part.values, part.counts, h) for subset in subsets]
     return tuple(sorted(gaps, key=lambda gap: -gap.percent))

@@ -52,6 +52,8 @@ class Overlay:
     ranges: tuple[tuple[float, float], ...] = ()
     """The smallest and largest value of each column, for curves and surfaces."""
     turn: float = 0.0
+    unit: str = ""
+    """What the values are, if not the data's own."""
     sees_rounding: bool = False
     notes: tuple[str, ...] = ()
 
@@ -111,7 +113,8 @@ class Overlay:
             where = f"up to {apart(last)[0]}" if math.isinf(first) else f"from {apart(first)[0]} upwards"
         else:
             where = f"at {apart(first)[0]}" if first == last else f"from {_span(first, last)}"
-        return Region(direction, (first,), (last,), f"{opening} {where}")
+        unit = f", in {self.unit}" if self.unit else ""
+        return Region(direction, (first,), (last,), f"{opening} {where}{unit}")
 
 
 def _span(low: float, high: float) -> str:

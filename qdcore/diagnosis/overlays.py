@@ -11,6 +11,7 @@ from qdcore.diagnosis.bars import bars
 from qdcore.diagnosis.curves import Curves
 from qdcore.diagnosis.marginals import Marginal
 from qdcore.diagnosis.overlay import Overlay
+from qdcore.diagnosis.shown import shown_sample
 from qdcore.distances.cells import CellDistance
 from qdcore.distances.identity import IdentityDistance
 from qdcore.foundation.memo import remembered
@@ -59,13 +60,19 @@ class Overlays:
             drawn = self._curves.overlay(bandwidth)
         if drawn.style not in ("bars", "polar"):
             drawn = replace(drawn, ranges=tuple(self._ranges[column] for column in columns or (0,)))
+        if self.study.sample.design is not None and columns:
+            drawn = replace(drawn, columns=tuple(f"the residual of {name}" for name in drawn.columns))
+        if self.study.sample.design is not None and drawn.style != "surface":
+            drawn = replace(drawn, unit="residuals" if columns else "normal scores")
         if not self.study.too_fine(bandwidth):
             return drawn
         return _noting(replace(drawn, sees_rounding=True), "Nothing is marked, since rounding shows at this DOF.")
 
     @cached_property
     def _ranges(self) -> list[tuple[float, float]]:
-        return [(float(column.min()), float(column.max())) for column in self.study.sample.values.T]
+        shown = shown_sample(self.study)
+        columns = shown.values.T if shown.bounds is None else [shown.bounds]
+        return [(float(column.min()), float(column.max())) for column in columns]
 
     @cached_property
     def _curves(self) -> Curves:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from qdcore.diagnosis.shown import shown_sample
+from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.inference.results import Result
 from qdcore.inference.study import Study
@@ -31,7 +33,7 @@ class RowShare(Result):
 
 def leading_rows(study: Study, bandwidth: float) -> tuple[tuple[RowShare, ...], tuple[str, ...]]:
     """The rows with the largest shares, and notes."""
-    distance, sample = study.distance, study.sample
+    distance, sample = study.distance, shown_sample(study)
     notes: tuple[str, ...] = ()
     bandwidth = study.capped(bandwidth, max(MOST_DOF, 2 * study.dof(study.stops[0])))
     reference, judged = study.tested, np.arange(len(sample.values))
@@ -40,7 +42,7 @@ def leading_rows(study: Study, bandwidth: float) -> tuple[tuple[RowShare, ...], 
         size = int(MOST_PAIRS**0.5)
         reference, judged = reference.thinned(size), judged[:: len(judged) // size + 1]
         notes = (f"Rows were ranked within a subsample of about {size:,}.",)
-    points, others = (distance.coordinates(values, bandwidth) for values in (sample.values[judged], reference.values))
+    points, others = distance.points(sample, bandwidth)[judged], distance.points(reference, bandwidth)
     parts = np.full(len(sample.values), -np.inf)
     parts[judged] = distance.kernel.apply(points, others, reference.weights, bandwidth)
     parts[judged] -= distance.embedding(points, bandwidth)
@@ -49,17 +51,25 @@ def leading_rows(study: Study, bandwidth: float) -> tuple[tuple[RowShare, ...], 
     shares = (parts / np.bincount(sample.positions))[sample.positions] / (parts.sum() or 1)
     found = []
     for index in np.argsort(-shares, kind="stable")[:LISTED]:
-        values = sample.values[sample.positions[index]].tolist()
-        shown = (sample.labels[int(values[0])],) if sample.labels else tuple(values)
+        shown = _as_recorded(study.sample, study.sample.positions[index])
         label = sample.rows[index]
         row = int(label) if isinstance(label, int | np.integer) else str(label)
         found.append(RowShare(row, shown, float(shares[index])))
     return tuple(each for each in found if each.share > 0), notes
 
 
+def _as_recorded(sample: Sample, place: int) -> tuple[float | str, ...]:
+    if sample.labels:
+        return (sample.labels[int(sample.values[place, 0])],)
+    if sample.exact[place]:
+        return tuple(sample.values[place].tolist())
+    low, high = sample.ends[place]
+    return (f"< {high:.6g}" if np.isinf(low) else f"> {low:.6g}" if np.isinf(high) else f"{low:.6g} to {high:.6g}",)
+
+
 def quantile_pairs(study: Study) -> tuple[str, Array, Array] | None:
     """What is plotted, the model's quantiles and the data's. Categories have no order, and so none."""
-    sample, fit, model = study.sample, study.fit, study.fit.model
+    sample, fit, model = shown_sample(study), study.distance.fit, study.distance.fit.model
     if sample.labels is not None:
         return None
     # Evenly spaced in normal scores, which keeps every row in the tails.

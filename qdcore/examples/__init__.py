@@ -1,4 +1,4 @@
-"""Classic public data, with the settings that each opens with. All were exported from R 4.2's packages."""
+"""Classic public data, with the settings that each opens with. Each credits the R package that it came from."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -49,6 +49,13 @@ EXAMPLES = {
             "Agostinelli (2007); R circular",
             Settings(model="von-mises", angle_unit="radians"),
         ),
+        Example(
+            "fans",
+            "Fans, most still running",
+            "Nelson (1982); R survival",
+            Settings(columns=["hours"], event="failed", model="weibull"),
+        ),
+        Example("port_pirie", "Yearly highest sea levels", "Coles (2001); R texmex", Settings(model="gev")),
         Example(
             "mendel",
             "Mendel's peas",

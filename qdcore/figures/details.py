@@ -6,6 +6,7 @@ import numpy as np
 
 from qdcore.diagnosis.components import Component, Decomposition
 from qdcore.diagnosis.marginals import ColumnGap
+from qdcore.diagnosis.shown import shown_sample
 from qdcore.diagnosis.traces import Traces
 from qdcore.figures.overlays import signed_shading
 from qdcore.figures.style import DATA, GREY, MODEL, Chart, axis, dots, figure, line, literal, rule, tint
@@ -15,7 +16,7 @@ SNUG = {"l": 48, "r": 8, "t": 4, "b": 36}
 
 
 def component_chart(parts: Decomposition, component: Component) -> Chart:
-    names = [literal(name) for name in parts.study.sample.columns]
+    names = [literal(name) for name in shown_sample(parts.study).columns]
     title = f"{component.share:.0%}: {component.name or f'pattern {component.rank}'}"
     if len(names) == 1:
         x, heights = parts.curve(component)

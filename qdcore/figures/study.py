@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from qdcore.analyses.fit_analysis import FitAnalysis
+from qdcore.diagnosis.shown import shown_sample
 from qdcore.figures.overlays import ceiling, overlay_chart, own_units_chart
 from qdcore.figures.style import Chart
 from qdcore.figures.testing import null_law_chart, p_value_chart, spectrum_chart
@@ -41,7 +42,7 @@ def overlay(
     study, overlays = analysis.study, analysis.overlays
     drawn = overlays.at(bandwidth, columns)
     if drawn.style == "surface":
-        rows = study.sample.thinned(SCATTERED_ROWS).values[:, list(columns)] if with_rows else None
+        rows = shown_sample(study).thinned(SCATTERED_ROWS).values[:, list(columns)] if with_rows else None
         return overlay_chart(drawn, level, rows=rows)
     honest = [stop for stop in study.stops if not study.too_fine(stop)] or study.stops
     own_units = own_units and drawn.density is not None
