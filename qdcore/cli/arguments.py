@@ -10,6 +10,7 @@ from qdcore.inference.options import DEFAULT_REPLICATES, DEFAULT_SEED, METHODS
 from qdcore.kernels import KERNELS
 from qdcore.models import MODELS
 from qdcore.models.circular import TURNS
+from qdcore.models.column_kinds import KINDS
 from qdcore.report.record import DECISIONS
 from qdcore.settings.view import View
 from qdcore.tables import DECIMALS, SEPARATORS, TIMES
@@ -23,6 +24,7 @@ def add_flags(command: str, parser: Parser) -> None:
     flags: dict[str, Sequence[Callable[[Parser], None]]] = {
         "app": [_serving],
         "fit": [*fitting, _all_looks, _judging, _uses, _json],
+        "overview": [_file, _splitting, _all_looks, _level, _json],
         "assess": [*fitting, _tuning, _json],
         "scan": [*fitting, _looks, _json],
         "diagnose": [*fitting, _looks, _tuning, _judging, _json],
@@ -65,6 +67,13 @@ def _data(parser: Parser) -> None:
     add("--counts", metavar="C", help="the column of frequencies")
     add("--where", action="append", metavar="COLUMN=LABEL", help="use only the rows with this label; may be repeated")
     add("--angle-unit", choices=TURNS, help="the data are angles; times of day are hours by default")
+
+
+def _splitting(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--columns", nargs="+", metavar="A", help="default: all")
+    add("--by", metavar="COLUMN", help="give a row for each of this column's groups")
+    add("--kind", action="append", dest="kinds", metavar="COLUMN=KIND", help=f"correct a guess: {', '.join(KINDS)}")
 
 
 def _model(parser: Parser) -> None:
@@ -127,8 +136,12 @@ def _tuning(parser: Parser) -> None:
     either.add_argument("--bandwidth", type=float, metavar="H")
 
 
-def _judging(parser: Parser) -> None:
+def _level(parser: Parser) -> None:
     parser.add_argument("--level", type=float, help=f"the significance level; default: {View.level}")
+
+
+def _judging(parser: Parser) -> None:
+    _level(parser)
     parser.add_argument("--tolerance", type=float, metavar="PERCENT", help="the largest effect size that is acceptable")
 
 

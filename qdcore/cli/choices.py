@@ -12,9 +12,9 @@ from qdcore.settings.view import View
 from qdcore.tables import ReadOptions, Table, read_file
 
 Choices = TypeVar("Choices", ReadOptions, Settings, GroupSettings, View)
-FLAGS = {"params": "--param", "quantiles": "--quantile"}
+FLAGS = {"params": "--param", "quantiles": "--quantile", "kinds": "--kind"}
 """The flags that are not named after their fields."""
-PAIRS = {"params": "mean=0", "where": "species=setosa", "at": "dose=2.5"}
+PAIRS = {"params": "mean=0", "where": "species=setosa", "at": "dose=2.5", "kinds": "wind=degrees"}
 """The fields that are given as NAME=VALUE, each with an example."""
 
 
@@ -43,19 +43,19 @@ def refuse_model_flags(arguments: Namespace) -> None:
 def _value(field: str, given: Any) -> Any:
     if field not in PAIRS:
         return given
-    pairs = _pairs(field, given)
-    return {name: parse_parameter(name, text) for name, text in pairs.items()} if field == "params" else pairs
+    named = pairs(field, given)
+    return {name: parse_parameter(name, text) for name, text in named.items()} if field == "params" else named
 
 
-def _pairs(field: str, texts: Sequence[str]) -> dict[str, str]:
-    pairs = {}
+def pairs(field: str, texts: Sequence[str]) -> dict[str, str]:
+    found = {}
     for text in texts:
         name, equals, value = (part.strip() for part in text.partition("="))
-        if not equals or name in pairs:
+        if not equals or name in found:
             flag = _flag(field)
             raise InputError(f'Cannot use "{flag} {text}". Give each name once, as NAME=VALUE: {flag} {PAIRS[field]}.')
-        pairs[name] = value
-    return pairs
+        found[name] = value
+    return found
 
 
 def _flag(field: str) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qdcore import public
+from qdcore.analyses.overview import overview_rows, summarise
 from qdcore.cli import choices
 from qdcore.cli.choices import chosen
 from qdcore.cli.progress import progress_bar
@@ -24,6 +25,7 @@ from qdcore.report.groups import GroupAccount
 from qdcore.report.record import Signature, report_html
 from qdcore.settings.fit import Settings
 from qdcore.settings.groups import GroupSettings
+from qdcore.settings.overview import survey
 from qdcore.settings.view import View
 from qdcore.tables import Table
 
@@ -54,6 +56,18 @@ def fit(arguments: Namespace, job: Job) -> Result:
     view = chosen(View, arguments)
     uses = {"quantiles": view.quantiles or (), "limits": view.limits, "at": view.at or None}
     return _tested(public.fit, arguments, job, level=view.level, tolerance=view.tolerance, **uses)
+
+
+@printed
+def overview(arguments: Namespace, job: Job) -> Result:
+    (table,), level = job.tables, chosen(View, arguments).level
+    frame, kinds, notes = survey(table, arguments.columns, arguments.by)
+    kinds |= {table.resolve(name): kind for name, kind in choices.pairs("kinds", arguments.kinds or ()).items()}
+    by = arguments.by and table.resolve(arguments.by)
+    rows = overview_rows(
+        frame, by=by, kinds=kinds, level=level, looks=arguments.looks, progress=job.progress, executor=job.executor
+    )
+    return summarise(rows, level, notes)
 
 
 @printed

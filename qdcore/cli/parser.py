@@ -9,6 +9,7 @@ from qdcore.about import installed_version
 COMMANDS = {
     "app": "Start the dashboard.",
     "fit": "Fit a model, give one verdict on it, and estimate its quantiles and shares.",
+    "overview": "Look at each column of a file: its kind, its cautions, and the model that suits it.",
     "assess": "Test a model at one DOF.",
     "scan": "Test a model across the range of DOF, with one verdict.",
     "diagnose": "Say where a model fails, and by how much.",

@@ -60,6 +60,11 @@ class Table:
         return tuple(dict.fromkeys(code for codes in found for code in codes if code))
 
     @property
+    def row_numbers(self) -> pd.Index:
+        """Those of the rows of data, by which a selection is indexed."""
+        return pd.Index(self._body.rows, name="row")
+
+    @property
     def row_count(self) -> int:
         """Rows of data, before any are dropped for a missing value."""
         return len(self._body.rows)

@@ -32,6 +32,7 @@ def test_reference_cases(command, case):
     ("name", "function"),
     [
         ("fit", qdcore.fit),
+        ("overview", qdcore.overview),
         ("assess", qdcore.assess),
         ("scan", qdcore.scan),
         ("diagnose", qdcore.diagnose),
