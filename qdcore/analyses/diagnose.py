@@ -10,6 +10,7 @@ from qdcore.diagnosis.components import Component
 from qdcore.diagnosis.effect import EffectSize, Outcome
 from qdcore.diagnosis.marginals import ColumnGap
 from qdcore.diagnosis.overlay import Region
+from qdcore.diagnosis.overlays import Overlays
 from qdcore.diagnosis.rows import RowShare
 from qdcore.diagnosis.traces import Traces
 from qdcore.foundation.types import Data, Progress
@@ -59,7 +60,7 @@ class Diagnosis(Result):
 def diagnosis(analysis: FitAnalysis, bandwidth: float, level: float, tolerance: float | None) -> Diagnosis:
     verdict, (found, sentence) = analysis.study.verdict(), analysis.verdict(level, tolerance)
     overlay, (rows, row_notes) = (
-        analysis.overlays.at(bandwidth, analysis.default_columns(level)),
+        Overlays(analysis.study).at(bandwidth, analysis.default_columns(level)),
         analysis.rows(bandwidth),
     )
     parts = analysis.decomposition(bandwidth)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from qdcore.cautions.base import Caution
+from qdcore.diagnosis.agreeing import AgreeingOverlays
 from qdcore.diagnosis.components import Decomposition
 from qdcore.diagnosis.effect import (
     EffectSize,
@@ -18,7 +19,6 @@ from qdcore.diagnosis.effect import (
 from qdcore.diagnosis.marginals import ColumnGap, column_gaps
 from qdcore.diagnosis.outliers import outlier_notes
 from qdcore.diagnosis.overlay import Region
-from qdcore.diagnosis.overlays import Overlays
 from qdcore.diagnosis.rows import RowShare, leading_rows
 from qdcore.diagnosis.traces import Traces, traces
 from qdcore.estimates.answers import Answers, checked_limits
@@ -32,7 +32,7 @@ class FitAnalysis:
     """A study's diagnostics, each computed when first asked for."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.overlays = study, Overlays(study)
+        self.study, self.overlays = study, AgreeingOverlays(study)
 
     @cached_property
     def _gap(self) -> Gap:

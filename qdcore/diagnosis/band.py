@@ -42,13 +42,15 @@ class Band:
             self._drawn = {key: drawn}  # Neighbouring stops share their nodes, so one entry is enough.
         return drawn
 
-    def simulate(self, features: Array, nodes: Nodes, graininess: float = 0.0) -> tuple[Array, Array]:
+    def simulate(
+        self, features: Array, nodes: Nodes, graininess: float = 0.0, peak: float | None = None
+    ) -> tuple[Array, Array]:
         """The gap's scale at each grid point, and the sorted largest |gap| / scale of each draw.
 
         `features` (grid, nodes) is the root kernel. `graininess` is the weight of one node where the nodes
-        are scattered, and so say little about places that they miss.
+        are scattered, and so say little about places that they miss. `peak` is the most that one row can add.
         """
-        weights, scores, peak = nodes.weights, nodes.scores, float(features.max())
+        weights, scores, peak = nodes.weights, nodes.scores, peak or float(features.max())
         centred = features - (features @ weights)[:, None]
         unfitted = np.einsum("gn,gn,n->g", centred, centred, weights)
         pull = centred @ (weights[:, None] * scores)  # how each parameter's error moves the smoothed model

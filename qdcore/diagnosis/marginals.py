@@ -39,8 +39,9 @@ class ColumnGap(Result):
 class Marginal:
     """The kernel has covariance h^2 times the model's, so its marginal is that of the columns' own whitening."""
 
-    def __init__(self, study: Study, columns: tuple[int, ...]) -> None:
-        fit = study.distance.fit
+    def __init__(self, study: Study, columns: tuple[int, ...], margin: float = math.inf) -> None:
+        """The axes reach at most `margin` standard deviations beyond the data."""
+        fit, self.margin = study.distance.fit, margin
         self.study, self.columns = study, list(columns)
         self.names = tuple(study.sample.columns[j] for j in columns)
         self.whitening = fit.whitening.marginal(self.columns)
@@ -67,6 +68,8 @@ class Marginal:
             for rows in (sample.values, distance.restore(nodes.points))
         )
         ends = np.array([window(pair[0], pair[1], nodes.weights, 0.02) for pair in zip(data.T, model.T, strict=True)])
+        near = np.clip(ends, data.min(axis=0)[:, None] - self.margin, data.max(axis=0)[:, None] + self.margin)
+        ends = np.where(near[:, :1] < near[:, 1:], near, ends)
         size = SURFACE_SIDE if len(self.columns) == 2 else CURVE_POINTS
         axes = [
             centre + unit * np.linspace(end[0], end[1], size)

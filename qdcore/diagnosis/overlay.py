@@ -15,6 +15,12 @@ from qdcore.inference.wording import apart
 Style = Literal["density", "scores", "relative", "cumulative", "polar", "bars", "surface"]
 
 
+def half_width(extremes: Array, level: float) -> float:
+    """The multiple of the scale that only `level` of the sorted simulated extremes exceed."""
+    rank = math.ceil((1 - level) * (len(extremes) + 1) - 1e-9)
+    return extremes[min(rank, len(extremes)) - 1] * (1 + 1e-5)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Region(Result):
     """A stretch, in the data's units, where the smoothed data lie outside the band."""
@@ -56,16 +62,23 @@ class Overlay:
     """What the values are, if not the data's own."""
     sees_rounding: bool = False
     notes: tuple[str, ...] = ()
+    p_value: float = 0.0
+    """The verdict's, if nothing is to be marked unless it rejects the model."""
+    occupied: Array | None = None
+    """If given, the points that have a row beside them. An excess must hold one, and a surface names only cores."""
 
     def margin(self, level: float) -> Array:
         """The band's half-width."""
-        rank = math.ceil((1 - level) * (len(self.extremes) + 1) - 1e-9)
-        return self.extremes[min(rank, len(self.extremes)) - 1] * (1 + 1e-5) * self.scale
+        return half_width(self.extremes, level) * self.scale
 
     def outside(self, level: float) -> Array:
         """+1 where the data are above the band, -1 below. Nothing is marked where rounding could be the cause."""
         gap = self.data - self.model
-        return np.sign(gap) * (np.abs(gap) > self.margin(level)) * (not self.sees_rounding)
+        marks = np.sign(gap) * (np.abs(gap) > self.margin(level)) * (not self.sees_rounding and self.p_value <= level)
+        if self.occupied is not None:
+            patches = ndimage.label(marks > 0, np.ones((3,) * marks.ndim))[0]
+            marks[(patches > 0) & ~np.isin(patches, patches[self.occupied])] = 0
+        return marks
 
     def in_own_units(self) -> tuple[Array, Array]:
         """The fitted density g(x), and the data's g(x) f*(z) / g*(z)."""
@@ -94,6 +107,9 @@ class Overlay:
         direction: Literal["more", "fewer"] = "more" if sign > 0 else "fewer"
         opening = f"{direction} values than the model expects"
         if self.style == "surface":
+            if self.occupied is not None:
+                weight = np.abs(self.data - self.model) * inside
+                inside = _core(inside, weight * self.occupied if sign > 0 else weight)
             ranges = [self.axis[inside.any(axis=0)][[0, -1]], self.values[inside.any(axis=1)][[0, -1]]]
             ranges = [self._ends(sign, ends, column) for column, ends in enumerate(ranges)]
             both = " and ".join(f"{name} is {_span(*ends)}" for name, ends in zip(self.columns, ranges, strict=True))
@@ -115,6 +131,21 @@ class Overlay:
             where = f"at {apart(first)[0]}" if first == last else f"from {_span(first, last)}"
         unit = f", in {self.unit}" if self.unit else ""
         return Region(direction, (first,), (last,), f"{opening} {where}{unit}")
+
+
+def _core(inside: Array, weight: Array) -> Array:
+    """Grow a box from a patch's heaviest point, wholly within it. The boxes around curved patches would overlap."""
+    down, across = np.unravel_index(weight.argmax(), weight.shape)
+    box, grown = np.array([down, down + 1, across, across + 1]), True
+    while grown:
+        grown = False
+        for step in np.diag([-1, 1, -1, 1]):
+            top, bottom, left, right = wider = box + step
+            if min(top, left) >= 0 and inside[top:bottom, left:right].sum() == (bottom - top) * (right - left):
+                box, grown = wider, True
+    core = np.zeros_like(inside)
+    core[box[0] : box[1], box[2] : box[3]] = True
+    return core
 
 
 def _span(low: float, high: float) -> str:

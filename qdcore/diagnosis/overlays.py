@@ -11,6 +11,7 @@ from qdcore.diagnosis.bars import bars
 from qdcore.diagnosis.curves import Curves
 from qdcore.diagnosis.marginals import Marginal
 from qdcore.diagnosis.overlay import Overlay
+from qdcore.diagnosis.quantiles import ExactQuantiles, RangeQuantiles, quantile_plotter
 from qdcore.diagnosis.shown import shown_sample
 from qdcore.distances.cells import CellDistance
 from qdcore.distances.identity import IdentityDistance
@@ -34,26 +35,41 @@ class Overlays:
         long_support = isinstance(distance, IdentityDistance) and len(distance.support[0]) > 300
         if distance.kernel.picture is None or (long_support and study.sample.labels is None):
             dof = study.dof(bandwidth)
-            drawn = self._natural.at(study.natural.nearest(dof), columns)
+            drawn = Overlays.at(self._natural, study.natural.nearest(dof), columns)
             return _noting(
                 drawn, f"The {distance.kernel.name} kernel has no picture here, so this uses the normal one."
             )
         if study.sample.dimension > 1 and not study.fit.model.blended:
-            drawn = self._angles(columns).at(bandwidth, (0,))
+            drawn = self.angles(columns).at(bandwidth, (0,))
             return _noting(drawn, "This shows the direction within the plane of the two columns.")
         if study.sample.dimension > 1:
-            drawable = max(bandwidth, self._marginal(columns).finest())
+            finest = self._marginal(columns).finest()
+            drawable = max(bandwidth, finest)
+            drawn = self._draw(drawable, columns, max(self._narrowed(bandwidth, columns), finest))
         else:
             drawable = study.capped(bandwidth, MOST_CELLS if distance.kernel.picture == "bars" else MOST_DOF)
-        drawn = self._draw(drawable, columns if study.sample.dimension > 1 else ())
+            drawn = self._draw(drawable, (), drawable)
         if drawable == bandwidth:
             return drawn
         return _noting(drawn, f"Drawn at {number(study.dof(drawable))} DOF, the finest that a chart can show.")
 
+    def _narrowed(self, bandwidth: float, columns: tuple[int, ...]) -> float:
+        """The width with which to smooth some of several columns."""
+        return bandwidth
+
+    def unsmoothed(self) -> Overlay:
+        """For counts or categories: an overlay whose `observed` and `model` are the plain bars."""
+        natural = self if self.study.natural is self.study else self._natural
+        return natural._draw(natural.study.stops[0], (), natural.study.stops[0])
+
+    @cached_property
+    def quantiles(self) -> ExactQuantiles | RangeQuantiles | None:
+        return quantile_plotter(self.study)
+
     @remembered
-    def _draw(self, bandwidth: float, columns: tuple[int, ...]) -> Overlay:
+    def _draw(self, bandwidth: float, columns: tuple[int, ...], width: float) -> Overlay:
         if columns:
-            drawn = self._marginal(columns).overlay(self.band, bandwidth)
+            drawn = self._marginal(columns).overlay(self.band, width)
         elif isinstance(self.study.distance, CellDistance):
             drawn = bars(self.study, self.study.distance, self.band, bandwidth)
         else:
@@ -80,14 +96,14 @@ class Overlays:
 
     @cached_property
     def _natural(self) -> "Overlays":
-        return Overlays(self.study.natural)
+        return type(self)(self.study.natural)
 
     @remembered
     def _marginal(self, columns: tuple[int, ...]) -> Marginal:
         return Marginal(self.study, columns)
 
     @remembered
-    def _angles(self, columns: tuple[int, ...]) -> "Overlays":
+    def angles(self, columns: tuple[int, ...]) -> "Overlays":
         """On a uniform sphere, the angle within any plane is uniform on the circle."""
         sample, (first, second) = self.study.sample, columns
         degrees = np.degrees(np.arctan2(sample.values[:, second], sample.values[:, first])) % 360

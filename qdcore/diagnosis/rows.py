@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
 
+from qdcore.diagnosis.quantiles import quantile_plotter
 from qdcore.diagnosis.shown import shown_sample
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
@@ -15,7 +15,6 @@ from qdcore.inference.study import Study
 MOST_DOF = 150
 MOST_PAIRS = 2e8
 LISTED = 10
-QUANTILES = 300
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,26 +67,6 @@ def _as_recorded(sample: Sample, place: int) -> tuple[float | str, ...]:
 
 
 def quantile_pairs(study: Study) -> tuple[str, Array, Array] | None:
-    """What is plotted, the model's quantiles and the data's. Categories have no order, and so none."""
-    sample, fit, model = shown_sample(study), study.distance.fit, study.distance.fit.model
-    if sample.labels is not None:
-        return None
-    # Evenly spaced in normal scores, which keeps every row in the tails.
-    spaced = special.ndtr(np.linspace(-1, 1, QUANTILES) * -special.ndtri(0.5 / sample.n))
-    ranks = np.arange(sample.n) if sample.n <= QUANTILES else np.unique(np.round(spaced * sample.n - 0.5))
-    shares, name, observed = (ranks + 0.5) / sample.n, sample.columns[0], sample.values[:, 0]
-    if sample.dimension > 1:
-        drawn = fit.draw(100_000, np.random.default_rng(study.computation.seed))
-        if model.blended:
-            name, whitening = "distance from the centre", fit.whitening
-            observed, drawn = (
-                np.linalg.norm(whitening.whiten(rows), axis=1)[:, None] for rows in (sample.values, drawn)
-            )
-        observed, expected = observed.reshape(-1), np.quantile(drawn[:, 0], shares)
-    else:
-        expected = fit.quantile(shares)
-    if model.turn:  # Unroll the circle opposite the mean, as the model does.
-        start = fit.quantile(np.array([0.5]))[0] - model.turn / 2
-        observed = (observed - start) % model.turn + start
-    order = np.argsort(observed, kind="stable")
-    return name, expected, observed[order][np.searchsorted(np.cumsum(sample.counts[order]), ranks, side="right")]
+    """What is plotted, the model's quantiles and the data's."""
+    plotter = quantile_plotter(study)
+    return None if plotter is None else (plotter.plot.name, plotter.plot.expected, plotter.plot.observed)

@@ -85,6 +85,16 @@ def _marks(x: Array, y: Array, outside: Array) -> list[Trace]:
     return traces
 
 
+def bar_axis(overlay: Overlay) -> dict[str, Any]:
+    """Name as many bars as there is room for, and always the last, which may pool a tail."""
+    x, labels = overlay.axis, np.array([literal(each) for each in overlay.labels])
+    every = math.ceil(len(x) * min(max(map(len, labels)) + 2, 7) / 56)
+    named = np.append(x[: max(len(x) - every, 1) : every], x[-1]) if len(x) > 1 else x
+    return axis(
+        literal(overlay.columns[0]), tickvals=named, ticktext=labels[named].tolist(), range=[-0.6, len(x) - 0.4]
+    )
+
+
 def _bars(overlay: Overlay, level: float, top: float) -> Chart:
     x, labels, margin = overlay.axis, [literal(each) for each in overlay.labels], overlay.margin(level)
     hover: Trace = {"hovertext": labels, "hovertemplate": "%{hovertext}: %{y:,.4~r}"}
@@ -103,9 +113,7 @@ def _bars(overlay: Overlay, level: float, top: float) -> Chart:
     if smoothed:
         traces.append(line(x, overlay.data, "data, smoothed", DATA, **hover))
     traces += _marks(x, np.full(len(x), 0.012 * top), overlay.outside(level))
-    every = math.ceil(len(x) * min(max(map(len, labels)) + 2, 7) / 56)
-    name = literal(overlay.columns[0])
-    horizontal = axis(name, tickvals=x[::every], ticktext=labels[::every], range=[-0.6, len(x) - 0.4])
+    name, horizontal = literal(overlay.columns[0]), bar_axis(overlay)
     reading = f"Thick marks show where the {'line' if smoothed else 'bar'} misses the whiskers of chance."
     return Chart(TITLE, reading, figure(traces, xaxis=horizontal, yaxis=axis("count", range=[0, top]), uirevision=name))
 
