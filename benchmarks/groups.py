@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import ask_peer
+from qdcore.foundation.sample import Sample
 from qdcore.groups.data import Groups, as_groups
 from qdcore.groups.effect import effect_size
 from qdcore.groups.permutation import relabellings
@@ -89,7 +90,11 @@ def _labels(sizes):
 
 
 def _study(data, sizes, seed=0, looks="scan"):
-    return GroupStudy(as_groups(data, _labels(sizes)), Computation(replicates=REPLICATES, seed=seed, looks=looks))
+    """Of rows with no ties. Checking the input, as `as_groups` does, would take half the time."""
+    order = np.lexsort(data.T[::-1])
+    pooled = Sample(data[order], np.ones(len(data)), tuple(map(str, range(data.shape[1]))))
+    groups = Groups.of(pooled, np.eye(len(sizes))[_labels(sizes)[order]], list(map(str, range(len(sizes)))))
+    return GroupStudy(groups, Computation(replicates=REPLICATES, seed=seed, looks=looks))
 
 
 def split_verdicts(name, sizes, method, samples, looks):

@@ -1,4 +1,4 @@
-"""The two inner loops that NumPy cannot do fast enough. Imported only for a large sample, or many small ones.
+"""Sums over pairs that NumPy cannot do fast enough. Imported only for a large sample, or many small ones.
 
 Both release the interpreter lock and share no state, so any number of threads may run them.
 """
@@ -23,7 +23,7 @@ STEP, WIDTH, TERMS = 0.4, 32, 14  # On a line: the grid's step in bandwidths, a 
 Loop = Callable[..., Any]
 
 
-def _compiled(loop: Loop) -> Loop:
+def compiled(loop: Loop) -> Loop:
     """Compile on first use. The result is kept on disk if anywhere can be written, and otherwise in memory."""
     try:
         return njit(cache=True, nogil=True, fastmath=True)(loop)
@@ -31,7 +31,7 @@ def _compiled(loop: Loop) -> Loop:
         return njit(nogil=True, fastmath=True)(loop)
 
 
-@_compiled
+@compiled
 def binned_pair_moments(columns: Array, counts: Array, start: int, stop: int) -> Array:
     """Moments 0 to 3 of the place within each bin, of |x_i - x_j|^2 for start <= i < stop and j > i.
 
@@ -81,7 +81,7 @@ def _taylor_table() -> Array:
 TAYLOR = _taylor_table()
 
 
-@_compiled
+@compiled
 def gaussian_pair_sum(points: Array, counts: Array, h: float) -> float:
     """Sum of c_i c_j exp(-(x_i - x_j)^2 / 2h^2) over all i and j, for sorted x, in linear time.
 

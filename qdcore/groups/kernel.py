@@ -47,8 +47,8 @@ class GroupKernel(ABC):
         """K(x, F_g) at some of the pooled rows (m, D), from each group's weights on them (m, k)."""
 
     @abstractmethod
-    def forms(self, bandwidths: Sequence[float]) -> Forms:
-        """The statistic at these bandwidths, for the permutations."""
+    def forms(self, bandwidths: Sequence[float], sizes: Array) -> Forms:
+        """The statistic at these bandwidths, for relabellings into groups of these sizes."""
 
     @abstractmethod
     def constant(self, h: float) -> float:

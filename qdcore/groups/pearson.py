@@ -41,7 +41,7 @@ class PearsonKernel(GroupKernel):
     def smoothed(self, values: Array, weights: Array, h: float) -> Array:
         return weights / self.sample.weights[np.searchsorted(self.sample.values[:, 0], values[:, 0]), None]
 
-    def forms(self, bandwidths: Sequence[float]) -> Forms:
+    def forms(self, bandwidths: Sequence[float], sizes: Array) -> Forms:
         return partial(_forms, 1 / self.sample.weights)
 
     def constant(self, h: float) -> float:

@@ -5,7 +5,7 @@ formed once and multiplies the contrasts of hundreds of relabellings.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from scipy import linalg
@@ -15,30 +15,21 @@ from qdcore.foundation.pairs import FEW_ROWS, Effort
 from qdcore.foundation.types import Array
 from qdcore.foundation.work import batches, run_tasks, stream
 
-if TYPE_CHECKING:
-    from qdcore.groups.kernel import GroupKernel
-
 BLOCK_ROWS = 256
-MOST_COLUMNS = 500
-MOST_ENTRIES = 2**24  # in one task's matrix of contrasts
+MOST_COLUMNS, MOST_ENTRIES = 500, 2**24
+"""In the contrasts of one batch. Each batch has its own random stream, so a change here would move every p-value."""
+TABLED_ROWS = range(1000, 16_000)  # the distinct rows of two groups for which `tabled_forms` pays
 Forms: TypeAlias = Callable[[Array], Array]
 """Some quadratic forms (forms, c) of the contrasts (m, c). It must be picklable."""
 
 
-def permuted_statistics(
-    kernel: "GroupKernel",
-    table: Array,
-    bandwidths: Sequence[float],
-    replicates: int,
-    effort: Effort,
-    more: Sequence[Forms] = (),
-) -> Array:
-    """(1 + replicates, bandwidths and `more`). The first row is for the observed labels, by the same arithmetic."""
-    columns, forms = min(MOST_COLUMNS, MOST_ENTRIES // len(table)), (kernel.forms(bandwidths), *more)
-    tasks = [
-        (forms, table, effort.seed, batch) for batch in batches(1 + replicates, max(1, columns // (table.shape[1] - 1)))
-    ]
-    return np.vstack(run_tasks(_run_batch, tasks, effort.executor, effort.progress))
+def permuted_statistics(forms: Sequence[Forms], table: Array, replicates: int, effort: Effort) -> Array:
+    """(1 + replicates, forms). The first row is for the observed labels, by the same arithmetic."""
+    columns = min(MOST_COLUMNS, MOST_ENTRIES // len(table))
+    streams = batches(1 + replicates, max(1, columns // (table.shape[1] - 1)))
+    step = 2 if table.shape[1] == 2 and len(table) in TABLED_ROWS else 1  # Tables cost the same for any number.
+    tasks = [(forms, table, effort.seed, streams[k : k + step]) for k in range(0, len(streams), step)]
+    return np.vstack(run_tasks(_run_batches, tasks, effort.executor, effort.progress))
 
 
 def contrast_basis(sizes: Array) -> Array:
@@ -62,17 +53,20 @@ def relabellings(table: Array, rng: np.random.Generator) -> Iterator[Array]:
         yield np.column_stack([*drawn, left])
 
 
-def _run_batch(forms: Sequence[Forms], table: Array, seed: int, batch: range) -> Array:
-    rows, sizes = len(table), table.sum(axis=0)
-    basis = contrast_basis(sizes)
-    # Among few or repeated rows, relabellings often tie, and single precision would break those ties.
-    precision = np.float32 if rows > max(FEW_ROWS, 0.9 * sizes.sum()) else np.float64
-    contrasts = np.empty((len(batch), len(sizes) - 1, rows), precision)
-    for place, (index, drawn) in enumerate(zip(batch, relabellings(table, stream(seed, batch.start)), strict=False)):
-        contrasts[place] = ((drawn if index else table) @ basis).T
-    columns = np.ascontiguousarray(contrasts.reshape(-1, rows).T)
+def precision(counts: Array) -> type:
+    """Among few or repeated rows, relabellings often tie, and single precision would break those ties."""
+    return np.float32 if len(counts) > max(FEW_ROWS, 0.9 * counts.sum()) else np.float64
+
+
+def _run_batches(forms: Sequence[Forms], table: Array, seed: int, own: Sequence[range]) -> Array:
+    basis = contrast_basis(table.sum(axis=0))
+    contrasts = np.empty((sum(map(len, own)), basis.shape[1], len(table)), precision(table.sum(axis=1)))
+    for batch in own:
+        for index, drawn in zip(batch, relabellings(table, stream(seed, batch.start)), strict=False):
+            contrasts[index - own[0].start] = ((drawn if index else table) @ basis).T
+    columns = np.ascontiguousarray(contrasts.reshape(-1, len(table)).T)
     found = np.vstack([each(columns) for each in forms])
-    return np.maximum(found.reshape(len(found), len(batch), -1).sum(axis=2).T, 0)
+    return np.maximum(found.reshape(len(found), len(contrasts), -1).sum(axis=2).T, 0)
 
 
 def normal_forms(points: Array, bandwidths: Sequence[float], means: Sequence[float], contrasts: Array) -> Array:

@@ -15,10 +15,9 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.groups.data import size_imbalance
 from qdcore.groups.kernel import GroupKernel
-from qdcore.groups.permutation import Forms, normal_forms
+from qdcore.groups.permutation import TABLED_ROWS, Forms, normal_forms, precision
 from qdcore.groups.submatrix import PooledTraces, Submatrix
 from qdcore.kernels.normal import NormalKernel
-from qdcore.spectra.empirical import empirical_eigenvalues
 from qdcore.spectra.spectrum import Spectrum
 
 KERNEL = NormalKernel()
@@ -73,8 +72,14 @@ class PooledKernel(GroupKernel):
         blocks = np.array_split(points, len(points) // 256 + 1)
         return np.vstack([KERNEL.matrix(block, points, h) @ weights for block in blocks])
 
-    def forms(self, bandwidths: Sequence[float]) -> Forms:
-        return partial(normal_forms, self.points, tuple(bandwidths), [1 - self.traces(h).first for h in bandwidths])
+    def forms(self, bandwidths: Sequence[float], sizes: Array) -> Forms:
+        counts, means = self.sample.counts, [1 - self.traces(h).first for h in bandwidths]
+        # Below half a dozen bandwidths, too many of the tables' lanes would be idle.
+        if len(sizes) == 2 and len(counts) in TABLED_ROWS and precision(counts) is np.float32 and len(means) > 5:
+            from qdcore.groups.tabled import tabled_forms  # Numba is slow to import.
+
+            return partial(tabled_forms, self.points, counts, sizes, tuple(bandwidths), means)
+        return partial(normal_forms, self.points, tuple(bandwidths), means)
 
     def constant(self, h: float) -> float:
         return KERNEL.constant(h, self.sample.dimension)
@@ -148,7 +153,7 @@ class PooledKernel(GroupKernel):
     @remembered
     def eigenvalues(self, h: float) -> Array:
         """For the subsample."""
-        return empirical_eigenvalues(KERNEL, self.matrix.points, self.matrix.weights, h)
+        return self.matrix.eigenvalues(h)
 
     def null_spectrum(self, h: float, sizes: Array) -> Spectrum:
         """sum lambda chi-square(k - 1), with the mean and variance that relabelling gives groups of these sizes."""

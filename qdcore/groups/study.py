@@ -123,10 +123,16 @@ class GroupStudy:
                 self._tested[bandwidths] = Evidence(dict(zip(bandwidths, looks, strict=True)))
         return self._tested[bandwidths]
 
-    def permuted(self, bandwidths: tuple[float, ...], progress: Progress | None, more: Sequence[Forms] = ()) -> Array:
-        """The statistics, and `more`, for the data and then for each relabelling. `evidence` keeps the bandwidths'."""
-        count, effort = self.computation.replicates, self.computation.effort(progress)
-        found = permuted_statistics(self.kernel, self.groups.table, bandwidths, count, effort, more)
+    def permuted(
+        self,
+        bandwidths: tuple[float, ...],
+        progress: Progress | None,
+        finer: tuple[float, ...] = (),
+        more: Sequence[Forms] = (),
+    ) -> Array:
+        """The statistics in that order, for the data and then for each relabelling. `evidence` keeps the first lot."""
+        forms, effort = self.kernel.forms(bandwidths + finer, self.groups.sizes), self.computation.effort(progress)
+        found = permuted_statistics([forms, *more], self.groups.table, self.computation.replicates, effort)
         own = found[:, : len(bandwidths)]
         self._tested[bandwidths] = Evidence.simulated(bandwidths, own[0], own[1:])
         return found

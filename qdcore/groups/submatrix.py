@@ -37,9 +37,21 @@ class Submatrix:
 
     def traces(self, h: float) -> PooledTraces:
         """From pairs of distinct observations, since the diagonal would hold the DOF below their number."""
+        return (self._exact_traces if self.whole else self._weighted_traces)(self._matrix(h))
+
+    def eigenvalues(self, h: float) -> Array:
+        """Those of (3.4) over n, descending."""
+        matrix = self._matrix(h)
+        rows = matrix @ self.weights
+        _centre(matrix, rows, float(self.weights @ rows))
+        matrix *= np.sqrt(self.weights)
+        matrix *= np.sqrt(self.weights)[:, None]
+        found = np.linalg.eigvalsh(matrix)[::-1]
+        return found[found > 1e-12 * abs(found[0])]
+
+    def _matrix(self, h: float) -> Array:
         matrix = self._squared * (-0.5 / h**2)
-        np.exp(np.maximum(matrix, -200, out=matrix), out=matrix)
-        return self._exact_traces(matrix) if self.whole else self._weighted_traces(matrix)
+        return np.exp(np.maximum(matrix, -200, out=matrix), out=matrix)
 
     def _exact_traces(self, matrix: Array) -> PooledTraces:
         counts, n = self.counts, float(self.counts.sum())
@@ -58,9 +70,14 @@ class Submatrix:
         rows = matrix @ weights / (1 - own)
         mean = float(weights @ rows)
         np.fill_diagonal(matrix, 1)
-        matrix -= rows - mean / 2
-        matrix -= rows[:, None] - mean / 2
+        _centre(matrix, rows, mean)
         np.square(matrix, out=matrix)
         np.fill_diagonal(matrix, matrix.diagonal() * (1 - 1 / self.counts))
         second = float(weights @ matrix @ weights / (1 - weights @ own))
         return PooledTraces(1 - mean, second, float(weights @ (rows - mean) ** 2))
+
+
+def _centre(matrix: Array, rows: Array, mean: float) -> None:
+    """In place, given the mean of each row and of them all."""
+    matrix -= rows - mean / 2
+    matrix -= rows[:, None] - mean / 2

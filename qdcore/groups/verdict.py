@@ -51,8 +51,7 @@ def _permuted(
 ) -> tuple[Evidence, list[Finding]]:
     """Every look comes from the same relabellings, so the harmonic mean of their p-values is itself permuted."""
     flat = [part for each in parts.values() for part in each]
-    more = [*([study.kernel.forms(finer)] if finer else []), *([moment_forms(flat)] if flat else [])]
-    columns = iter(study.permuted(study.stops, progress, more).T)
+    columns = iter(study.permuted(study.stops, progress, finer, [moment_forms(flat)] if flat else []).T)
 
     def finding(name: str, sources: Sequence[object]) -> tuple[Look, int]:
         looks = [_surprising(next(columns)) for _ in sources]

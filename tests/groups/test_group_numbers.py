@@ -8,14 +8,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.spatial.distance import cdist
 
 import qdcore
 from benchmarks.groups import interval_misses, split_p_values
 from qdcore.analyses.groups import analyse_groups
 from qdcore.foundation.pairs import Effort
+from qdcore.foundation.work import stream
 from qdcore.groups.data import as_groups
 from qdcore.groups.permutation import permuted_statistics, relabellings
 from qdcore.groups.study import GroupStudy
+from qdcore.groups.tabled import tabled_forms
 from qdcore.inference.options import Computation
 from tests import dense
 
@@ -34,6 +37,11 @@ def statistic(kernel, labels):
     """sum n_g d_K(F_g, F)"""
     gaps = [((labels == g) / np.sum(labels == g) - 1 / len(labels), np.sum(labels == g)) for g in np.unique(labels)]
     return sum(size * gap @ kernel @ gap for gap, size in gaps)
+
+
+def permuted(study, stops, replicates):
+    forms = study.kernel.forms(stops, study.groups.sizes)
+    return permuted_statistics([forms], study.groups.table, replicates, Effort())
 
 
 def unbiased_dof(kernel):
@@ -74,8 +82,23 @@ def test_the_dof_from_a_subsample_is_close_to_that_of_all_the_rows(rng, draw):
 def test_the_blocked_products_give_the_statistic_in_either_precision(rng, rows):
     study = GroupStudy(as_groups(rng.normal(size=(rows, 2)), labelled(10, 30, rows - 40)), Computation())
     stops = study.kernel.nearest(3), study.kernel.nearest(rows / 5)
-    found = permuted_statistics(study.kernel, study.groups.table, stops, 19, Effort())
+    found = permuted(study, stops, 19)
     assert found[0] == pytest.approx([study.statistic(h) for h in stops], rel=1e-5)
+
+
+@pytest.mark.parametrize(("sizes", "repeated"), [((520, 520), 0), ((1050, 33), 60), ((7, 1000), 3)])
+def test_the_tables_give_each_relabellings_statistic(rng, sizes, repeated):
+    data = rng.standard_t(4, size=(sum(sizes), 3))
+    data[:repeated] = data[rng.integers(-20, 0, repeated)]
+    study = GroupStudy(as_groups(data, labelled(*sizes)), Computation())
+    groups, forms = study.groups, study.kernel.forms(study.stops, study.groups.sizes)
+    assert forms.func is tabled_forms
+    tables = np.array(list(itertools.islice(relabellings(groups.table, stream(0, 0)), 10)))
+    tables[0] = groups.table
+    gaps = tables @ (np.array([1, -1]) / groups.sizes)
+    squared = cdist(study.kernel.points, study.kernel.points, "sqeuclidean")
+    expected = [((gaps @ np.exp(-squared / (2 * h**2))) * gaps).sum(axis=1) for h in study.stops]
+    assert pytest.approx(np.array(expected) * np.prod(sizes) / len(data), rel=1e-5) == permuted(study, study.stops, 9).T
 
 
 def test_the_permutation_p_value_matches_every_split_enumerated():
@@ -107,9 +130,7 @@ def test_on_two_values_the_spectral_p_value_is_pearsons():
 def test_the_null_law_has_the_mean_and_variance_of_the_permutations(rng):
     study = GroupStudy(as_groups(rng.standard_t(3, size=(400, 2)), labelled(45, 355)), Computation("spectral"))
     stops = study.stops[::6]
-    for h, simulated in zip(
-        stops, permuted_statistics(study.kernel, study.groups.table, stops, 12000, Effort()).T, strict=True
-    ):
+    for h, simulated in zip(stops, permuted(study, stops, 12000).T, strict=True):
         assert study.null_law(h).mean == pytest.approx(simulated.mean(), rel=0.025)
         assert study.null_law(h).sd == pytest.approx(simulated.std(), rel=0.05)
 
