@@ -15,10 +15,8 @@ SCAN_RULE, ALL_RULE = "scan-1", "all-1"
 """How a verdict was made, as reports record it. A rule that changes gets a new name, and the old one stays."""
 LARGEST_P = 0.999  # On the Cauchy scale, one perfect fit would otherwise cancel any evidence from the other looks.
 ROUNDOFF = 1e-9  # Statistics this close, relatively, are ties.
-THIN_TAIL, FEWEST_IN_TAIL = (
-    0.02,
-    4,
-)  # The share, and the least number, of statistics whose tail is taken as exponential.
+THIN_TAIL, FEWEST_IN_TAIL = 0.02, 4
+"""The share, and the least number, of statistics whose tail is taken as exponential."""
 
 
 class Law(Protocol):
@@ -142,7 +140,8 @@ def _sorted_surprise(ordered: Array) -> Array:
     knot = ordered[-1 - max(FEWEST_IN_TAIL, int(THIN_TAIL * size))]
     if len(excess := ordered[ordered > knot + ROUNDOFF * abs(knot)] - knot):
         # The median, since one gross statistic would swamp the mean.
-        found[-len(excess) :] = math.log(size / (len(excess) + 1)) + math.log(2) * excess / np.median(excess)
+        median = (excess[(len(excess) - 1) // 2] + excess[len(excess) // 2]) / 2
+        found[-len(excess) :] = math.log(size / (len(excess) + 1)) + math.log(2) * excess / median
     return found
 
 

@@ -34,6 +34,8 @@ class Finding:
     reason: str
     comes_first: bool = False
     """Whether it could explain what the other looks find."""
+    comes_last: bool = False
+    """Whether what they find could explain it."""
 
     @classmethod
     def either_way(cls, name: str, pooled: Array, weight: float, below: str, above: str) -> "Finding":

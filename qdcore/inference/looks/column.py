@@ -1,4 +1,4 @@
-"""Looks at one continuous column: the skew, the tail weight and the extremes of its normal scores."""
+"""Looks at one continuous column: the skew, tail weight and extremes of its normal scores, and their Q-Q line."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,15 +12,17 @@ from qdcore.distances.scores import GRID, GRID_WEIGHTS, ScoreTable
 from qdcore.foundation.recording import Recording
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
-from qdcore.inference.evidence import Look, surprise
-from qdcore.inference.looks.base import LEAST_UNFITTED, SKEW, TAILS, Battery, Finding, jointly
+from qdcore.inference.evidence import Look, merged, surprise
+from qdcore.inference.looks.base import DRAWS, LEAST_UNFITTED, SKEW, TAILS, Battery, Finding, jointly, strongest
 from qdcore.inference.looks.ranks import Ranks, Refit, null_scores, ranks_for
 from qdcore.models.base import Fit, Model
 
 if TYPE_CHECKING:
     from qdcore.inference.study import Study
 
-WEIGHTS = {"skew": 0.1, "tail weight": 0.2, "extremes": 0.35}
+WEIGHTS = {"skew": 0.15, "tail weight": 0.2, "extremes": 0.2, "Q-Q line": 0.15}
+THINNING = 4  # The null table keeps one in so many of the samples drawn for it.
+MINOR_SHARE = 0.15  # A tail that adds less than this share of what the other does is not named.
 ONE_TAIL = "the {} tail is {} than the model’s"
 
 
@@ -47,12 +49,14 @@ class ColumnLooks(Battery):
 
 
 def column_statistics(ranks: Ranks, z: Array) -> Array:
-    """For normal scores (..., m): their skewness, their kurtosis, and Zhang and Wu's Z_A."""
+    """For normal scores (..., m): their skewness, their kurtosis, Zhang and Wu's Z_A, and -log r^2 of the Q-Q plot."""
     deviations = z - (z @ ranks.weights)[..., None]
     squares = deviations * deviations
     variance = np.maximum(squares @ ranks.weights, 1e-20)
     moments = squares * deviations @ ranks.weights / variance**1.5, squares * squares @ ranks.weights / variance**2
-    return np.stack([*moments, _divergences(ranks, z).sum(axis=-1)], axis=-1)
+    line = special.ndtri(ranks.shares)
+    straightness = (deviations @ (line * ranks.weights)) ** 2 / (variance * (line**2 @ ranks.weights))
+    return np.stack([*moments, _divergences(ranks, z).sum(axis=-1), -np.log(np.maximum(straightness, 1e-20))], axis=-1)
 
 
 def _divergences(ranks: Ranks, z: Array) -> Array:
@@ -64,29 +68,64 @@ def _divergences(ranks: Ranks, z: Array) -> Array:
 
 
 def column_findings(ranks: Ranks, z: Array, pooled: Array) -> list[Finding]:
-    # The tail that adds most to Z_A is named, by which way its outer scores stray.
-    parts, outward = _divergences(ranks, z), (z - ranks.expected) * np.sign(ranks.expected)
-    side, outer = max(
-        ("lower", ranks.expected < -1), ("upper", ranks.expected > 1), key=lambda end: parts[end[1]].sum()
-    )
-    extreme = ONE_TAIL.format(side, "heavier" if parts[outer] @ np.sign(outward[outer]) > 0 else "lighter")
-    return [
+    """`z` are the data's normal scores, which only choose the words."""
+    found = [
         Finding.either_way("skew", pooled[:, 0], WEIGHTS["skew"], *SKEW),
-        Finding.either_way("tail weight", pooled[:, 1], WEIGHTS["tail weight"], *TAILS),
-        Finding("extremes", Look.among(surprise(pooled[:, 2]), WEIGHTS["extremes"]), extreme),
+        Finding.either_way("tail weight", pooled[:, 1], WEIGHTS["tail weight"], TAILS[0], _heavy_tails(ranks, z)),
+        Finding("extremes", Look.among(surprise(pooled[:, 2]), WEIGHTS["extremes"]), _straying_tails(ranks, z)),
     ]
+    # A bent line has no direction of its own, so it borrows the words of the look that best explains it.
+    line = Look.among(surprise(pooled[:, 3]), WEIGHTS["Q-Q line"])
+    return [*found, Finding("Q-Q line", line, strongest(found).reason)]
+
+
+def _heavy_tails(ranks: Ranks, z: Array) -> str:
+    """Both tails, unless nearly all of the excess in the fourth moment is on one side."""
+    excess = (z**4 - ranks.expected**4) * ranks.weights
+    lower, upper = excess[ranks.expected < 0].sum(), excess[ranks.expected > 0].sum()
+    if min(lower, upper) > MINOR_SHARE * max(lower, upper):
+        return TAILS[1]
+    return ONE_TAIL.format("lower" if lower > upper else "upper", "heavier")
+
+
+def _straying_tails(ranks: Ranks, z: Array) -> str:
+    """Which way the outer scores stray, in each tail that adds much to Z_A."""
+    parts, gaps = _divergences(ranks, z), z - ranks.expected
+    tails = ranks.expected < -1, ranks.expected > 1
+    sizes = [parts[tail].sum() for tail in tails]
+    lower, upper = (bool(parts[tail] @ np.sign(gaps * ranks.expected)[tail] > 0) for tail in tails)
+    if lower != upper and abs(gaps @ ranks.weights) > 0.9 * (np.abs(gaps) @ ranks.weights):
+        return f"the data lie {'higher' if upper else 'lower'} than the model"
+    if min(sizes) > MINOR_SHARE * max(sizes):
+        return TAILS[upper] if lower == upper else SKEW[upper]
+    side, heavier = ("lower", lower) if sizes[0] > sizes[1] else ("upper", upper)
+    return ONE_TAIL.format(side, "heavier" if heavier else "lighter")
+
+
+@lru_cache(maxsize=8)
+def null_table(n: int, draws: int) -> Array:
+    """(draws, m): normal order statistics, evenly spaced by how odd the looks find them.
+
+    One table serves every data set of n rows, so its luck would never average out: a plain one makes 5% anything
+    from 4.3 to 5.7%. Spacing halves that, at no cost to each use.
+    """
+    ranks, z = ranks_for(n), null_scores(n, THINNING * draws)
+    centred = z - (z @ ranks.weights)[:, None]
+    standard = centred / np.sqrt(centred**2 @ ranks.weights)[:, None]
+    oddness = merged(each.look for each in column_findings(ranks, z[0], column_statistics(ranks, standard))).pooled
+    return z[np.argsort(oddness)[THINNING // 2 :: THINNING]]
 
 
 class ColumnNull:
     """The looks' joint law for n rows of a fitted model. The data are refitted just as the simulated samples are."""
 
-    def __init__(self, fit: Fit, n: int) -> None:
+    def __init__(self, fit: Fit, n: int, draws: int = DRAWS) -> None:
         self.ranks, scores = ranks_for(n), ScoreTable(fit).scores
         self.refit = Refit(self.ranks, scores)
-        self.statistics = column_statistics(self.ranks, self.refit(null_scores(n)))
+        self.statistics = column_statistics(self.ranks, self.refit(null_table(n, draws)))
         # To first order, skewness and kurtosis are the means of the third and fourth Hermite polynomials.
         shapes = np.polynomial.hermite_e.hermevander(GRID, 4)[:, 3:] / np.sqrt([6, 24])
-        self.kept = [*(1 - ((scores.T * GRID_WEIGHTS @ shapes) ** 2).sum(axis=0) >= LEAST_UNFITTED), True]
+        self.kept = [*(1 - ((scores.T * GRID_WEIGHTS @ shapes) ** 2).sum(axis=0) >= LEAST_UNFITTED), True, True]
 
     def findings(self, z: Array) -> list[Finding]:
         (z,) = self.refit(z[None])
@@ -100,5 +139,5 @@ def null_for(fit: Fit, n: int) -> ColumnNull:
 
 
 @lru_cache(maxsize=64)
-def standard_null(model: Model, free: tuple[str, ...], n: int) -> ColumnNull:
-    return ColumnNull(Fit(model, model.standard(1) or {}, free), n)
+def standard_null(model: Model, free: tuple[str, ...], n: int, draws: int = DRAWS) -> ColumnNull:
+    return ColumnNull(Fit(model, model.standard(1) or {}, free), n, draws)

@@ -15,6 +15,7 @@ from qdcore.foundation.types import Array
 from qdcore.foundation.work import batches
 from qdcore.inference.evidence import Evidence, Look, merged, surprise
 from qdcore.inference.looks.base import DRAWS, Battery, Finding, strongest
+from qdcore.inference.looks.column import WEIGHTS as COLUMN_WEIGHTS
 from qdcore.inference.looks.column import column_findings, column_statistics, standard_null
 from qdcore.inference.looks.ranks import ranks_for
 from qdcore.models import MODELS
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 WEIGHTS = {"joint skew": 0.2, "joint tail weight": 0.2, "columns": 0.35}
 MOST_JOINT_COLUMNS = 20  # Beyond this, Mardia's statistics take too long to simulate, and only the columns are seen.
 SIMULATED_ROWS, ROWS_PER_COLUMN = 64, 12  # The law for more rows is interpolated between that for these and the limit.
+COLUMNS_A_TABLE = 8  # More columns get more draws, or one gross column among many could never reach 1%.
 NORMAL, FITTED = MODELS["normal"], ("mean", "sd")
 
 
@@ -50,13 +52,14 @@ class JointLooks(Battery):
 
     def findings(self, study: "Study", pooled: Array) -> list[Finding]:
         ranks, scores = ranks_for(study.tested.n), self._scores(study.tested)
-        *each, joint = np.split(pooled, 3 * np.arange(1, len(scores) + 1), axis=1)
+        *each, joint = np.split(pooled, len(COLUMN_WEIGHTS) * np.arange(1, len(scores) + 1), axis=1)
         columns = [column_findings(ranks, z, own) for z, own in zip(scores, each, strict=True)]
         return [*_mardia_findings(joint), *self._by_column(columns)]
 
     def simulated(self, study: "Study") -> tuple[list[Finding], float]:
         tested = study.tested
-        columns = self._by_column(list(map(standard_null(NORMAL, FITTED, tested.n).findings, self._scores(tested))))
+        null = standard_null(NORMAL, FITTED, tested.n, (DRAWS + 1) * math.ceil(tested.dimension / COLUMNS_A_TABLE) - 1)
+        columns = self._by_column(list(map(null.findings, self._scores(tested))))
         p_value = Evidence({each.name: each.look for each in columns}, "simes").p_value
         if not len(observed := self._mardia(tested)):
             return columns, p_value

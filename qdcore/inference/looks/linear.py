@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from qdcore.distances.base import UNTUNED, Distance, Nodes
 from qdcore.distances.outcomes import outcome_nodes
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.inference.adapting import FINE_CELL, needs_spreading
+from qdcore.inference.evidence import Look, surprise
 from qdcore.inference.looks.base import DRAWS, LEAST_UNFITTED, SKEW, TAILS, Battery, Finding, jointly
 from qdcore.kernels.normal import NormalKernel
 from qdcore.kernels.spread import SpreadKernel, normal_mass
@@ -30,9 +32,15 @@ FEWEST_ZEROS = 1  # If fewer are expected, their mere number is the look: the fi
 
 class Pattern(NamedTuple):
     weight: float
-    reasons: tuple[str, str]
-    """If its mean is too small, and too large."""
+    reasons: tuple[str | None, str]
+    """If its mean is too small, and too large. None if a small one is no sign of misfit."""
     on_cells: Array | None = None
+
+    def finding(self, name: str, pooled: Array) -> Finding:
+        below, above = self.reasons
+        if below is None:
+            return Finding(name, Look.among(surprise(pooled), self.weight), above, comes_last=True)
+        return Finding.either_way(name, pooled, self.weight, below, above)
 
 
 def _beyond(function: Array, degree: int) -> Array:
@@ -50,6 +58,8 @@ PATTERNS = {
         ("the counts vary less than the model expects", "the counts vary more than the model allows"),
         _beyond(_Z**2, 1),
     ),
+    # One over the tail probability, whose total is ruled by the rarest row.
+    "extremes": Pattern(0.1, (None, "a few values lie further out than the model allows"), 1 / special.ndtr(-abs(_Z))),
     "zeros": Pattern(
         0.2, ("there are fewer zeros than the model expects", "there are more zeros than the model expects")
     ),
@@ -65,9 +75,9 @@ class LinearLooks(Battery):
     @classmethod
     def of(cls, study: "Study") -> "LinearLooks":
         """Those that the fit has not already matched."""
-        looks = cls(("dispersion",) if study.fit.model.discrete else ("skew", "tail weight"))
+        looks = cls(("dispersion", "extremes") if study.fit.model.discrete else ("skew", "tail weight", "extremes"))
         if study.fit.model.discrete and (chances := _chances_of_zero(study.distance.source, study.sample)) is not None:
-            looks = cls(("dispersion", "zeros"), float(study.sample.counts @ chances) < FEWEST_ZEROS)
+            looks = cls((*looks.names, "zeros"), float(study.sample.counts @ chances) < FEWEST_ZEROS)
         nodes = _nodes(study)
         values = looks._at(nodes.points)
         before, after = values - nodes.weights @ values, replace(nodes, stretch=None).residuals(values)
@@ -92,14 +102,16 @@ class LinearLooks(Battery):
         return totals
 
     def findings(self, study: "Study", pooled: Array) -> list[Finding]:
-        return [
-            Finding.either_way(name, column, PATTERNS[name].weight, *PATTERNS[name].reasons)
-            for name, column in zip(self.names, pooled.T, strict=True)
-        ]
+        return [PATTERNS[name].finding(name, column) for name, column in zip(self.names, pooled.T, strict=True)]
 
     def simulated(self, study: "Study") -> tuple[list[Finding], float]:
+        if not self.names:
+            return jointly([])
         nodes = _nodes(study)
         residuals = nodes.residuals(values := self._at(nodes.points))
+        if "extremes" in self.names:  # A fit draws in its rarest row, so ignoring the fit errs on the safe side.
+            place = self.names.index("extremes")
+            residuals[:, place] = values[:, place]
         if "zeros" in self.names and self.zeros_are_rare:
             residuals[:, -1] = values[:, -1]
         elif "zeros" in self.names:  # The rows' chances of a zero differ, but that is no part of the noise.

@@ -9,7 +9,6 @@ from scipy import special
 from qdcore.distances.scores import GRID, GRID_WEIGHTS
 from qdcore.foundation.recording import Recording
 from qdcore.foundation.types import Array
-from qdcore.inference.looks.base import DRAWS
 from qdcore.models.base import Fit
 
 BLOCKS_A_SIDE, SINGLES = 17, 3  # Each half is cut into about so many blocks, and its outermost rows stand alone.
@@ -124,9 +123,8 @@ def ranks_for(n: int) -> Ranks:
     return Ranks(n, np.append(edges, n - edges[::-1]), np.concatenate([lower, [(n + 1) // 2], n + 1 - lower[::-1]]))
 
 
-@lru_cache(maxsize=4)
-def null_scores(n: int) -> Array:
-    """(DRAWS, m): those order statistics of standard normal samples, from the gamma spacings between them."""
+def null_scores(n: int, draws: int) -> Array:
+    """(draws, m): those order statistics of standard normal samples, from the gamma spacings between them."""
     gaps = np.diff(ranks_for(n).ranks, prepend=0, append=n + 1)
-    reached = np.cumsum(np.random.default_rng(n).standard_gamma(gaps, (DRAWS, len(gaps))), axis=1)
+    reached = np.cumsum(np.random.default_rng(n).standard_gamma(gaps, (draws, len(gaps))), axis=1)
     return special.ndtri(reached[:, :-1] / reached[:, -1:])

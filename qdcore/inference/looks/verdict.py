@@ -60,7 +60,8 @@ def among_replicates(study: "Study", battery: Battery, stops: Evidence, null: Ar
 def _reason(shape: Finding, findings: list[Finding]) -> str:
     if causes := [each for each in findings if each.comes_first and each.look.p_value <= LIKELY_CAUSE]:
         return strongest(causes).reason
-    other = strongest(findings)
+    plain = [each for each in findings if not each.comes_last and each.look.p_value <= PLAIN_TO_SEE]
+    other = strongest(plain or findings)
     if other.strength >= shape.strength:
         return other.reason
     return f"{shape.reason}, and {other.reason}" if other.look.p_value <= PLAIN_TO_SEE else shape.reason
