@@ -14,8 +14,9 @@ import numpy as np
 
 from benchmarks.common import ask_peer
 from qdcore.foundation.sample import Sample
-from qdcore.groups.data import Groups, as_groups
+from qdcore.groups.data import Groups
 from qdcore.groups.effect import effect_size
+from qdcore.groups.intake import as_groups
 from qdcore.groups.permutation import relabellings
 from qdcore.groups.study import GroupStudy
 from qdcore.inference.options import Computation

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
 from qdcore.cautions.base import Caution, sentences
 from qdcore.diagnosis.effect import EffectSize
 from qdcore.errors import InputError
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.types import Column, Data, Progress
 from qdcore.foundation.work import part, report
-from qdcore.groups.data import as_groups
 from qdcore.groups.densities import Smoother, most_telling_column, smoother_for
 from qdcore.groups.effect import effect_size
+from qdcore.groups.intake import as_groups
 from qdcore.groups.pairs import MOST_PAIRED_GROUPS, compare_pairs
 from qdcore.groups.plan import METHODS
 from qdcore.groups.results import GroupComparison
@@ -82,13 +84,13 @@ def analyse_groups(
     notes: Sequence[str] = (),
     *,
     angle_unit: str | None = None,
-    as_labels: bool = False,
+    context: pd.DataFrame | None = None,
 ) -> "GroupAnalysis":
-    """`as_labels` takes a column of number codes as labels."""
+    """`notes` and `context`, the columns that are not compared, come from reading a file."""
     computation, dof = computation.checked(METHODS), None if dof is None else options.positive("DOF", dof)
     if dof is not None and computation.looks != "scan":
         raise InputError("A DOF asks for the test at that DOF alone. Leave out the DOF, or the other looks (--looks).")
-    groups = as_groups(data, labels, counts, angle_unit=angle_unit, as_labels=as_labels)
+    groups = as_groups(data, labels, counts, angle_unit=angle_unit, context=context)
     main = 0.98 if len(groups.labels) == 2 else 0.5
     study = GroupStudy(groups, computation, dof, part(progress, 0, main / 2))
     if dof is not None:

@@ -1,6 +1,7 @@
 """Each group's distribution, for drawing: smoothed in one or two columns (Proposition 1), or as shares of labels."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -45,17 +46,17 @@ class Densities:
         return float(max(each.max() for each in self.heights.values()))
 
 
-class Smoother:
+class Smoother(ABC):
     """Draws some columns of a comparison."""
 
     def __init__(self, study: GroupStudy, columns: tuple[int, ...]) -> None:
         self.groups, self.seed = study.groups, study.computation.seed
-        self.names = tuple(self.groups.pooled.columns[j] for j in columns)
-        self.values = self.groups.pooled.values[:, list(columns)]
+        self.columns, self.names = list(columns), tuple(self.groups.pooled.columns[j] for j in columns)
+        self.values = self.groups.pooled.values[:, self.columns]
         self.sizes = {self.groups.labels[g]: int(self.groups.sizes[g]) for g in self.groups.shown}
 
-    def densities(self, h: float) -> Densities:
-        raise NotImplementedError
+    @abstractmethod
+    def densities(self, h: float) -> Densities: ...
 
     @cached_property
     def points(self) -> Mapping[str, Array]:
@@ -75,7 +76,7 @@ class LineSmoother(Smoother):
 
     def __init__(self, study: GroupStudy, columns: tuple[int, ...]) -> None:
         super().__init__(study, columns)
-        self.whitening = sample_whitening(self.groups.pooled).marginal(list(columns))
+        self.whitening = sample_whitening(self.groups.pooled).marginal(self.columns)
         values, self.spread = self.values, np.sqrt(np.diag(self.whitening.covariance))
         self._tested = np.log([min(study.stops), max(study.stops)])
         self._own = None if len(columns) == self.groups.pooled.dimension else np.log(self._own_range())
@@ -97,17 +98,22 @@ class LineSmoother(Smoother):
             self.masses[self.groups.labels[g]] = condensed(points[rows], weights, 4096)
 
     def _own_range(self) -> Array:
-        """The finest and the smoothest bandwidth for these columns alone: from n / 5 DOF to that of the effect size."""
+        """The finest and the smoothest bandwidth for these columns alone: from n / 5 DOF to that of the effect size.
+
+        But a kernel wider than the groups themselves would merge those that lie apart.
+        """
         pooled, least = self.groups.pooled, reference_dof(len(self.names))
         part = self.groups.thinned(RANKED_ROWS, self.seed).pooled
-        drawn = [pooled.columns.index(name) for name in self.names]
         kernel = PooledKernel(
-            part.like(part.values[:, drawn], part.counts), self.whitening.whiten, TUNING_ROWS, Effort()
+            part.like(part.values[:, self.columns], part.counts), self.whitening.whiten, TUNING_ROWS, Effort()
         )
         # A kernel narrower than the gaps between recorded values would draw the rounding.
         steps = np.array([np.median(np.diff(np.unique(column))) for column in self.values.T]) / self.spread
-        found = np.array([kernel.nearest(max(pooled.n / 5, 2 * least)), kernel.nearest(least)])
-        return np.maximum(found, min(steps.max(), 0.25))
+        finest, smoothest = kernel.nearest(max(pooled.n / 5, 2 * least)), kernel.nearest(least)
+        means = self.whitening.whiten(self.groups.table.T @ self.values / self.groups.sizes[:, None])
+        between = np.linalg.eigvalsh((means.T * self.groups.sizes) @ means / pooled.n)[-1]  # a share of the variance
+        within = math.sqrt(2 * max(1 - between, 0))  # Each row is drawn with variance h^2 / 2.
+        return np.maximum([finest, min(smoothest, max(within, finest))], min(steps.max(), 0.25))
 
     def bandwidth(self, h: float) -> float:
         """A bandwidth for many columns blurs one or two. These are drawn as far along their own range as h is."""

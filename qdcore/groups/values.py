@@ -16,7 +16,7 @@ from qdcore.models.circular_uniform import CircularUniform
 MOST_LABELS = 5000
 
 
-def as_sample(frame: pd.DataFrame, counts: pd.Series, angle_unit: str | None, as_labels: bool) -> tuple[Sample, float]:
+def as_sample(frame: pd.DataFrame, counts: pd.Series, angle_unit: str | None) -> tuple[Sample, float]:
     """The pooled rows, and the length of the circle if they are angles. Times of day are angles."""
     words = [name for name, column in frame.items() if is_text(column) and column.notna().any()]
     if words and (frame.shape[1] > 1 or angle_unit is not None):
@@ -24,9 +24,9 @@ def as_sample(frame: pd.DataFrame, counts: pd.Series, angle_unit: str | None, as
             f"There is text in {quoted(words)}, where numbers are needed. Compare number columns only, or one column "
             "of labels on its own."
         )
-    if angle_unit is not None and (frame.shape[1] > 1 or as_labels):
-        raise InputError(f"Angles are compared as one column of numbers, and {quoted(frame)} is not that. Choose one.")
-    sample = as_observations(frame, counts.to_numpy(), as_labels=as_labels or bool(words)).sample
+    if angle_unit is not None and frame.shape[1] > 1:
+        raise InputError(f"Angles are compared as one column of numbers. Choose one of {quoted(frame)}.")
+    sample = as_observations(frame, counts.to_numpy(), as_labels=bool(words)).sample
     if sample.bounds is not None:
         raise InputError(
             f'"{sample.columns[0]}" has bounds or classes in {sample.name_rows(~sample.exact)}, and groups are '

@@ -10,7 +10,7 @@ import pandas as pd
 from qdcore.analyses.groups import GroupAnalysis, analyse_groups
 from qdcore.errors import InputError, quoted
 from qdcore.foundation.types import Progress
-from qdcore.groups.data import MOST_GROUPS
+from qdcore.groups.intake import MOST_GROUPS
 from qdcore.inference.options import Computation
 from qdcore.settings.base import BaseSettings
 from qdcore.tables import Selection, Table
@@ -43,10 +43,12 @@ class GroupSettings(BaseSettings):
         dof: float | None = None,
     ) -> GroupAnalysis:
         computation = Computation(**self.among(Computation.__annotations__), executor=executor)
-        found = self.select(tables[0]) if self.wide or self.by is not None else self._joined(tables)
+        one_file = self.wide or self.by is not None
+        found = self.select(tables[0]) if one_file else self._joined(tables)
         labels = pd.Series(np.asarray(found.groups, object), found.data.index, name=self.by)
+        unit, context = self.unit(found), tables[0].others(found) if one_file else None
         return analyse_groups(
-            found.data, labels, found.counts, computation, dof, progress, found.notes, angle_unit=self.unit(found)
+            found.data, labels, found.counts, computation, dof, progress, found.notes, angle_unit=unit, context=context
         )
 
     def settled(self, table: Table) -> "GroupSettings":

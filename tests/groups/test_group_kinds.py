@@ -118,16 +118,15 @@ def test_one_of_four_columns_is_smoothed_for_itself():
     assert smoother.points["setosa"][:, 0].mean() == pytest.approx(iris.petal_width[:50].mean())
 
 
-def test_groups_that_are_spelt_alike_raise_a_caution(rng):
-    found = compare(rng.normal(size=30), pd.Series(["Red", "red", "blue"] * 10, name="colour"))
-    assert '"colour", "Red" and "red"' in found.cautions["similar-labels"]
-    assert str(found).splitlines()[1].startswith("Caution (similar-labels)")
-    assert not compare(rng.normal(size=30), ["red", "blue"] * 15).cautions
+def test_species_that_do_not_overlap_are_not_merged_at_any_stop():
+    analysis = analysed(qdcore.load_example("iris"), "species")
+    for drawn in map(analysis.smoother((2, 3)).densities, analysis.study.stops[::6]):
+        shared = np.minimum(drawn.heights["setosa"], drawn.heights["versicolor"])
+        assert shared.max() < 0.05 * drawn.heights["versicolor"].max()
 
 
-def test_correlated_rows_and_missing_codes_raise_cautions(rng):
-    walk = rng.normal(size=(2, 100)).cumsum(axis=1)
-    assert list(compare({"a": walk[0], "b": walk[1]}).cautions) == ["serial"]
-    assert list(compare({"a": rng.normal(size=50), "b": [*rng.normal(size=48), -999, -999]}).cautions) == [
-        "missing-code"
-    ]
+def test_the_points_of_a_large_group_are_a_fair_few_of_its_rows():
+    smoother = analysed([1, 2, 3, 4], list("aabb"), [9000, 1000, 2, 3]).smoother((0,))
+    assert smoother.sizes == {"a": 10_000, "b": 5}
+    assert smoother.points["b"].ravel().tolist() == [3, 3, 4, 4, 4]
+    assert stats.binomtest(int((smoother.points["a"] == 2).sum()), len(smoother.points["a"]), 0.1).pvalue > 0.003

@@ -15,7 +15,7 @@ from benchmarks.groups import interval_misses, split_p_values
 from qdcore.analyses.groups import analyse_groups
 from qdcore.foundation.pairs import Effort
 from qdcore.foundation.work import stream
-from qdcore.groups.data import as_groups
+from qdcore.groups.intake import as_groups
 from qdcore.groups.permutation import permuted_statistics, relabellings
 from qdcore.groups.study import GroupStudy
 from qdcore.groups.tabled import tabled_forms
