@@ -1,107 +1,132 @@
 """What fits better: every model that suits the data, side by side."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from qdcore.analyses.comparison import Candidate, ModelRanking
+from qdcore.analyses.comparison import ModelRanking
 from qdcore.figures.comparison import evidence_map, models_chart
-from qdcore.inference.wording import p_number, parameters_text
+from qdcore.figures.kinds import small_probability_plot
+from qdcore.inference.study import Study
+from qdcore.inference.wording import parameters_text
 from qdcore.models import MODELS
-from qdcore.models.menu import models_of_kind
 from qdcore.report.fit import FitAccount
-from qdcore.settings.fit import Settings
-from qdcore.ui import charts, shell, source, text
-from qdcore.ui.state import executor, kept, working
-from qdcore.ui.workspace import Workspace, workspace
+from qdcore.ui import charts, offers, shell, text
+from qdcore.ui.fit_facts import recording_facts
+from qdcore.ui.fit_sidebar import workspace
+from qdcore.ui.ranking import MOST_MODELS, Rivals
+from qdcore.ui.state import kept, working
+from qdcore.ui.verdict import OUTCOMES, toned
+from qdcore.ui.workspace import Workspace
 
-COLUMNS = {
-    "Model": ("Ranked by BIC.", None),
-    "Verdict": ("Across the whole range of DOF. No evidence against a model is not proof of it.", None),
-    "P-value": ("Of that verdict.", None),
-    "Effect, %": ("The gap between data and model, on one scale for all, unlike the main page. 0 is noise.", "%.3g"),
-    "Log-likelihood": ("Higher is better.", "%.1f"),
-    "AIC": ("Lower is better. It charges 2 for each fitted parameter.", "%.1f"),
-    "BIC": ("Lower is better. It charges log n for each fitted parameter.", "%.1f"),
-    "Parameters": ("At the maximum of the likelihood.", None),
-}
-
-
-def row(each: Candidate, level: float) -> list[object]:
-    verdict = "does not fit" if each.p_value <= level else "no evidence against"
-    scores = each.effect_percent, each.log_likelihood, each.aic, each.bic
-    return [MODELS[each.model].title, verdict, each.p_value, *scores, parameters_text(each.params)]
+IN_A_ROW = 4
+RANKED = "Ranked by BIC, with every parameter fitted. A model picked from many has a p-value that flatters it."
+ALONE = "No other model suits these data, so there is nothing to rank it against."
+KEY = (
+    "The p-value and the effect size are those of the main page. No evidence against a model is not proof of it. "
+    "Lower is better for AIC and BIC, which charge for each fitted parameter, and higher for the log-likelihood."
+)
 
 
-def run(work: Workspace[FitAccount]) -> tuple[ModelRanking, Settings]:
-    """Every model of the chosen one's kind, freely fitted. Categories keep their probabilities."""
-    model = MODELS[work.settings.model]
-    settings, kind = replace(work.settings, kernel=None, scale=None), model.kind
-    if not model.labelled:
-        settings = replace(settings, model=None, params={})
-    models = models_of_kind(len(work.settings.columns), kind)
-    with working("Fitting and testing each model") as progress:
-        return kept(
-            "rankings",
-            (replace(work, settings=settings).key, kind),
-            lambda: settings.ranking(work.tables[0], models, executor(), progress),
-            2,
-        ), settings
+def ranked(ranking: ModelRanking) -> list[Study]:
+    return [ranking.studies[each.model] for each in ranking.comparison.candidates]
+
+
+def rows(rivals: Rivals, ranking: ModelRanking) -> Iterator[dict[str, Any]]:
+    for each in ranking.comparison.candidates:
+        yield {
+            "Model": MODELS[each.model].title,
+            "Verdict": OUTCOMES[each.outcome] + (", under a caution" if each.cautions else ""),
+            "P-value": each.p_value,
+            "Effect, %": rivals.effect(each, ranking.studies[each.model]).percent,
+            "BIC": each.bic,
+            "AIC": each.aic,
+            "Log-likelihood": each.log_likelihood,
+            "Parameters": parameters_text(each.params),
+        }
+
+
+def table(rivals: Rivals, ranking: ModelRanking, place: Any) -> None:
+    found = list(rows(rivals, ranking))
+    with place:
+        charts.text_table(
+            [row | {name: f"{row[name]:,.1f}" for name in ("BIC", "AIC", "Log-likelihood")} for row in found]
+        )
+
+
+def headline(work: Workspace[FitAccount], ranking: ModelRanking) -> None:
+    comparison = ranking.comparison
+    first = ranking.studies[comparison.candidates[0].model]
+    raised = {each.code: each for study in reversed(ranked(ranking)) for each in study.cautions}
+    cautions = [raised[code] for code in comparison.cautions if code in raised]
+    usable = comparison.tied() or any(each.outcome == "within-tolerance" for each in comparison.candidates)
+    tone, loud, quiet = toned("accept" if usable else "reject", cautions)
+    detail = ALONE if len(ranking.studies) == 1 and not comparison.unfitted else RANKED
+    over = [*work.subject(), *recording_facts(work.settings, first.observations)]
+    text.banner(comparison.headline(), detail, tone, over=over, cautions=loud, quiet=quiet)
+    with offers.row():
+        offers.show(work, [offer for each in cautions for offer in each.offers])
+        for name in comparison.tied()[:IN_A_ROW] or (first.fit.model.name,):
+            open_button(Rivals(work), ranking, name, f"Open the {MODELS[name].words} model")
+
+
+def open_button(rivals: Rivals, ranking: ModelRanking, model: str, label: str) -> None:
+    if st.button(label, help="Look at this model on the main page.", icon=":material/query_stats:"):
+        rivals.open(ranking.studies[model])
+        shell.go_to("fit")
+
+
+def cards(rivals: Rivals, ranking: ModelRanking) -> None:
+    text.heading(
+        "Each model against the data", "The nearer the dots keep to the line, the better. Click a name to open it."
+    )
+    with st.container(horizontal=True, gap="small"):
+        for study in ranked(ranking):
+            name = study.fit.model.name
+            with st.container(width=245):
+                open_button(rivals, ranking, name, MODELS[name].title)
+                if chart := kept(
+                    "small plots", (rivals.key, name), partial(small_probability_plot, study), MOST_MODELS
+                ):
+                    charts.plot(chart, f"plot {name}", 170)
+
+
+def together(ranking: ModelRanking, level: float) -> None:
+    candidates = ranking.comparison.candidates
+    left, right = st.columns(2, gap="medium")
+    height = max(340, 60 + 24 * len(candidates))
+    with left:
+        charts.show(evidence_map(candidates, level), "map", height)
+    if ranking.common_scale is not None:
+        with right:
+            place, names = st.container(), list(ranking.studies[candidates[0].model].sample.columns)
+            column = names[0] if len(names) == 1 else st.selectbox("Column to draw", names, help="The tests use all.")
+            fits = [ranking.studies[each.model].fit for each in candidates]
+            x, data, curves = ranking.common_scale.curves(fits, names.index(column))
+            named = {fit.model.name: each for fit, each in zip(fits, curves, strict=True)}
+            with place:
+                charts.show(models_chart(column, x, data, named), "models", height)
 
 
 def show(work: Workspace[FitAccount]) -> None:
-    (ranking, settings), level = run(work), work.view.level
-    comparison, best = ranking.comparison, ranking.comparison.candidates[0]
-    for name, study in ranking.studies.items():
-        work.log(replace(settings, model=name).settled(work.tables[0], study), study.scan().p_value)
-    detail = "Ranked by BIC, with every parameter fitted. A model picked from many has a p-value that flatters it."
-    if len(ranking.studies) == 1 and not comparison.unfitted:
-        detail = "No other model suits these data, so there is nothing to rank it against."
-    text.banner(comparison.headline(level), detail, "good" if best.p_value > level else "bad")
-
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.markdown("Open:", width="content")
-        for each in comparison.candidates:
-            if st.button(MODELS[each.model].title, help="Look at this model on the main page."):
-                source.open_with(replace(settings, model=each.model), replace(work.view, dof=None))
-                shell.go_to("fit")
-    frame = pd.DataFrame([row(each, level) for each in comparison.candidates], columns=list(COLUMNS))
-    formats = {
-        name: st.column_config.NumberColumn(help=about, format=form)
-        if form
-        else st.column_config.TextColumn(help=about)
-        for name, (about, form) in COLUMNS.items()
-    }
-    st.dataframe(
-        frame.assign(**{"P-value": frame["P-value"].map(p_number)}),
-        hide_index=True,
-        column_config=formats,
-        height="content",
-    )
-
-    left, right = st.columns(2, gap="medium")
-    with left:
-        charts.show(evidence_map(comparison.candidates, level), "map", 340)
-    if ranking.common_scale is not None:
-        with right:
-            place, names = st.container(), list(work.settings.columns)
-            column = names[0] if len(names) == 1 else st.selectbox("Column to draw", names, help="The tests use all.")
-            fits = [ranking.studies[each.model].fit for each in comparison.candidates]
-            x, data, curves = ranking.common_scale.curves(fits, names.index(column))
-            with place:
-                charts.show(
-                    models_chart(
-                        column, x, data, {fit.model.name: each for fit, each in zip(fits, curves, strict=True)}
-                    ),
-                    "models",
-                    340,
-                )
-    if comparison.unfitted:
+    rivals, top, listing = Rivals(work), st.container(), st.empty()
+    with top, st.spinner("Fitting each model"), working("Testing each model") as progress:
+        ranking = rivals.ranking(progress, lambda so_far: table(rivals, so_far, listing))
+    rivals.log(ranking.studies.values())
+    with top:
+        headline(work, ranking)
+    table(rivals, ranking, listing)
+    text.quiet(KEY)
+    cards(rivals, ranking)
+    together(ranking, work.view.level)
+    if ranking.comparison.unfitted:
         text.heading("Could not be fitted")
-        text.bullets(comparison.unfitted.values())
-    text.bullets(comparison.notes, small=True)
-    charts.download("Download the table", frame, "comparison.csv")
+        text.bullets(ranking.comparison.unfitted.values())
+    text.bullets(ranking.comparison.notes, small=True)
+    charts.download("Download the table", pd.DataFrame(rows(rivals, ranking)), "comparison.csv")
 
 
 with shell.page(__file__):

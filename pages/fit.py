@@ -3,24 +3,22 @@
 import streamlit as st
 
 from qdcore.report.fit import FitAccount
-from qdcore.ui import fit_details, shell, tabs
+from qdcore.ui import fit_details, fit_offers, offers, shell, tabs
 from qdcore.ui.board import Board
+from qdcore.ui.fit_facts import fit_verdict
+from qdcore.ui.fit_sidebar import workspace
 from qdcore.ui.reproduce import fit_code
-from qdcore.ui.verdict import verdict
-from qdcore.ui.workspace import Workspace, workspace
+from qdcore.ui.workspace import Workspace
 
-TABS = ["All the figures", "Where it fails", "Theory", "Python", "How the file was read"]
+TABS = ["The fitted model", "Where it fails", "All the figures", "Theory", "Python", "How the file was read"]
 
 
-def show(work: Workspace[FitAccount]) -> None:
-    account = work.account()
-    verdict(account, work.view)
-    analysis = account.analysis
-    board = Board(work, account, fit_details.extras(analysis, work.view.level))
-    bandwidth, assessment = board.bandwidth, board.assessment
-    board.supply()
-
-    figures, misfit, theory, python, reading = st.tabs(TABS, key="details", on_change="rerun")
+def details(work: Workspace[FitAccount], account: FitAccount, board: Board) -> None:
+    analysis, bandwidth, assessment = account.analysis, board.bandwidth, board.assessment
+    fitted, misfit, figures, theory, python, files = st.tabs(TABS, key="details", on_change="rerun")
+    if fitted.open:
+        with fitted, st.spinner("Finding the intervals"):
+            fit_details.fitted(account, work.view)
     if misfit.open:
         with misfit, st.spinner("Taking the statistic apart"):
             fit_details.misfit(analysis, bandwidth)
@@ -31,13 +29,26 @@ def show(work: Workspace[FitAccount]) -> None:
         with theory, st.spinner("Estimating the spectrum from the data"):
             fit_details.theory(analysis, bandwidth, assessment)
     if python.open:
-        dof = assessment.dof if assessment.bandwidth else None
-        python.code(fit_code(work, dof), wrap_lines=True)
-    if reading.open:
-        with reading:
-            tabs.reading(work)
+        python.code(fit_code(work, assessment.dof if assessment.bandwidth else None), wrap_lines=True)
+    if files.open:
+        with files:
+            tabs.files(work)
+
+
+def show(work: Workspace[FitAccount]) -> None:
+    """The quick parts come first, whatever their place on the page."""
+    account = work.account()
+    fit_verdict(work, account)
+    with (next_steps := offers.row()):
+        fit_offers.at_once(work, account)
+    board = Board(work, account, fit_details.extras(account.analysis, work.view))
+    board.supply()
+    details(work, account, board)
+    with next_steps:
+        fit_offers.fitting_model(work, account)
 
 
 with shell.page(__file__):
     if (chosen := workspace()) is not None:
-        show(chosen)
+        with tabs.files_on_error(chosen):
+            show(chosen)

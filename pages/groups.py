@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from qdcore.errors import InputError
 from qdcore.groups.results import pairs_summary
 from qdcore.inference.wording import p_text
 from qdcore.report.groups import GroupAccount
-from qdcore.ui import shell, tabs, text
+from qdcore.ui import offers, shell, tabs, text
 from qdcore.ui.board import Board, Extras
 from qdcore.ui.groups import group_work
 from qdcore.ui.reproduce import groups_code
@@ -29,10 +28,13 @@ def sign_off(work: Workspace[GroupAccount], account: GroupAccount, dof: float) -
     )
 
 
-def show(work: Workspace[GroupAccount], account: GroupAccount, stand_in: str | None) -> None:
-    if stand_in:
-        text.quiet(stand_in)
-    verdict(account, work.view, "Iris example: " if stand_in else "")
+def show(work: Workspace[GroupAccount]) -> None:
+    account = work.account()
+    by = "" if work.settings.by is None else f" by {work.settings.by}"
+    verdict(work, account, [f"{len(account.result.sizes)} groups{by}"])
+    if cures := [offer for each in account.doubts(work.view) for offer in each.offers if "missing" in offer.changes]:
+        with offers.row():
+            offers.show(work, cures)
     board = Board(work, account, Extras(lambda *_: pairs_summary(account.result, work.view.level)))
     board.supply()
 
@@ -47,17 +49,10 @@ def show(work: Workspace[GroupAccount], account: GroupAccount, stand_in: str | N
         python.code(groups_code(work, board.assessment.dof), wrap_lines=True)
     if reading.open:
         with reading:
-            tabs.reading(work)
+            tabs.files(work)
 
 
 with shell.page(__file__):
-    if (found := group_work()) is not None:
-        chosen, reason = found
-        try:
-            finished = chosen.account()
-        except InputError as error:
-            st.error(text.markdown(str(error)), icon=":material/error:")
-            with st.expander(TABS[-1], expanded=True):
-                tabs.reading(chosen)
-        else:
-            show(chosen, finished, reason)
+    if (chosen := group_work()) is not None:
+        with tabs.files_on_error(chosen):
+            show(chosen)

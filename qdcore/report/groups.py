@@ -91,7 +91,7 @@ class GroupAccount(Account):
         self, bandwidth: float, assessment: Any, columns: tuple[int, ...], level: float, **looks: bool
     ) -> list[Chart]:
         return [
-            charts.overlay(self.analysis, bandwidth, columns),
+            charts.overlay(self.analysis, bandwidth, columns, with_rows=looks.get("with_rows", False)),
             charts.evidence(self.analysis, assessment, level),
             charts.spectrum(self.analysis, bandwidth, log=looks.get("log", False)),
             charts.null_law(self.analysis, bandwidth),

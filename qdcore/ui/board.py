@@ -13,6 +13,7 @@ from qdcore.figures.style import Chart
 from qdcore.figures.testing import spectrum_axis
 from qdcore.inference.wording import number, p_text
 from qdcore.report.findings import Account
+from qdcore.settings.wording import without_flags
 from qdcore.ui import live, text
 from qdcore.ui.dof import choice, choose_dof, stop_labels
 from qdcore.ui.state import kept, working
@@ -47,12 +48,13 @@ class Board:
         self.stops, dofs = account.analysis.study.stops, [each.dof for each in account.result.assessments]
         trouble, place = st.container(), st.container()
         self.columns = self._choose_columns()
-        self.id = sha256(repr((work.key, self.level, work.view.tolerance, self.columns)).encode()).hexdigest()[:16]
+        self.id = sha256(repr((work.key, self.level, work.view.limits, self.columns)).encode()).hexdigest()[:16]
         self.stop, typed = choice(dofs, work.view_key)
         try:
             self.bandwidth = self.stops[self.stop] if typed is None else account.bandwidth(typed)
         except InputError as error:
-            trouble.error(text.markdown(str(error)), icon=":material/error:")
+            with trouble:
+                text.error(error)
             self.bandwidth, typed = self.stops[self.stop], None
             choose_dof(dofs[self.stop], work.view_key, typed=False)
         self.assessment, frame = self._at(self.bandwidth), self._frame(self.bandwidth)
@@ -95,6 +97,7 @@ class Board:
         here, columns = self._at(bandwidth), self.columns
         overlay, evidence, spectrum, law = self.account.charts(bandwidth, here, columns, self.level, with_rows=True)
         pictures = {SMOOTHED: overlay, **self.extras.moving(bandwidth, columns)}
+        notes = self.account.remarks(bandwidth, here, columns, self.level)["Notes"]
         title = f"Evidence at {number(here.dof)} DOF: {p_text(here.p_value)}"
         return {
             "pictures": {name: live.packed(chart) for name, chart in pictures.items()},
@@ -102,7 +105,7 @@ class Board:
             "spectrum": live.packed(spectrum),
             "law": live.packed(law),
             "places": self.extras.places(bandwidth, columns),
-            "notes": list(dict.fromkeys(self.account.remarks(bandwidth, here, columns, self.level)["Notes"])),
+            "notes": list(dict.fromkeys(map(without_flags, notes))),
         }
 
     def _choose_columns(self) -> Columns:

@@ -1,6 +1,7 @@
 """Charts and tables on the page."""
 
 from collections.abc import Mapping, Sequence
+from html import escape
 from typing import Any
 
 import pandas as pd
@@ -16,6 +17,10 @@ CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
 
 def show(chart: Chart, key: str, height: int) -> None:
     text.heading(chart.title, chart.reading)
+    plot(chart, key, height)
+
+
+def plot(chart: Chart, key: str, height: int) -> None:
     st.plotly_chart(chart.figure, height=height, key=key, config=CONFIG, alt=f"{chart.title}. {chart.reading}")
 
 
@@ -35,6 +40,13 @@ def shown(name: str, value: Any) -> str:
 def table(rows: Sequence[Mapping[str, Any]]) -> None:
     cells = [{name: shown(name, value) for name, value in row.items()} for row in rows]
     st.dataframe(pd.DataFrame(cells), hide_index=True, height="content")
+
+
+def text_table(rows: Sequence[Mapping[str, Any]]) -> None:
+    """A short table whose cells wrap, where those of `table` would be clipped."""
+    head = "".join(f"<th>{escape(name)}</th>" for name in rows[0])
+    body = ("".join(f"<td>{escape(shown(name, value))}</td>" for name, value in row.items()) for row in rows)
+    st.html(f'<div class="qd-table"><table><tr>{head}</tr>{"".join(f"<tr>{each}</tr>" for each in body)}</table></div>')
 
 
 def download(label: str, frame: pd.DataFrame, name: str) -> None:

@@ -1,28 +1,38 @@
 """The tabs under the main page's charts."""
 
-from functools import partial
+import math
 
 import pandas as pd
 import streamlit as st
 
 from qdcore.analyses.fit_analysis import FitAnalysis
+from qdcore.diagnosis.effect import scale_text
 from qdcore.diagnosis.rows import quantile_pairs
 from qdcore.figures import details
+from qdcore.figures.kinds import stills
 from qdcore.figures.study import overlay
 from qdcore.figures.style import Chart
 from qdcore.inference.results import Assessment
-from qdcore.inference.wording import sentence
+from qdcore.report.fit import FitAccount
+from qdcore.settings.view import View
 from qdcore.ui import charts, text
 from qdcore.ui.board import Columns, Extras
 
 SHAPES_SHOWN = 4
-MOST_REGIONS = 3
+MOST_WRAPPED = 30  # rows
 FORMULAS = r"""
 The distance between the data $\hat F$ and the fitted model $G$ is the squared gap between the two once
 smoothed: $V_n = \iint K\,d(\hat F - G)\,d(\hat F - G) = \int (f^* - g^*)^2$. If the model is right,
 $nV_n$ behaves like $\sum_j \lambda_j Z_j^2$, where the $\lambda_j$ are the eigenvalues of the kernel after
 centring by the model's scores. The DOF is $(\sum \lambda_j)^2 / \sum \lambda_j^2$.
 """
+
+
+def fitted(account: FitAccount, view: View) -> None:
+    for heading, rows in account.case(view).items():
+        text.heading(heading)
+        (charts.text_table if len(rows) <= MOST_WRAPPED else charts.table)(rows)
+    text.bullets([*account.footnotes(view), scale_text()], small=True)
 
 
 def misfit(analysis: FitAnalysis, bandwidth: float) -> None:
@@ -56,23 +66,20 @@ def misfit(analysis: FitAnalysis, bandwidth: float) -> None:
         text.bullets(notes, small=True)
 
 
-def extras(analysis: FitAnalysis, level: float) -> Extras:
+def extras(analysis: FitAnalysis, view: View) -> Extras:
+    level, limits = view.level, [each for each in view.limits or () if math.isfinite(each)]
+
     def own_units(bandwidth: float, columns: Columns) -> dict[str, Chart]:
         if analysis.overlays.at(bandwidth, columns).density is None:
             return {}
         return {"Own units": overlay(analysis, bandwidth, columns, level, own_units=True, with_rows=True)}
 
     return Extras(
-        partial(_places, analysis, level), own_units, fewest_drawn=1 if analysis.study.fit.model.blended else 2
+        lambda bandwidth, columns: analysis.overlays.places(bandwidth, columns, level),
+        own_units,
+        lambda columns: stills(analysis, columns, level, limits),
+        fewest_drawn=1 if analysis.study.fit.model.blended else 2,
     )
-
-
-def _places(analysis: FitAnalysis, level: float, bandwidth: float, columns: Columns) -> list[str]:
-    drawn = analysis.overlays.at(bandwidth, columns)
-    found = [sentence(str(region)) for region in drawn.regions(level)]
-    if len(found) > MOST_REGIONS:
-        found[MOST_REGIONS:] = [f"And {len(found) - MOST_REGIONS} fainter."]
-    return found or [drawn.notes[-1] if drawn.sees_rounding else "No place stands out from chance at this DOF."]
 
 
 def theory(analysis: FitAnalysis, bandwidth: float, assessment: Assessment) -> None:

@@ -15,9 +15,8 @@ from qdcore.settings.view import View
 from qdcore.tables import ReadOptions
 from qdcore.ui import dof, live, source, text
 from qdcore.ui.query import Query, decoded, encoded
-from qdcore.ui.source import Source
+from qdcore.ui.source import LOOKS, Opener, Source
 
-Opener = Callable[[Any, View, Source], None]
 NEAR = "near"
 """Stands for `dof` when that came from the slider, and means the nearest stop."""
 
@@ -32,15 +31,15 @@ def follow(kind: type[BaseSettings], open_with: Opener, view_key: str = "view") 
         chosen = Source(query["file"][0], b"", awaited=True)
     else:
         chosen = source.example_source(example if example in EXAMPLES else source.FIRST_EXAMPLE)
-    start = kind()
+    start = kind(looks=LOOKS)
     if query.keys() <= {"example", "dof", NEAR, *View.__annotations__} and chosen.example:
         own = EXAMPLES[chosen.example].settings  # A link written by hand need name only the example.
-        start = own if isinstance(own, kind) else start
+        start = replace(own, looks=LOOKS) if isinstance(own, kind) else start
     settings = _taken(start, query, lambda each: Computation(None, each.replicates, each.seed).checked(()))
     view = _taken(
         View(), {"dof": query.get(NEAR, ()), **query}, lambda each: each.dof is None or positive("DOF", each.dof)
     )
-    open_with(settings, view, replace(chosen, reading=_taken(ReadOptions(), query, lambda _: None)))
+    open_with(settings, view, [replace(chosen, reading=_taken(ReadOptions(), query, lambda _: None))])
     dof.choose_dof(view.dof, view_key, typed="dof" in query)
 
 
@@ -59,7 +58,7 @@ def show(sources: tuple[Source, ...], settings: BaseSettings, view_key: str = "v
     """Write the address. While the settings are still those of the visitor's link, say what of it was not used."""
     first, view = sources[0], st.session_state[view_key]
     query = {"example": [first.example]} if first.example else {"file": [each.name for each in sources]}
-    query |= encoded(first.options()) | encoded(settings) | encoded(replace(view, dof=None))
+    query |= encoded(first.options()) | encoded(settings, looks=LOOKS) | encoded(replace(view, dof=None))
     asked = st.session_state.get("link", {})
     state = repr((first.key, settings, view.level, view.tolerance))
     if asked and st.session_state.setdefault("link state", state) == state:

@@ -9,9 +9,9 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 Query = Mapping[str, Sequence[str]]
 
 
-def encoded(choices: Any) -> dict[str, list[str]]:
-    """The fields of a dataclass that differ from their defaults."""
-    defaults = asdict(type(choices)())
+def encoded(choices: Any, **usual: Any) -> dict[str, list[str]]:
+    """The fields of a dataclass that differ from their defaults, or from those given."""
+    defaults = asdict(type(choices)()) | usual
     return {name: _texts(value) for name, value in asdict(choices).items() if value != defaults[name]}
 
 

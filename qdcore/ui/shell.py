@@ -11,11 +11,11 @@ import streamlit as st
 
 from qdcore.errors import ClusterError, InputError
 from qdcore.foundation.pairs import warm_up
-from qdcore.ui import live, visits
-from qdcore.ui.text import markdown
+from qdcore.ui import live, text, visits
 
 PAGES = {
     "fit": ("Does it fit?", ":material/query_stats:"),
+    "overview": ("Overview", ":material/table_rows:"),
     "compare": ("Compare models", ":material/leaderboard:"),
     "groups": ("Compare groups", ":material/stacked_line_chart:"),
     "sign_off": ("Sign off", ":material/task_alt:"),
@@ -65,7 +65,7 @@ def explained() -> Iterator[None]:
     try:
         yield
     except (InputError, ClusterError) as error:
-        st.error(markdown(str(error)), icon=":material/error:")
+        text.error(error)
 
 
 def go_to(name: str) -> None:

@@ -2,37 +2,35 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
+from qdcore.diagnosis.effect import scale_text
 from qdcore.distances import offered_scales
 from qdcore.foundation.frames import label_text
+from qdcore.foundation.observations import Observations
 from qdcore.foundation.pairs import EXACT_ROWS
 from qdcore.foundation.sample import Sample
+from qdcore.inference.adapting import needs_spreading, suits_spreading
 from qdcore.inference.options import METHODS
 from qdcore.inference.wording import number
 from qdcore.kernels import KERNELS, kernels_for
 from qdcore.models import MODELS
-from qdcore.models.circular import TURNS
 from qdcore.settings.base import BaseSettings
-from qdcore.settings.fit import Settings, suggested_settings
+from qdcore.settings.fit import Settings
 from qdcore.settings.view import View
 from qdcore.tables import Table
+from qdcore.ui.controls import menu, several, switch
 from qdcore.ui.source import Preset
 from qdcore.ui.text import markdown
 
 LEVELS = (0.1, 0.05, 0.01, 0.001)
 MOST_CATEGORY_BOXES = 24
+LOOKS = {"all": "the scan and further looks", "scan": "the scan alone"}
 SCALE_NAMES = {"model": "the model's normal scores", "data": "the data's own units"}
-
-
-def menu(label: str, choices: Sequence[Any], start: Any, key: str, about: str, name: Callable[[Any], str] = str) -> Any:
-    """A select box that keeps its value for the visit, and falls back to `start`, or else the first choice."""
-    index = choices.index(start) if start in choices else 0
-    return st.selectbox(label, choices, index, name, key=key, help=about, persist_state="session")
 
 
 def scope(table: Table, preset: Preset) -> str:
@@ -40,34 +38,16 @@ def scope(table: Table, preset: Preset) -> str:
     return f"{preset.key} {hash(table.columns)}"
 
 
-def starting_settings(table: Table, preset: Preset) -> Settings:
-    given = preset.settings
-    if given.columns is not None and {*given.columns, given.counts} - {None} <= set(table.columns):
-        return given
-    guess = suggested_settings(table)
-    return replace(given, columns=guess.columns, counts=guess.counts, angle_unit=given.angle_unit or guess.angle_unit)
-
-
-def columns_menu(names: Sequence[str], start: Sequence[str], key: str) -> list[str]:
+def columns_menu(names: Sequence[str], start: Sequence[str] | None, key: str, *, disabled: bool = False) -> list[str]:
     about = "One column, or several to test together."
-    return st.multiselect("Columns", names, start, key=f"columns {key}", help=about, persist_state="session")
+    return several("Columns", names, start, f"columns {key}", about, disabled=disabled)
 
 
-def data_options(table: Table, start: Settings, key: str) -> tuple[str | None, str | None]:
-    """The column of counts and the angle unit."""
-    about = "For a frequency table: the column that says how often each row was seen."
-    counts = menu(
-        "Counts", [None, *table.columns], start.counts, f"counts {key}", about, lambda name: name or "(one each)"
-    )
-    about = "For directions or times of day. This brings up the circular models."
-    return counts, menu(
-        "Angles", [None, *TURNS], start.angle_unit, f"unit {key}", about, lambda name: name or "not angles"
-    )
-
-
-def model_menus(models: list[str], dimension: int, start: Settings, key: str) -> tuple[str, str]:
+def model_menus(models: list[str], observations: Observations, start: Settings, key: str) -> tuple[str, str]:
     """One of `models`, of which the first suits the data best, and a kernel that suits it."""
-    key = f"{key} {MODELS[models[0]].kind}"
+    dimension, key = observations.sample.dimension, f"{key} {MODELS[models[0]].kind}"
+    if observations.covariates is not None:
+        models = [name for name in models if MODELS[name].regressed is not None] or models
     chosen = st.session_state.get(f"model {key}", start.model)
     # A model that cannot take some rows stays chosen, so that the page can say which rows.
     same_kind = chosen in MODELS and MODELS[chosen].kind in {MODELS[name].kind for name in models}
@@ -77,6 +57,8 @@ def model_menus(models: list[str], dimension: int, start: Settings, key: str) ->
     about = f"{summary} The first one offered is the usual start for such data."
     model = menu("Model", models, start.model, f"model {key}", about, lambda name: MODELS[name].title)
     kernels = kernels_for(MODELS[model], dimension)
+    if needs_spreading(observations):
+        kernels = [name for name in kernels if suits_spreading(KERNELS[name])] or kernels
     summaries = (f"- **{KERNELS[name].title}**: {KERNELS[name].summary}" for name in kernels)
     about, key = "\n".join(["How data and model are compared.", "", *summaries]), f"kernel {key} {kernels[0]}"
     return model, menu("Kernel", kernels, start.kernel, key, about, lambda name: KERNELS[name].title)
@@ -105,12 +87,12 @@ def judging(preset: Preset) -> View:
     tolerance = right.number_input(
         "Tolerance, %",
         min_value=min(0.1, preset.view.tolerance or 0.1),
-        value=preset.view.tolerance,
+        value=preset.view.tolerance and float(preset.view.tolerance),
         step=1.0,
         format="%g",
         placeholder="none",
         key=f"tolerance {preset.key}",
-        help="The largest effect size that would not matter to you. The verdict then says if the misfit is within it.",
+        help=f"The largest effect size that would not matter to you. {markdown(scale_text())}",
         persist_state="session",
     )
     st.session_state["view"] = view = replace(st.session_state["view"], level=level, tolerance=tolerance)
@@ -173,20 +155,22 @@ def simulation_options(start: BaseSettings, key: str) -> dict[str, Any]:
     return {"replicates": replicates, "seed": seed}
 
 
-def exact_toggle(rows: int, *, start: bool, key: str) -> bool:
-    if rows <= EXACT_ROWS:
-        return start
-    about = "Slower: the time grows with the square of the number of rows."
-    return st.toggle("Use every pair of rows", start, key=f"exact {key}", help=about, persist_state="session")
+def looks_menu(start: BaseSettings, key: str) -> str:
+    about = "The scan is the test that the slider shows. Further looks catch what it misses, such as mild skew."
+    return menu("The verdict uses", list(LOOKS), start.looks, f"looks {key}", about, LOOKS.__getitem__)
 
 
-def method_options(sample: Sample, model: str, kernel: str, start: Settings, key: str) -> dict[str, Any]:
+def method_options(observations: Observations, model: str, kernel: str, start: Settings, key: str) -> dict[str, Any]:
+    sample, chosen = observations.sample, dict[str, Any](looks=looks_menu(start, key))
     about = "Spectral uses the limit law, and is instant. The bootstrap simulates and refits."
-    chosen: dict[str, Any] = {"method": menu("P-value method", METHODS, start.method, f"method {key}", about)}
+    chosen["method"] = menu("P-value method", METHODS, start.method, f"method {key}", about)
     scales = offered_scales(MODELS[model], KERNELS[kernel], sample.dimension)
-    if len(scales) > 1:
+    if len(scales) > 1 and not needs_spreading(observations):
         about = "On normal scores, skew and heavy tails cost no power."
         scale = menu("The kernel sees", scales, start.scale, f"scale {key}", about, SCALE_NAMES.__getitem__)
         chosen["scale"] = None if scale == scales[0] else scale
-    exact = exact_toggle(len(sample.values) if sample.dimension > 1 else 0, start=start.exact, key=key)
-    return {**chosen, **simulation_options(start, key), "exact": exact}
+    chosen["exact"] = start.exact
+    if sample.dimension > 1 and len(sample.values) > EXACT_ROWS:
+        about = "Slower: the time grows with the square of the number of rows."
+        chosen["exact"] = switch("Use every pair of rows", f"exact {key}", about, start=start.exact)
+    return chosen | simulation_options(start, key)

@@ -28,7 +28,7 @@ def sign_off_form(work: Workspace[Any], account: Account, view: View) -> None:
             horizontal=True,
             help="You may go against the verdict, with a comment.",
         )
-        about = "Needed if your decision goes against the verdict."
+        about = "Needed to go against the verdict, or to accept under a caution."
         comment = st.text_area("Comment", key="comment", help=about, persist_state="session")
         submitted = st.form_submit_button("Sign and make the report", type="primary")
     if submitted:
@@ -39,7 +39,7 @@ def sign_off_form(work: Workspace[Any], account: Account, view: View) -> None:
         with shell.explained(), st.spinner("Writing the report"):
             st.session_state["report"] = (
                 analysis,
-                report_html(account, view, work.tried(), Signature(analyst, decision, comment)).encode(),
+                report_html(account, view, work.tried(), Signature(analyst, decision, comment), cautious=True).encode(),
             )
     made_for, content = st.session_state.get("report", (None, b""))
     if made_for == analysis:

@@ -1,6 +1,7 @@
-"""Where the data come from, and how they were read."""
+"""Where the data come from, and where the controls start."""
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 from uuid import uuid4
 
@@ -9,13 +10,13 @@ import streamlit as st
 from qdcore.examples import EXAMPLES
 from qdcore.settings.fit import Settings
 from qdcore.settings.view import View
-from qdcore.tables import DECIMALS, ENCODINGS, SEPARATORS, ReadOptions, Selection, Table, read_table
+from qdcore.tables import ReadOptions, Table, read_table
 from qdcore.ui import text
 from qdcore.ui.state import kept
 
 FIRST_EXAMPLE = "old_faithful"
+LOOKS = "all"
 PASTED = "pasted text"
-YES_NO = {None: "guess", True: "yes", False: "no"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +34,11 @@ class Source:
     def options(self) -> ReadOptions:
         """The visitor's overrides, over those that the source came with."""
         names = [each.name for each in fields(ReadOptions)]
-        return ReadOptions(
-            **{name: st.session_state.get(f"{name} {self.key}", getattr(self.reading, name)) for name in names}
-        )
+        chosen = {name: st.session_state.get(f"{name} {self.key}", getattr(self.reading, name)) for name in names}
+        return ReadOptions(**{**chosen, "missing": chosen["missing"] or None})
+
+    def reread(self, **changes: Any) -> "Source":
+        return Source(self.name, self.content, self.example, replace(self.options(), **changes))
 
     def table(self) -> Table:
         options = self.options()
@@ -51,25 +54,28 @@ class Preset:
     key: str = field(default_factory=lambda: uuid4().hex)
 
 
-def open_with(settings: Settings, view: View, source: Source | None = None) -> None:
+Opener = Callable[[Any, View, Sequence[Source]], None]
+
+
+def open_with(settings: Settings, view: View, sources: Sequence[Source] = ()) -> None:
     """Set every control, and perhaps the data."""
     st.session_state["preset"], st.session_state["view"] = Preset(settings, view), view
-    if source is not None:
-        st.session_state["source"] = source
+    if sources:
+        st.session_state["source"] = sources[0]
 
 
 def example_source(name: str) -> Source:
     return Source(EXAMPLES[name].path.name, EXAMPLES[name].path.read_bytes(), name)
 
 
-def _standards() -> View:
+def standards() -> View:
     """The level and the tolerance are the visitor's own standards, so they outlast the data."""
     view = st.session_state.get("view", View())
     return View(view.level, view.tolerance)
 
 
 def open_example(name: str) -> None:
-    open_with(EXAMPLES[name].settings, _standards(), example_source(name))
+    open_with(replace(EXAMPLES[name].settings, looks=LOOKS), standards(), [example_source(name)])
 
 
 def current() -> tuple[Source, Preset]:
@@ -82,7 +88,7 @@ def _take(name: str, content: bytes) -> None:
     """Settings carry over from one of the visitor's files to the next, but not from an example."""
     last = current()[0]
     if last.example:
-        open_with(Settings(), _standards())
+        open_with(Settings(looks=LOOKS), standards())
     st.session_state["source"] = Source(name, content, reading=last.reading if last.awaited else ReadOptions())
 
 
@@ -112,7 +118,8 @@ def choose() -> Source:
     """The sidebar's upload and example controls."""
     source, _ = current()
     key = f"upload {st.session_state.get('uploads', 0)}"
-    about = "CSV, TSV, text, Excel, Parquet or JSON records. The data stay in this server's memory, for you alone."
+    about = "Text, spreadsheets, Parquet, JSON records, Stata or SAS, zipped or not."
+    about += " The data stay in this server's memory, for you alone."
     file = st.file_uploader("Your data", key=key, help=about, on_change=_uploaded, args=(key,))
     if source.example is None and not source.awaited and (file is None or file.name != source.name):
         text.quiet(f"Using {source.name}")
@@ -134,65 +141,3 @@ def paste_box() -> None:
     with st.expander("Paste data"):
         about = "Cells copied from a spreadsheet, or any delimited text. Press Ctrl+Enter to use them."
         st.text_area("Rows of data", key="pasted", help=about, on_change=_pasted, persist_state="session")
-
-
-def reading_panel(source: Source, table: Table | None, selection: Selection | None) -> None:
-    """A preview, what was left out, and a control for each guess. Without a table, the controls alone."""
-    guessed = ReadOptions() if table is None else table.options
-
-    def choice(name: str, label: str, about: str, choices: tuple[Any, ...]) -> None:
-        found, start = getattr(guessed, name), getattr(source.reading, name)
-        offered = list(dict.fromkeys([None, *choices, start]))
-        st.selectbox(
-            label,
-            offered,
-            offered.index(start),
-            lambda value: YES_NO.get(value, value),
-            key=f"{name} {source.key}",
-            help=about,
-            persist_state="session",
-            width=150,
-        )
-        if found is not None and getattr(source.options(), name) is None:
-            guesses.append(f"{label.lower()}: {YES_NO.get(found, found)}")
-
-    guesses: list[str] = []
-    with st.container(horizontal=True):
-        if table is not None and table.sheets:
-            choice("sheet", "Sheet", "Which sheet of the workbook holds the data.", table.sheets)
-        if table is None or table.format == "text":
-            choice("encoding", "Encoding", "Change this if accented letters look wrong.", ENCODINGS)
-            choice("separator", "Separator", "What stands between the columns.", SEPARATORS)
-        choice(
-            "decimal", "Decimal mark", "With a point, 1,234 is over a thousand. With a comma it is about 1.2.", DECIMALS
-        )
-        choice("header", "Header", "Whether a row names the columns.", (True, False))
-        choice("total_row", "Total row", "Whether the last row is a total, to leave out.", (True, False))
-        st.number_input(
-            "Rows to skip",
-            min_value=0,
-            value=source.reading.skip_rows,
-            placeholder="guess",
-            key=f"skip_rows {source.key}",
-            help="Titles or comments above the table.",
-            persist_state="session",
-            width=150,
-        )
-    if table is None:
-        return
-    if guessed.skip_rows is not None and source.options().skip_rows is None:
-        guesses.append(f"rows to skip: {guessed.skip_rows}")
-    used = "" if selection is None else f", of which {len(selection.data):,} are used"
-    summary = f"{table.name} has {table.row_count:,} rows of data{used}."
-    text.bullets(
-        [
-            summary,
-            *([f"Guessed {'; '.join(guesses)}."] if guesses else []),
-            *table.notes,
-            *(selection.notes if selection else ()),
-        ]
-    )
-    st.dataframe(table.preview().iloc[:, :60], height="content")
-    if selection is not None and len(selection.dropped):
-        text.heading("Rows dropped")
-        st.dataframe(selection.dropped, hide_index=True)

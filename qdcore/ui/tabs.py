@@ -1,6 +1,7 @@
 """The tabs that every analysis has: its figures, and how its files were read."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import streamlit as st
 from qdcore.errors import InputError
 from qdcore.report.findings import STOPS_TABLE
 from qdcore.report.groups import PAIRS_TABLE
-from qdcore.ui import charts, source, text
+from qdcore.ui import charts, reading, text
 from qdcore.ui.board import Board
 from qdcore.ui.workspace import Workspace
 
@@ -45,11 +46,17 @@ def figures(board: Board) -> None:
         charts.table(stops)
 
 
-def reading(work: Workspace[Any]) -> None:
+def files(work: Workspace[Any]) -> None:
     """Each file's preview and reading controls, which are also the cure when its columns cannot be used."""
-    for chosen, table in zip(work.sources, work.tables, strict=True):
-        try:
-            selection = work.settings.select(table)
-        except InputError:  # The page has already said why.
-            selection = None
-        source.reading_panel(chosen, table, selection)
+    for each in zip(work.sources, work.tables, work.selections(), strict=True):
+        reading.panel(*each)
+
+
+@contextmanager
+def files_on_error(work: Workspace[Any]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        text.error(error)
+        with st.expander("How the data were read"):
+            files(work)

@@ -1,20 +1,45 @@
-"""The answer, first and in plain words."""
+"""The answer, first and in plain words: what was tested, the verdict, and any reason to doubt it."""
+
+from collections.abc import Sequence
+from typing import Any
 
 import streamlit as st
 
+from qdcore.cautions.base import Caution
 from qdcore.inference.wording import p_text
 from qdcore.report.findings import SUPPORTED, Account
-from qdcore.settings.view import View
 from qdcore.ui import text
+from qdcore.ui.workspace import Workspace
 
-TONES: dict[str | None, text.Tone] = {"accept": "good", "reject": "bad", None: "plain"}
 METHODS = {"bootstrap": " by the bootstrap", "permutation": " by permutation"}
+OUTCOMES = {
+    "no-evidence": "no evidence against",
+    "within-tolerance": "misfit within tolerance",
+    "misfit": "does not fit",
+    "beyond-tolerance": "misfit beyond tolerance",
+    "too-few-data": "too few data to say",
+}
 
 
-def verdict(account: Account, view: View, opening: str = "") -> None:
+def toned(decision: str | None, cautions: Sequence[Caution]) -> tuple[text.Tone, list[str], list[str]]:
+    """The banner's tone, the cautions that could overturn its verdict, and the others. None is under green."""
+    grave = [each for each in cautions if decision is None or each.could_overturn(decision == "reject")]
+    loud, quiet = [each.text for each in grave], [each.text for each in cautions if each not in grave]
+    if grave:
+        return "doubt", loud, quiet
+    return "bad" if decision == "reject" else "good" if decision == "accept" and not cautions else "plain", loud, quiet
+
+
+def verdict(work: Workspace[Any], account: Account, facts: Sequence[str] = (), answers: Sequence[str] = ()) -> None:
+    """`facts` join the columns and rows, over the headline. `answers` are what the model is asked for."""
+    view = work.view
     with st.spinner("Sizing the gap"):
         (outcome, headline), effect = account.verdict(view), account.analysis.effect(view.level)
-    evidence = f"{p_text(account.result.p_value)}{METHODS.get(account.result.method, '')}, from {account.extent}."
-    caution = f" That is not proof {account.unproved}." if outcome == "no-evidence" else ""
-    detail = f"{evidence}{caution} Effect size, the gap between {account.sides}: {effect}."
-    text.banner(opening + headline, detail, TONES[SUPPORTED.get(outcome)])
+        tone, loud, quiet = toned(SUPPORTED.get(outcome), account.doubts(view))
+    evidence = f"{p_text(account.p_value)}{METHODS.get(account.result.method, '')}."
+    sentences = [evidence, *account.reasons(view), f"Effect size, the gap between {account.sides}: {effect}."]
+    opening = "By this model, which does not fit," if SUPPORTED.get(outcome) == "reject" else "By this model,"
+    under = f"{opening} {'; '.join(answers)}." if answers else ""
+    text.banner(
+        headline, " ".join(sentences), tone, over=[*work.subject(), *facts], cautions=loud, quiet=quiet, under=under
+    )

@@ -1,4 +1,4 @@
-"""The data and settings that the fitting pages share, and the studies made from them."""
+"""The data and settings on a page, the analysis made from them, and the log of what else was tried."""
 
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
@@ -6,21 +6,16 @@ from typing import Any, Generic, TypeVar
 import streamlit as st
 
 from qdcore.errors import InputError
-from qdcore.foundation.sample import Sample
-from qdcore.models import MODELS
-from qdcore.models.menu import possible_models, read_any
 from qdcore.report.findings import Account, Tried
-from qdcore.report.fit import FitAccount
 from qdcore.settings.base import BaseSettings
-from qdcore.settings.fit import Settings, parse_parameter
 from qdcore.settings.view import View
-from qdcore.tables import Table
-from qdcore.ui import link, sidebar, source
-from qdcore.ui.source import Source
+from qdcore.tables import Selection, Table
+from qdcore.ui.outline import Outline
+from qdcore.ui.source import Opener, Source
 from qdcore.ui.state import executor, kept, working
-from qdcore.ui.text import markdown
 
 MOST_TRIED = 60
+MOST_NAMED = 5
 Kind = TypeVar("Kind", bound=Account)
 
 
@@ -30,6 +25,8 @@ class Workspace(Generic[Kind]):
     sources: tuple[Source, ...]
     tables: tuple[Table, ...]
     settings: Any
+    reopen: Opener
+    """Sets every control, and the data."""
     view_key: str = "view"
     """The session's key for the level, DOF and drawn columns."""
 
@@ -47,7 +44,7 @@ class Workspace(Generic[Kind]):
             found = kept(
                 self.kind.name, self.key, lambda: self.kind(self.settings, self.tables, executor(), progress), 3
             )
-        self.log(found.settings, found.result.p_value)
+        self.log(found.settings, found.p_value)
         return found
 
     def log(self, settled: BaseSettings, p_value: float) -> None:
@@ -62,72 +59,36 @@ class Workspace(Generic[Kind]):
         data = tuple((each.sha256, each.options) for each in self.tables)
         return kept("tried", (self.kind, data, names), dict, MOST_TRIED)
 
+    def selections(self) -> list[Selection | None]:
+        """Each file's chosen rows, or None where they cannot be taken."""
+        return kept("selections", self.key, lambda: [_selection(self.settings, each) for each in self.tables], 1)
 
-def reading_trouble(error: InputError, chosen: Source, table: Table | None) -> None:
-    st.error(markdown(str(error)), icon=":material/error:")
-    with st.expander("How the file was read", expanded=True):
-        source.reading_panel(chosen, table, None)
+    def subject(self) -> list[str]:
+        """The columns, the group, and the rows used of those in the file."""
+        found = [each for each in self.selections() if each is not None]
+        names = list(self.settings.columns or found[0].data.columns)
+        shown = (
+            ", ".join(names)
+            if len(names) <= MOST_NAMED
+            else f"{', '.join(names[: MOST_NAMED - 1])} and {len(names) - MOST_NAMED + 1} more"
+        )
+        where = " and ".join(f"{name} is {label}" for name, label in self.settings.where.items())
+        used, total = sum(each.data.index.nunique() for each in found), sum(each.row_count for each in self.tables)
+        rows = f"{used:,} rows" if used == total else f"{used:,} of the {total:,} rows"
+        if self.settings.counts is not None:
+            rows = f"{sum(int(each.counts.sum()) for each in found if each.counts is not None):,} counted in {rows}"
+        return [
+            f"{shown}, where {where}" if where else shown,
+            f"{rows} of {' and '.join(each.name for each in self.tables)}",
+        ]
 
 
-def read_or_last(chosen: Source) -> tuple[Table | None, InputError | None]:
-    """The table; or, if the file cannot be read, the last good one so that its controls stay, and the error."""
+def _selection(settings: BaseSettings, table: Table) -> Selection | None:
     try:
-        with st.spinner("Reading the file"):
-            st.session_state["last table"] = table = chosen.table()
-    except InputError as error:
-        return st.session_state.get("last table"), error
-    return table, None
+        return settings.select(table)
+    except InputError:  # The page says why when it runs the analysis.
+        return None
 
 
-def workspace() -> Workspace[FitAccount] | None:
-    """Draw the sidebar. If the data cannot be used, say why and return None."""
-    link.follow(Settings, source.open_with)
-    with st.sidebar:
-        chosen, preset = source.choose(), source.current()[1]
-        main, judging = st.container(), st.container()
-        with judging:
-            sidebar.judging(preset)
-        fixing, options = st.expander("Fix parameters"), st.expander("More options")
-        source.paste_box()
-    if chosen.awaited:
-        source.ask_for(chosen)
-        return None
-    table, unread = read_or_last(chosen)
-    if unread is not None:
-        reading_trouble(unread, chosen, None)
-    if table is None:
-        return None
-    start, key = sidebar.starting_settings(table, preset), sidebar.scope(table, preset)
-    with options:
-        counts, unit = sidebar.data_options(table, start, key)
-    with main:
-        columns = [name for name in sidebar.columns_menu(table.columns, start.columns or (), key) if name != counts]
-    try:
-        with st.spinner("Checking the columns"):
-            choice = (id(table), *columns, None, counts, unit)
-            _, sample, models = kept("samples", choice, lambda: _read(table, columns, counts, unit), 2)
-    except InputError as error:
-        if unread is None:
-            reading_trouble(error, chosen, table)
-        return None
-    with main:
-        model, kernel = sidebar.model_menus(models, sample.dimension, start, key)
-    with fixing:
-        typed = sidebar.parameter_boxes(sample, model, start, key)
-    with options:
-        method = sidebar.method_options(sample, model, kernel, start, key)
-    if unread is not None:
-        return None
-    params = {name: parse_parameter(name, each) for name, each in typed.items()}
-    unit = unit if MODELS[model].turn else None
-    settings = Settings(columns, counts, model=model, params=params, angle_unit=unit, kernel=kernel, **method)
-    st.session_state["chosen columns"] = chosen.key, columns, counts
-    link.show((chosen,), settings)
-    return Workspace(FitAccount, (chosen,), (table,), settings)
-
-
-def _read(table: Table, columns: list[str], counts: str | None, unit: str | None) -> tuple[Table, Sample, list[str]]:
-    """The table is returned too, so that its id cannot be reused while it keys the cache."""
-    selection = table.select(columns, counts=counts)
-    sample = read_any(selection.data, selection.counts).sample
-    return table, sample, possible_models(sample, unit)
+def outline_of(table: Table) -> Outline:
+    return kept("outlines", (table.sha256, table.options), lambda: Outline.of(table), 2)

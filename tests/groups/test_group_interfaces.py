@@ -74,7 +74,8 @@ def test_a_report_verifies_until_it_or_the_data_change(command, files, tmp_path)
 
 
 def test_the_page_opens_on_the_irises_and_keeps_its_choices(groups_page):
-    assert "Iris example: The groups differ" in groups_page.text
+    assert "150 rows of iris.csv" in groups_page.banner
+    assert "The groups differ" in groups_page.banner
     assert "Every pair of groups differs" in groups_page.text
     before = groups_page.charts
     groups_page.set("Degrees of freedom", "30")
@@ -91,7 +92,9 @@ def test_the_page_finds_the_grouping_column_and_shows_labels_as_text(groups_page
     groups_page.upload("sites.csv", f"depth,site\n{rows}".encode())
     assert groups_page.control("Group by").value == "site"
     assert "No evidence that the groups differ" in groups_page.text
-    assert "&lt;b&gt;x&lt;/b&gt;" in [trace["name"] for trace in json.loads(groups_page.charts[0])["data"]]
+    assert "&lt;b&gt;x&lt;/b&gt;" in [
+        trace["name"].partition(" (")[0] for trace in json.loads(groups_page.charts[0])["data"]
+    ]
     assert "No column is chosen" in groups_page.set("Columns", []).errors
 
 
@@ -108,7 +111,7 @@ def test_two_uploads_are_reproduced_signed_and_restored(groups_page, files, monk
     groups_page.tab("Sign off", "group details")
     groups_page.control("Your name").set_value("Tester")
     groups_page.control("Your decision").set_value("reject")
-    groups_page.control("Sign and make").click()
+    groups_page.control("Sign and make", ["button"]).click()
     report = groups_page.tab("Sign off", "group details").app.session_state["report"][1]
     assert page.parse(report)[1]["inputs"]["others"][0]["replicates"] == 999
 
@@ -116,7 +119,7 @@ def test_two_uploads_are_reproduced_signed_and_restored(groups_page, files, monk
     later.control("The report").set_value(("report.html", report, "text/html"))
     later.control("Its data").set_value([new, old])
     assert "Verified" in later.tab("Check a report", "sign-off tabs").text
-    later.control("Open with").click()
+    later.control("Open with", ["button"]).click()
     assert "Evidence at 6.5 DOF" in later.tab("Check a report", "sign-off tabs").text
     assert later.control("Replicates").value == 199
     assert later.charts == groups_page.charts

@@ -5,9 +5,11 @@ from pathlib import Path
 from urllib.parse import parse_qs
 
 import pytest
+from streamlit.proto.WidgetStates_pb2 import WidgetStates
 from streamlit.testing.v1 import AppTest
 
 ROOT = Path(__file__).parents[2]
+CONTROLS = ("selectbox", "multiselect", "number_input", "text_input", "text_area", "toggle", "radio", "file_uploader")
 
 
 class Visit:
@@ -25,20 +27,10 @@ class Visit:
         assert not self.app.exception, self.app.exception[0].message
         return self
 
-    def control(self, label):
-        kinds = (
-            "selectbox",
-            "multiselect",
-            "select_slider",
-            "number_input",
-            "text_input",
-            "text_area",
-            "toggle",
-            "radio",
-            "button",
-            "file_uploader",
-        )
-        return next(each for kind in kinds for each in getattr(self.app, kind) if each.label.startswith(label))
+    def control(self, label, kinds=CONTROLS):
+        """The one whose label is shortest, of those that start so."""
+        found = [each for kind in kinds for each in getattr(self.app, kind) if each.label.startswith(label)]
+        return min(found, key=lambda each: len(each.label))
 
     def sent(self, name):
         """The data of each component of this name."""
@@ -68,15 +60,23 @@ class Visit:
         return self.run()
 
     def click(self, label):
-        self.control(label).click()
+        self.control(label, ["button"]).click()
         return self.run()
 
     def upload(self, name, content, label="Your data"):
         return self.set(label, (name, content, "text/csv"))
 
+    def sign(self, decision, comment=""):
+        """The report, or None if the form refuses."""
+        for label, value in (("Your name", "Tester"), ("Your decision", decision), ("Comment", comment)):
+            self.control(label).set_value(value)
+        state = self.click("Sign and make").app.session_state
+        return state["report"][1] if "report" in state else None
+
     def open(self, page):
+        """As a browser does, send the new page none of the old one's widgets."""
         self.app.switch_page(f"pages/{page}.py")
-        return self.run()
+        return self.run(WidgetStates())
 
     def tab(self, name, key="details"):
         self.app.session_state[key] = name
@@ -118,10 +118,11 @@ class Visit:
 @pytest.fixture
 def visit(monkeypatch, request):
     if "supplied" not in request.fixturenames:
+        monkeypatch.setattr("qdcore.ui.fit_offers.fitting_model", lambda *_: None)
         monkeypatch.setattr("qdcore.ui.board.Board.supply", lambda *_: None)
     return Visit()
 
 
 @pytest.fixture
 def supplied():
-    """Have `visit` draw every stop, which most tests can do without."""
+    """Have `visit` draw every stop and look for a better model, which most tests can do without."""

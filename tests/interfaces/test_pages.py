@@ -6,6 +6,7 @@ import qdcore
 from qdcore.examples import EXAMPLES
 from qdcore.inference.wording import p_text
 from qdcore.tables import to_csv
+from tests.interfaces.files import first_p_value
 
 FAITHFUL, RIVERS = (EXAMPLES[name].path.read_bytes() for name in ("old_faithful", "rivers"))
 SLIDER = "Degrees of freedom"
@@ -14,7 +15,7 @@ HOSTILE = "=1+1 **b** <img src=x> $a$ :smile: \"'"
 
 def test_it_opens_on_a_result(visit):
     assert "The normal model does not fit these data" in visit.text
-    assert p_text(qdcore.scan(qdcore.load_example("old_faithful")).p_value) in visit.text
+    assert p_text(qdcore.scan(qdcore.load_example("old_faithful"), looks="all").p_value) in visit.text
     assert len(visit.charts) == 4
 
 
@@ -50,8 +51,7 @@ def test_every_example_on_every_tab_and_its_python_gives_the_same_p_value(visit,
         assert visit.tab(tab).app.dataframe
         assert not visit.errors
     exec(visit.tab("Python").app.code[0].value, {})
-    headline = capsys.readouterr().out.splitlines()[0]
-    assert headline.partition("(")[2].partition(",")[0] in visit.text
+    assert first_p_value(capsys.readouterr().out) == first_p_value(visit.banner)
 
 
 def test_settings_survive_a_change_of_page(visit):
@@ -68,34 +68,34 @@ def test_a_bad_file_gets_a_message_and_the_settings_stay(visit):
     visit.upload("rivers.csv", RIVERS).set("Model", "weibull")
     assert "empty" in visit.upload("rivers.csv", b"").errors
     assert visit.control("Model").value == "weibull"
-    assert "row 143" in visit.upload("rivers.csv", RIVERS + b"<0.5\n").errors
-    assert "row 143" in visit.upload("rivers.csv", RIVERS + b"0\n").errors
+    assert "row 143" in visit.upload("rivers.csv", RIVERS + b"long\n").errors
+    assert "row 143" in visit.upload("rivers.csv", RIVERS + b"-7\n").errors
     assert "The Weibull model" in visit.upload("mended.csv", RIVERS + b"5\n").text
 
 
 def test_a_guess_can_be_overridden(visit):
     visit.upload("x.csv", ("id\tx\n" + "\n".join(f"{k + 1}\t{k % 7 + 1},{101 + 13 * k}" for k in range(40))).encode())
     assert "decimal mark" in visit.errors
-    assert "from 40 rows" in visit.set("Decimal mark", "point").text
+    assert "40 rows of x.csv" in visit.set("Decimal mark", "point").text
 
 
 def test_pasted_text_and_dropped_rows(visit):
     visit.set("Rows of data", FAITHFUL.decode().replace(",", "\t") + "NA\t5\n")
-    assert "from 272 rows" in visit.text
+    assert "272 of the 273 rows" in visit.text
     assert "273 rows of data, of which 272 are used" in visit.tab("How the file was read").text
 
 
 def test_an_uploaded_frequency_table_suggests_its_model(visit):
     visit.upload("may.csv", EXAMPLES["federalist"].path.read_bytes())
     assert "The Poisson model does not fit" in visit.text
-    assert "from 262 rows" in visit.text
+    assert "262 counted in 7 rows" in visit.text
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
         (b"a,b\n1.5,2\n2,7\n", "too few rows"),
-        (b"a,b\n" + b"1.5,2\n4,2\n" * 5, '"b" is constant'),
+        (b"a,b\n" + b"1.5,2\n4,2\n2.5,2\n" * 5, '"b" is constant'),
         (b"a,b\n" + b"1.5,3\n4,8\n2,4\n" * 5, "collinear"),
     ],
 )
@@ -130,7 +130,7 @@ def test_names_stay_text(visit, tmp_path, monkeypatch, capsys):
 
 def test_one_click_opens_a_compared_model(visit):
     visit.open("compare")
-    assert visit.app.dataframe[0].value["Model"][0] == "Normal mixture"
+    assert visit.text.partition("Parameters")[2].split()[:2] == ["Normal", "mixture"]
     assert "No evidence against the normal mixture model" in visit.click("Normal mixture").text
 
 
@@ -148,9 +148,9 @@ def test_a_report_discloses_what_was_tried_and_restores_the_settings(visit):
     later = type(visit)().open("sign_off").tab("Check a report", "sign-off tabs")
     later.control("The report").set_value(("report.html", report, "text/html"))
     assert "SHA-256 differs" in later.tab("Check a report", "sign-off tabs").text
-    later.control("Its data").set_value([("copy.csv", RIVERS, "text/csv")])
+    later.control("Its data").set_value([("wrong.csv", FAITHFUL, "text/csv"), ("copy.csv", RIVERS, "text/csv")])
     assert "Verified" in later.tab("Check a report", "sign-off tabs").text
-    later.control("Open with").click()
+    later.control("Open with", ["button"]).click()
     later.tab("Check a report", "sign-off tabs")
     assert "The gamma model" in later.text
     assert "Evidence at 7.5 DOF" in later.text

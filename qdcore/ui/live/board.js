@@ -42,7 +42,7 @@ function themed(layout, { ink, family }) {
     gridcolor: `${GREY}38`,
     linecolor: `${GREY}38`,
     tickfont: { color: ink, size: 12 },
-    ticklabelstandoff: 3,
+    ticklabelstandoff: 3, exponentformat: "e", minexponent: 6,
   };
   const template = { layout: { xaxis: { ...axis, showgrid: false }, yaxis: axis } };
   return {
@@ -70,6 +70,8 @@ class Board {
       window.addEventListener(name, () => this.redraw(), { signal: this.listening.signal });
     }
     this.sizes = new ResizeObserver(() => this.redraw());
+    const page = this.root.closest("[data-testid=stMainBlockContainer]") ?? this.root; // It grows with the verdict.
+    this.sizes.observe(page);
     for (const each of this.root.querySelectorAll(".qd-plot")) this.sizes.observe(each);
   }
 
