@@ -75,11 +75,14 @@ class FitResult(Result):
         return None if self.masses else fit.model.scipy_form(fit.params)
 
     def plot(self, kind: str = "overlay") -> "Figure":
-        """ "overlay", "histogram", "qq", "evidence" or "spectrum"; and more where the rows are not plain."""
+        """A chart: "overlay", "histogram", "qq", "evidence" or "spectrum".
+
+        Censored rows add "survival"; covariates, "residuals" and "residuals: NAME"; a series, "series" and
+        "autocorrelations".
+        """
         from qdcore.figures.kinds import titled_figure
 
-        marks = [each.value for each in self.quantiles] + ([self.limits.low, self.limits.high] if self.limits else [])
-        return titled_figure(self._analysis, kind, self.level, marks)
+        return titled_figure(self._analysis, kind, self.level, marks(self))
 
     @cached_property
     def _analysis(self) -> FitAnalysis:
@@ -102,7 +105,9 @@ class FitResult(Result):
             ("Log-likelihood", f"{self.log_likelihood:,.2f}"),
             *(("" if k else "Where", str(region)) for k, region in enumerate(self.regions)),
         ]
-        parameters = parameter_rows(self.params, self.fixed, self.standard_errors, self.intervals, self.level)
+        parameters = parameter_rows(
+            self.params, self.fixed, self.standard_errors, self.intervals, self.level, self.columns
+        )
         estimates = estimate_rows(self.quantiles, self.limits, self.masses, self.level)
         return [
             Table(about),
@@ -117,6 +122,11 @@ class FitResult(Result):
         return html(self._headline(), self.cautions.values(), self._tables(), self.notes)
 
 
+def marks(found: FitResult) -> list[float]:
+    """The values to point out in a chart: the quantiles and the limits."""
+    return [each.value for each in found.quantiles] + ([found.limits.low, found.limits.high] if found.limits else [])
+
+
 def fit_result(
     analysis: FitAnalysis,
     level: float = 0.05,
@@ -126,7 +136,7 @@ def fit_result(
     at: At = None,
 ) -> FitResult:
     study, answers = analysis.study, analysis.answers(level)
-    verdict, (outcome, words) = study.verdict(), analysis.verdict(level, tolerance)
+    verdict, (outcome, words) = study.verdict(), analysis.stated(level, tolerance, limits)
     asked = tuple(answers.quantile(each, at) for each in quantiles)
     beyond = None if limits is None else answers.limits(limits, at)
     notes = extrapolation_notes(asked, beyond, at, regressed=study.sample.design is not None)

@@ -26,6 +26,9 @@ from qdcore.estimates.remarks import recording_notes
 from qdcore.estimates.tails import tail_cautions
 from qdcore.foundation.memo import remembered
 from qdcore.inference.study import Study
+from qdcore.inference.wording import in_doubt
+
+PASSES = ("no-evidence", "within-tolerance")
 
 
 class FitAnalysis:
@@ -63,6 +66,11 @@ class FitAnalysis:
         more = unsettled_text(p_value <= level, self.study.sample.n, self._gap.rows_factor(level, tolerance))
         return found, f"{words}. {more.removesuffix('.')}"
 
+    def stated(self, level: float, tolerance: float | None, limits: Sequence[float] | None) -> tuple[Outcome, str]:
+        """The verdict, worded so that a pass does not stand alone under a caution."""
+        found, words = self.verdict(level, tolerance)
+        return found, in_doubt(words, self.cautions(level, limits)) if found in PASSES else words
+
     def tolerance_notes(self, tolerance: float | None) -> list[str]:
         return [] if tolerance is None else [scale_text()]
 
@@ -73,9 +81,15 @@ class FitAnalysis:
     def _tail_cautions(self, level: float, limits: tuple[float, float] | None) -> list[Caution]:
         return tail_cautions(self.answers(level), limits)
 
+    @cached_property
+    def middle(self) -> float:
+        """The bandwidth at the middle of the range; or, if that shows the rounding, of the stops that do not."""
+        study = self.study
+        honest = [stop for stop, each in zip(study.stops, study.scan().assessments, strict=True) if not each.too_fine]
+        return honest[len(honest) // 2] if honest and study.too_fine(study.bandwidth()) else study.bandwidth()
+
     def regions(self, level: float) -> tuple[Region, ...]:
-        """At the middle of the range."""
-        return self.overlays.at(self.study.bandwidth(), self.default_columns(level)).regions(level)
+        return self.overlays.at(self.middle, self.default_columns(level)).regions(level)
 
     @remembered
     def decomposition(self, bandwidth: float) -> Decomposition | None:

@@ -162,7 +162,7 @@ def unsettled_text(rejected: bool, n: int, factor: float | None) -> str:
     state = "There is a real misfit" if rejected else "There is no evidence of misfit"
     if factor is None:
         return f"{state}, and its estimated size is so near the tolerance that more rows are unlikely to settle it."
-    return f"{state}, and roughly {float(f'{n * factor:.2g}'):,.0f} rows would settle it."
+    return f"{state}, and roughly {float(f'{n * factor:.2g}'):,.0f} rows would settle it if the estimate holds."
 
 
 @cache
@@ -171,7 +171,7 @@ def familiar_effects() -> dict[str, float]:
     shares = (np.arange(4000) + 0.5) / 4000
     halves = special.ndtri(shares[::2] + 0.5 / 4000)
     departures = {
-        "the logistic's tails": special.logit(shares),
+        "logistic tails": special.logit(shares),
         "a skewness of 0.5": stats.gamma.ppf(shares, 16),
         "the tails of a t with 4 df": stats.t.ppf(shares, 4),
         "a skewness of 1": stats.gamma.ppf(shares, 4),
@@ -187,4 +187,4 @@ def familiar_effects() -> dict[str, float]:
 
 def scale_text() -> str:
     sizes = (f"{name}, {number(percent, 2)}%" for name, percent in familiar_effects().items())
-    return f"For scale, the effect size of data against a normal model is: for {'; '.join(sizes)}."
+    return f"For scale, some departures from a normal, with their effect sizes: {'; '.join(sizes)}."

@@ -28,7 +28,7 @@ class Envelope:
             errors = _score_means(z, ranks, n, scores)
             # Some of each error may come from what the normal scores do not show, such as other columns.
             lost, axes = np.linalg.eigh(np.eye(scores.shape[1]) - scores.T @ weighted)
-            errors += rng.standard_normal(errors.shape) * np.sqrt(np.maximum(lost, 0) / n) @ axes.T
+            errors += rng.standard_normal(errors.shape) @ (axes * np.sqrt(np.maximum(lost, 0) / n)) @ axes.T
             moves = errors @ shifts.T
             z = np.sort([each + np.interp(each, GRID, move) for each, move in zip(z, moves, strict=True)], axis=1)
         low, self.centre, high = np.quantile(z, [0.05, 0.5, 0.95], axis=0)

@@ -57,7 +57,8 @@ def histogram(study: Study, column: int = 0) -> Histogram:
         )
         edges, shares, open_bars = np.append(outer, edges), np.append(reached[0], shares), np.append(True, open_bars)
     if above := 1 - reached[-1] > 0.25 / shown.n:
-        outer = edges[-1] + max(edges[-1] - edges[-2], (1 - reached[-1]) * np.ptp(edges) * 0.5)
+        level_width = (1 - reached[-1]) / max((shares / np.diff(edges)).max(), 1e-300)  # no taller than the rest
+        outer = edges[-1] + max(edges[-1] - edges[-2], min(level_width, np.ptp(edges)))
         edges, shares, open_bars = (
             np.append(edges, outer),
             np.append(shares, 1 - reached[-1]),

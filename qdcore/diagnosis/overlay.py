@@ -112,7 +112,10 @@ class Overlay:
                 inside = _core(inside, weight * self.occupied if sign > 0 else weight)
             ranges = [self.axis[inside.any(axis=0)][[0, -1]], self.values[inside.any(axis=1)][[0, -1]]]
             ranges = [self._ends(sign, ends, column) for column, ends in enumerate(ranges)]
-            both = " and ".join(f"{name} is {_span(*ends)}" for name, ends in zip(self.columns, ranges, strict=True))
+            spans = [_span(*ends) for ends in ranges]
+            if self.occupied is not None:
+                spans = [span if " to " in span else f"about {span}" for span in spans]
+            both = " and ".join(f"{name} is {span}" for name, span in zip(self.columns, spans, strict=True))
             low, high = np.transpose(ranges).tolist()
             return Region(direction, tuple(low), tuple(high), f"{opening} where {both}")
         if self.style == "bars" and not len(self.last_values):
@@ -128,7 +131,8 @@ class Overlay:
         elif math.isinf(first) or math.isinf(last):
             where = f"up to {apart(last)[0]}" if math.isinf(first) else f"from {apart(first)[0]} upwards"
         else:
-            where = f"at {apart(first)[0]}" if first == last else f"from {_span(first, last)}"
+            span = _span(first, last)
+            where = f"from {span}" if " to " in span else f"at {span}"
         unit = f", in {self.unit}" if self.unit else ""
         return Region(direction, (first,), (last,), f"{opening} {where}{unit}")
 

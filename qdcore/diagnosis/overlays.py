@@ -66,6 +66,12 @@ class Overlays:
     def quantiles(self) -> ExactQuantiles | RangeQuantiles | None:
         return quantile_plotter(self.study)
 
+    @property
+    def silent(self) -> tuple[float, float]:
+        """Below the first and above the second, censored rows give only a total share."""
+        plotter = self.quantiles
+        return plotter.steps.silent if isinstance(plotter, RangeQuantiles) else (-np.inf, np.inf)
+
     @remembered
     def _draw(self, bandwidth: float, columns: tuple[int, ...], width: float) -> Overlay:
         if columns:

@@ -17,6 +17,7 @@ from qdcore.spectra.centring import orthonormal_scores
 
 MOST_POINTS, SUMMARY_POINTS = 300, 60
 SIMULATED_ROWS, SCORED_ROWS = 100_000, 20_000
+TAIL_LOOKS = 20
 MOST_SCORES = 100  # With more parameters, the band allows only for the fitted spread.
 
 
@@ -25,6 +26,8 @@ class QuantilePlot:
     name: str
     expected: Array
     observed: Array
+    about: str = ""
+    """What the points are, if not the rows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,8 +156,9 @@ class RangeQuantiles:
         if len(kept) > MOST_POINTS:
             z = special.ndtri(reached[kept])
             kept = kept[np.unique(np.searchsorted(z, np.linspace(z[0], z[-1], MOST_POINTS)).clip(0, len(z) - 1))]
-        self.values, self.reached = ends[kept, 1], reached[kept]
+        self.kept, self.values, self.reached = kept, ends[kept, 1], reached[kept]
         self.step = np.where(ends[kept, 0] == self.values, shares[kept] / 2, 0)
+        self.shift = 0.5 * self.fit.model.discrete  # A count is plotted at itself, and not at the top of its range.
 
     def _quantiles(self, shares: Array) -> Array:
         shares = np.clip(shares, 0.1 / self.steps.shown.n, 1 - 0.1 / self.steps.shown.n)
@@ -165,11 +169,28 @@ class RangeQuantiles:
 
     @cached_property
     def plot(self) -> QuantilePlot:
-        return QuantilePlot(_name(self.steps.study), self._quantiles(self.reached), self.values)
+        about = "" if self.steps.spread else "The dots allow for the rows that are not exact."
+        return QuantilePlot(
+            _name(self.steps.study), self._quantiles(self.reached) - self.shift, self.values - self.shift, about
+        )
 
     def band(self, level: float) -> QuantileBand:
         model, margin = self.fit.cdf(self.values), self.steps.margin(self.values, level)
+        cell = np.zeros_like(model)
         if (recording := self.steps.shown.recording) is not None:  # Tied values share a step.
-            margin = margin + np.where(self.step > 0, self.fit.between(*recording.cells(self.values)) / 2, 0)
-        lower, upper = (np.array([self._quantiles(model + sign * margin), self.values]) for sign in (1, -1))
-        return QuantileBand(lower, upper, np.abs(self.reached - model) > margin)
+            cell = np.where(self.step > 0, self.fit.between(*recording.cells(self.values)) / 2, 0)
+        shares = self.steps.masses.shares
+        before, after = np.maximum.accumulate(shares), np.maximum.accumulate(shares[::-1])[::-1]
+        most = np.minimum(model + cell + margin, _most_beyond(model + cell, before[self.kept], level))
+        least = np.maximum(model - cell - margin, 1 - _most_beyond(1 - model + cell, after[self.kept], level))
+        lower, upper = (np.array([self._quantiles(each), self.values]) - self.shift for each in (most, least))
+        return QuantileBand(lower, upper, (self.reached > most) | (self.reached < least))
+
+
+def _most_beyond(tail: Array, row: Array, level: float) -> Array:
+    """The most that chance puts in a tail with this share, by the Poisson law, if no row counts for more than `row`.
+
+    The steps' margin is never under a few rows, so alone it would pass a row however far out it lay.
+    """
+    rows = special.gdtrib(1, level / TAIL_LOOKS, np.maximum(tail / row, 1e-100))
+    return np.maximum((rows - 0.5) * row, tail)

@@ -16,6 +16,7 @@ from qdcore.inference.study import Study
 from qdcore.kernels.spread import SpreadKernel, normal_mass
 
 MOST_CLASSES = 100
+OPEN_SCORE = 30
 NEGLIGIBLE = 1e-7  # Turnbull's iteration leaves such crumbs where the mass is nil.
 
 
@@ -49,6 +50,8 @@ class Steps:
             return Masses(np.column_stack([self.kernel.edges[:-1], self.kernel.edges[1:]]), np.maximum(shares, 0))
         sample = self.shown
         ends = np.where(sample.exact[:, None], sample.values, sample.ends)
+        if self.study.sample.design is not None:  # Normal scores stand in for an open end with a very large number.
+            ends = np.where(~sample.exact[:, None] & (np.abs(ends) > OPEN_SCORE), np.copysign(np.inf, ends), ends)
         if self.fit.model.discrete:
             ends = ends + np.outer(sample.exact, [-0.5, 0.5])
         found = turnbull(ends, sample.counts)

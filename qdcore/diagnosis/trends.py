@@ -51,8 +51,11 @@ def trend(study: Study, covariate: str | None, column: int = 0) -> Trend:
     means, squares = (each[rows] for each in row_moments(study, column))
     levels = covariates.levels.get(covariate or "", ())
     if covariate is None:
-        name, x = "fitted value (on the scale of the line)", study.fit.model.line(sample, study.fit.params)[rows]
-        x = x[:, column] if x.ndim > 1 else x
+        name, x = "the fitted value", study.fit.model.line(sample, study.fit.params)[rows]
+        if x.ndim > 1:
+            x = x[:, column]
+        elif study.fit.model.domains(1)["intercept"].link != "data":
+            name += " (log scale)"
     else:
         cells = covariates.frame[covariate]
         name, x = (

@@ -9,6 +9,8 @@ from qdcore.diagnosis.histogram import Histogram
 from qdcore.diagnosis.overlay import Overlay
 from qdcore.diagnosis.quantiles import QuantileBand, QuantilePlot
 from qdcore.diagnosis.steps import Steps
+from qdcore.estimates.remarks import censored_share
+from qdcore.estimates.results import share_text
 from qdcore.figures.overlays import bar_axis
 from qdcore.figures.style import (
     DATA,
@@ -24,40 +26,32 @@ from qdcore.figures.style import (
     line,
     literal,
     rule,
+    shaded,
     tint,
 )
 from qdcore.foundation.types import Array
-from qdcore.inference.wording import number
+from qdcore.inference.wording import apart, number
 
 BAND = tint(GREY, 0.2)
+MARKED = " Dashed lines are your limits and quantiles."
 STEP_POINTS, SUMMARY_STEPS = 400, 40
 DASH = {"symbol": "line-ew", "line": {"color": MODEL, "width": 2.5}}
 
 
-def marked(marks: Sequence[float], places: Sequence[float] | None = None) -> dict[str, list[dict[str, Any]]]:
-    """Rules and labels for the user's limits and quantiles."""
-    pairs = [(mark, place) for mark, place in zip(marks, places or marks, strict=True) if np.isfinite(mark)]
-    top = {"yref": "paper", "yanchor": "top", "xanchor": "left"}
-    return {
-        "shapes": [rule(x=place) for _, place in pairs],
-        "annotations": [
-            label(number(mark, 4), place, 1 - 0.07 * (k % 3), **top) for k, (mark, place) in enumerate(pairs)
-        ],
-    }
-
-
-def shaded(silent: tuple[float, float], span: Sequence[float]) -> dict[str, list[dict[str, Any]]]:
-    """Shade the ends of an axis where the data give only a total."""
-    stretches = [(low, high) for low, high in ((span[0], silent[0]), (silent[1], span[1])) if low < high]
-    box = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
-    return {
-        "shapes": [{**box, "x0": low, "x1": high, "fillcolor": tint(GREY, 0.13)} for low, high in stretches],
-        "annotations": [
-            label("no detail<br>here", (low + high) / 2, 0.6, yref="paper")
-            for low, high in stretches
-            if high - low > 0.1 * (span[1] - span[0])
-        ],
-    }
+def marked(
+    marks: Sequence[float], span: Sequence[float], places: Sequence[float] | None = None
+) -> dict[str, list[dict[str, Any]]]:
+    """Rules and labels for the user's limits and quantiles, where they fall within the axis."""
+    pairs = sorted(
+        {(mark, place) for mark, place in zip(marks, places or marks, strict=True) if span[0] <= place <= span[1]}
+    )
+    top, width = {"yref": "paper", "yanchor": "top"}, span[1] - span[0]
+    labels = []
+    for k, (mark, place) in enumerate(pairs):
+        text = number(mark, 4 + int(np.log10(max(abs(mark) / width, 1))))
+        side = "right" if place > span[1] - 0.15 * width else "left"
+        labels.append(label(text, place, 0.92 - 0.09 * (k % 3), xanchor=side, **top))
+    return {"shapes": [rule(x=place) for _, place in pairs], "annotations": labels}
 
 
 def _joined(*layouts: dict[str, list[dict[str, Any]]]) -> dict[str, Any]:
@@ -71,15 +65,18 @@ def _span(low: float, high: float, marks: Sequence[float]) -> list[float]:
     return [min([low, *(mark - pad for mark in near)]), max([high, *(mark + pad for mark in near)])]
 
 
-def _mass_labels(masses: Sequence[tuple[float, float]], places: Sequence[float]) -> dict[str, list[dict[str, Any]]]:
-    top = {"yref": "paper", "xanchor": "left", "yanchor": "top"}
+def _mass_labels(
+    masses: Sequence[tuple[float, float]], places: Sequence[float], middle: float
+) -> dict[str, list[dict[str, Any]]]:
+    top = {"yref": "paper", "yanchor": "top"}
+    sides = ["right" if place > middle else "left" for place in places]
     return {
         "shapes": [
             {**rule(x=place, colour=DATA, dash="solid"), "line": {"color": DATA, "width": 4}} for place in places
         ],
         "annotations": [
-            label(f" {share:.0%} are exactly {number(value)}", place, 1 - 0.08 * k, DATA, **top)
-            for k, ((value, share), place) in enumerate(zip(masses, places, strict=True))
+            label(f" {share_text(share)} are exactly {value:g} ", place, 1 - 0.09 * k, DATA, xanchor=side, **top)
+            for k, ((value, share), place, side) in enumerate(zip(masses, places, sides, strict=True))
         ],
     }
 
@@ -104,19 +101,35 @@ def histogram_chart(found: Histogram, marks: Sequence[float], masses: Sequence[t
     traces.append((line if found.smooth else dots)(found.x, found.density, "model", MODEL, hoverinfo="skip"))
     reading = "If the model is right, the bars follow it."
     if found.open_bars.any():
-        traces.append({**bars(found.open_bars, color=tint(DATA, 0.14)), "name": "data, open-ended"})
+        traces.append({**bars(found.open_bars, color=tint(DATA, 0.14)), "name": "open-ended"})
         traces.append(
             dots(centres[found.open_bars], found.open_model, "model", MODEL, size=16, marker=DASH, showlegend=False)
         )
-        reading += " A pale bar holds all that lies beyond, and its dash is the model's share."
+        reading += " A pale bar pools all that lies beyond; its dash is the model's share."
     if masses:
         reading += " Both are for the other rows."
     values = [value for value, _ in masses]
     span = _span(min(found.edges[0], found.x[0]), max(found.edges[-1], found.x[-1]), [*marks, *values])
     top = max(found.heights.max(), found.open_model.max(initial=0), min(found.density.max(), 2 * found.heights.max()))
-    axes = {"xaxis": axis(literal(found.name), range=span), "yaxis": axis("density", range=[0, 1.15 * top])}
-    notes = _joined(marked(marks), _mass_labels(masses, values))
+    vertical = axis("density", range=[0, (1.3 if found.open_bars.any() else 1.15) * top], tickformat=".3~g")
+    axes = {"xaxis": axis(literal(found.name), range=span), "yaxis": vertical}
+    notes = _joined(marked(marks, span), _mass_labels(masses, values, sum(span) / 2))
+    notes["annotations"] += _pool_labels(found)
+    reading += MARKED * (len(notes["shapes"]) > len(masses))
     return Chart("Histogram", reading, figure(traces, barmode="overlay", **axes, **notes))
+
+
+def _pool_labels(found: Histogram) -> list[dict[str, Any]]:
+    """Name what each open bar holds."""
+    labels = []
+    for place, model in zip(np.flatnonzero(found.open_bars), found.open_model, strict=True):
+        inner, outer = found.edges[[1, 0]] if place == 0 else found.edges[[-2, -1]]
+        if found.smooth:
+            text = f"{'over' if place else 'under'}<br>{apart(inner, outer)[0]}"
+        else:
+            text = f"{inner + 0.5:,.0f}+" if place else f"up to {inner - 0.5:,.0f}"
+        labels.append(label(text, (inner + outer) / 2, max(found.heights[place], model), yanchor="bottom", yshift=2))
+    return labels
 
 
 def count_chart(bars: Overlay, marks: Sequence[float], masses: Sequence[tuple[float, float]]) -> Chart:
@@ -138,9 +151,11 @@ def count_chart(bars: Overlay, marks: Sequence[float], masses: Sequence[tuple[fl
     def places(values: Sequence[float]) -> list[float]:
         return np.interp(values, bars.values, bars.axis, left=-0.5, right=len(labels) - 0.5).tolist()
 
-    notes = _joined(marked(marks, places(marks)), _mass_labels(masses, places([value for value, _ in masses])))
+    marks = [mark for mark in marks if bars.values[0] - 1 < mark < bars.values[-1] + 1]
+    shares = _mass_labels(masses, places([value for value, _ in masses]), len(labels) / 2)
+    notes = _joined(marked(marks, (-0.6, len(labels) - 0.4), places(marks)), shares)
     drawn = figure(traces, xaxis=bar_axis(bars), yaxis=axis("count", rangemode="tozero"), **notes)
-    return Chart("Histogram", "If the model is right, the bars come near its dots.", drawn)
+    return Chart("Histogram", "If the model is right, the bars come near its dots." + MARKED * bool(marks), drawn)
 
 
 def quantile_chart(plot: QuantilePlot, band: QuantileBand | None, kept: Array | slice, *, rejected: bool) -> Chart:
@@ -156,14 +171,16 @@ def quantile_chart(plot: QuantilePlot, band: QuantileBand | None, kept: Array | 
         reading = "If the model is right, the dots follow the line and seldom leave the grey band of chance."
         if (outside := band.outside[kept]).any() and rejected:
             ring = {"symbol": "circle-open", "line": {"width": 1.2}}
-            traces.append(dots(expected[outside], observed[outside], "beyond chance", DATA, size=10, marker=ring))
+            rings = dots(expected[outside], observed[outside], "beyond chance", DATA, size=10, marker=ring)
+            traces.append({**rings, "showlegend": False})
+            reading = "The dots should follow the line. Those in rings lie beyond the grey band of chance."
         elif outside.any():
             reading = (
                 "The dots leave the grey band, but the verdict, which weighs every look, puts that down to chance."
             )
     horizontal, vertical = (_padded(each) for each in (expected, np.append(observed, expected)))
     axes = {"xaxis": axis("the model's quantiles", range=horizontal), "yaxis": axis(literal(plot.name), range=vertical)}
-    return Chart("Q-Q plot", reading, figure(traces, showlegend=band is not None, **axes))
+    return Chart("Q-Q plot", f"{reading} {plot.about}".strip(), figure(traces, showlegend=band is not None, **axes))
 
 
 def _padded(values: Array) -> list[float] | None:
@@ -189,7 +206,8 @@ def survival_chart(steps: Steps, level: float, marks: Sequence[float], *, with_r
         np.linspace(max(span[0], steps.silent[0]), min(span[1], steps.silent[1]), STEP_POINTS),
     )
     after = 1 - np.cumsum(masses.shares)
-    corners, heights = masses.ends.ravel(), np.column_stack([after + masses.shares, after]).ravel()
+    ends = masses.ends + (np.array([0.5, -0.5]) if fit.model.discrete else 0)  # A count's step is at the count itself.
+    corners, heights = ends.ravel(), np.column_stack([after + masses.shares, after]).ravel()
     corners, heights = corners[np.isfinite(corners)], heights[np.isfinite(corners)]
     if len(corners) > STEP_POINTS or not (with_rows or not sample.exact.any()):
         corners = np.linspace(low, high, STEP_POINTS if with_rows else SUMMARY_STEPS)
@@ -201,12 +219,18 @@ def survival_chart(steps: Steps, level: float, marks: Sequence[float], *, with_r
     traces = [
         between(seen, np.maximum(model - margin, 0), np.minimum(model + margin, 1), "chance", BAND),
         line(x, 1 - fit.cdf(x), "model", MODEL, hoverinfo="skip"),
-        line(corners, heights, "data (Kaplan-Meier)" if one_sided else "data (Turnbull)", DATA),
+        line(corners, heights, "Kaplan-Meier" if one_sided else "Turnbull", DATA),
     ]
-    share = float(sample.weights @ ~sample.exact)
-    reading = f"{share:.0%} of the rows are known only to lie in a range. "
-    reading += "If the model is right, the data's line stays in the band."
+    reading = f"{_recorded(steps)} If the model is right, the data's line stays in the band."
     axes = {"xaxis": axis(literal(steps.shown.columns[0]), range=span), "yaxis": axis("share above", range=[0, 1.03])}
     return Chart(
-        "Survival curve", reading, figure(traces, **axes, **_joined(shaded(steps.silent, span), marked(marks)))
+        "Survival curve", reading, figure(traces, **axes, **_joined(shaded(steps.silent, span), marked(marks, span)))
     )
+
+
+def _recorded(steps: Steps) -> str:
+    sample, censored = steps.study.sample, censored_share(steps.study)
+    inexact = float(sample.weights @ ~sample.exact)
+    if np.isclose(censored, inexact):
+        return f"{share_text(censored)} of the rows are censored."
+    return f"{share_text(inexact)} of the rows are ranges, across which the line is drawn straight."

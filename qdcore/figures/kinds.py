@@ -46,7 +46,7 @@ class _Asked:
 
     def every(self) -> dict[str, Make]:
         """Those that follow the slider are drawn at the middle of its range."""
-        analysis, middle = self.analysis, self.analysis.study.bandwidth()
+        analysis, middle = self.analysis, self.analysis.middle
         overlay = partial(following.overlay, own_units=False, with_rows=self.with_rows)
         return {
             "overlay": partial(overlay, analysis, middle, self.columns, self.level),

@@ -6,7 +6,21 @@ from typing import Any
 import numpy as np
 
 from qdcore.diagnosis.overlay import Overlay
-from qdcore.figures.style import DATA, GREY, MODEL, Chart, Trace, axis, between, dots, figure, line, literal, tint
+from qdcore.figures.style import (
+    DATA,
+    GREY,
+    MODEL,
+    Chart,
+    Trace,
+    axis,
+    between,
+    dots,
+    figure,
+    line,
+    literal,
+    shaded,
+    tint,
+)
 from qdcore.foundation.types import Array
 from qdcore.inference.wording import apart
 
@@ -24,8 +38,26 @@ def ceiling(overlay: Overlay, level: float, *, own_units: bool = False) -> float
     return float(max(each.max(initial=0) for each in heights))
 
 
-def overlay_chart(overlay: Overlay, level: float, top: float = 0.0, rows: Array | None = None) -> Chart:
-    """`top` fixes the vertical range across stops. `rows` are points to scatter on a surface."""
+def _marks_reading(overlay: Overlay, level: float, usual: str = BAND) -> str:
+    """Say why nothing is marked, where the picture might suggest otherwise."""
+    if overlay.sees_rounding:
+        return "This is finer than the data’s rounding, so nothing is marked."
+    if overlay.p_value > level and (np.abs(overlay.data - overlay.model) > overlay.margin(level)).any():
+        return "The verdict puts these gaps down to chance, so nothing is marked."
+    return usual
+
+
+def overlay_chart(
+    overlay: Overlay,
+    level: float,
+    top: float = 0.0,
+    rows: Array | None = None,
+    silent: tuple[float, float] = (-math.inf, math.inf),
+) -> Chart:
+    """`top` fixes the vertical range across stops. `rows` are points to scatter on a surface.
+
+    Beyond the `silent` values, the data give only a total, which is spread as the model would spread it.
+    """
     top = 1.06 * max(top, ceiling(overlay, level))
     if overlay.style == "surface":
         return _surface(overlay, level, rows)
@@ -34,21 +66,23 @@ def overlay_chart(overlay: Overlay, level: float, top: float = 0.0, rows: Array 
     if overlay.style == "polar":
         return _polar(overlay, level, top)
     x, name, margin = overlay.axis, literal(overlay.columns[0]), overlay.margin(level)
-    hover = {"customdata": overlay.values, "hovertemplate": "%{customdata:.4~r}: %{y:.3g}"}
+    hover = {"customdata": overlay.values, "hovertemplate": "%{customdata:.6~r}: %{y:.3g}"}
     traces = [
         between(x, np.maximum(overlay.model - margin, 0), overlay.model + margin, "chance", tint(GREY, 0.2)),
         *_gap_and_curves(x, overlay.data, overlay.model, hover),
         *_marks(x, np.full(len(x), 0.012 * top), overlay.outside(level)),
     ]
-    horizontal, reading = axis(name, range=[x[0], x[-1]]), BAND
+    horizontal, reading = axis(name, range=[x[0], x[-1]]), _marks_reading(overlay, level)
     if overlay.style in ("scores", "relative"):
         ticks = np.round(np.linspace(0.07, 0.93, 6) * (len(x) - 1)).astype(int)
         horizontal |= {"tickvals": x[ticks], "ticktext": apart(*overlay.values[ticks])}
         shape = "a bell" if overlay.style == "scores" else "flat"
-        reading = f"The axis is stretched so that the model is {shape}. {BAND}"
+        reading = f"The axis is stretched so that the model is {shape}. {reading}"
     height = {"cumulative": "share at or below", "relative": "density, relative to the model"}.get(overlay.style)
     vertical = axis(height or "smoothed density", range=[0, top])
-    return Chart(TITLE, reading, figure(traces, xaxis=horizontal, yaxis=vertical, uirevision=name + overlay.style))
+    shades = shaded(tuple(np.interp(silent, overlay.values, x)), (x[0], x[-1]))
+    drawn = figure(traces, xaxis=horizontal, yaxis=vertical, uirevision=name + overlay.style, **shades)
+    return Chart(TITLE, reading, drawn)
 
 
 def own_units_chart(overlay: Overlay, edges: Array, heights: Array, top: float) -> Chart:
@@ -115,6 +149,7 @@ def _bars(overlay: Overlay, level: float, top: float) -> Chart:
     traces += _marks(x, np.full(len(x), 0.012 * top), overlay.outside(level))
     name, horizontal = literal(overlay.columns[0]), bar_axis(overlay)
     reading = f"Thick marks show where the {'line' if smoothed else 'bar'} misses the whiskers of chance."
+    reading = _marks_reading(overlay, level, reading)
     return Chart(TITLE, reading, figure(traces, xaxis=horizontal, yaxis=axis("count", range=[0, top]), uirevision=name))
 
 
@@ -149,7 +184,7 @@ def _polar(overlay: Overlay, level: float, top: float) -> Chart:
     drawn = figure(
         traces, polar=polar, annotations=[caption], margin={"l": 34, "r": 34, "t": 50, "b": 48}, legend={"y": 1.07}
     )
-    return Chart(TITLE, f"Area shows frequency. {BAND}", drawn)
+    return Chart(TITLE, f"Area shows frequency. {_marks_reading(overlay, level)}", drawn)
 
 
 def contours(x: Array, y: Array, heights: Array, name: str, colour: str, peak: float, dash: str = "solid") -> Trace:
@@ -205,5 +240,6 @@ def _surface(overlay: Overlay, level: float, rows: Array | None) -> Chart:
     horizontal, vertical = (
         axis(name, range=[each[0], each[-1]], showgrid=False) for name, each in zip(names, (x, y), strict=True)
     )
-    reading = "Blue: more data than expected. Orange: less. + and − mark gaps beyond chance."
+    marks = _marks_reading(overlay, level, "+ and − mark gaps beyond chance.")
+    reading = f"Blue: more data than expected. Orange: less. {marks}"
     return Chart(TITLE, reading, figure(traces, xaxis=horizontal, yaxis=vertical, uirevision=" ".join(names)))

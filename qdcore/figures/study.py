@@ -16,7 +16,9 @@ SCATTERED_ROWS = 500
 def evidence(analysis: FitAnalysis, current: Assessment, level: float) -> Chart:
     stops = analysis.study.scan().assessments
     dofs, p_values, too_fine = zip(*((each.dof, each.p_value, each.too_fine) for each in stops), strict=True)
-    return p_value_chart(dofs, p_values, (current.dof, current.p_value), level, too_fine)
+    return p_value_chart(
+        dofs, p_values, (current.dof, current.p_value), level, too_fine, analysis.study.verdict().p_value
+    )
 
 
 def spectrum(analysis: FitAnalysis, bandwidth: float, *, log: bool) -> Chart:
@@ -48,7 +50,7 @@ def overlay(
     own_units = own_units and drawn.density is not None
     top = ceiling(overlays.at(honest[-1], columns), level, own_units=own_units)
     if not own_units:
-        return overlay_chart(drawn, level, top)
+        return overlay_chart(drawn, level, top, silent=overlays.silent)
     low, high = max(drawn.values[0], study.sample.values[0, 0]), min(drawn.values[-1], study.sample.values[-1, 0])
     if low >= high:  # The data lie wholly outside the model's picture.
         return overlay_chart(drawn, level)

@@ -90,6 +90,20 @@ def label(text: str, x: float, y: float, colour: str = GREY, **more: Any) -> dic
     return {"text": text, "x": x, "y": y, "showarrow": False, "font": {"color": colour, "size": 11}, **more}
 
 
+def shaded(silent: tuple[float, float], span: Sequence[float]) -> dict[str, list[dict[str, Any]]]:
+    """Shade the ends of an axis where the data give only a total."""
+    stretches = [(low, high) for low, high in ((span[0], silent[0]), (silent[1], span[1])) if low < high]
+    box = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
+    return {
+        "shapes": [{**box, "x0": low, "x1": high, "fillcolor": tint(GREY, 0.13)} for low, high in stretches],
+        "annotations": [
+            label("no detail<br>here", (low + high) / 2, 0.3, yref="paper")
+            for low, high in stretches
+            if high - low > 0.1 * (span[1] - span[0])
+        ],
+    }
+
+
 def figure(traces: Sequence[Trace], **layout: Any) -> go.Figure:
     """`uirevision` keeps the viewer's zoom while the slider redraws the figure.
 

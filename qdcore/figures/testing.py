@@ -38,18 +38,24 @@ def p_value_chart(
     current: tuple[float, float],
     level: float,
     too_fine: Sequence[bool] = (),
+    verdict: float | None = None,
 ) -> Chart:
-    """`current` is the slider's DOF and p-value."""
+    """`current` is the slider's DOF and p-value. The caption agrees with the `verdict`, a p-value."""
     every = [*dofs, current[0]]
     room = (max(every) / min(every)) ** 0.04 * 1.002
     low, high = min(every) / room, max(every) * room
-    bottom = min(*p_values, current[1], level / 10) ** 1.08
+    shaded = np.flatnonzero(too_fine)
+    counted = [p for k, p in enumerate(p_values) if k not in shaded] or p_values
+    # The rounding can give far smaller p-values than any misfit. They rest on the floor, and do not set the scale.
+    floor = min(*counted, level / 10, 1 if current[1] in p_values else current[1])
+    bottom = floor**1.08
     hover: Trace = {"text": [p_number(p) for p in p_values], "hovertemplate": "DOF %{x:.3~r}: p %{text}<extra></extra>"}
+    heights = [max(p, floor) for p in p_values]
     traces = [
-        {**line(dofs, p_values, "p-value", DATA, **hover), "mode": "lines+markers", "marker": {"size": 5}},
+        {**line(dofs, heights, "p-value", DATA, **hover), "mode": "lines+markers", "marker": {"size": 5}},
         dots(
             [current[0]],
-            [current[1]],
+            [max(current[1], floor)],
             "the slider",
             DATA,
             size=14,
@@ -59,7 +65,6 @@ def p_value_chart(
     ]
     ticks = list(dofs[:: math.ceil(len(dofs) / 5)])
     edges = [low, *np.sqrt(np.multiply(dofs[1:], dofs[:-1])), high]
-    shaded = np.flatnonzero(too_fine)
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "fillcolor": tint(GREY, 0.2), "line": {"width": 0}}
     shapes = [rule(y=level), *({**shade, "x0": edges[k], "x1": edges[k + 1]} for k in shaded)]
     labels = [
@@ -67,7 +72,9 @@ def p_value_chart(
     ]
     if len(shaded):
         labels.append(
-            label("finer than the data’s rounding", 1, 0, xref="paper", yref="paper", xanchor="right", yanchor="bottom")
+            label(
+                "finer than the data’s rounding", 1, 0.1, xref="paper", yref="paper", xanchor="right", yanchor="bottom"
+            )
         )
     drawn = figure(
         traces,
@@ -78,7 +85,17 @@ def p_value_chart(
         showlegend=False,
         margin={"l": 56, "r": 8, "t": 4, "b": 36},
     )
-    return Chart("Evidence at each DOF", "Below the dashed line, the misfit is more than chance.", drawn)
+    return Chart("Evidence at each DOF", _evidence_reading(min(counted) <= level, verdict, level), drawn)
+
+
+def _evidence_reading(dips: bool, verdict: float | None, level: float) -> str:
+    if verdict is None or (dips and verdict <= level):
+        return "Below the dashed line, the gap is more than chance."
+    if verdict <= level:
+        return "No DOF alone is below the line: the verdict rests on another look."
+    if dips:
+        return "Among so many looks, chance alone can give a dip like this."
+    return "Above the dashed line, the gap is no more than chance."
 
 
 def _steps(spectrum: Spectrum) -> tuple[Array, Array, Array]:
@@ -103,7 +120,7 @@ def spectrum_chart(
     name: str = "after fitting",
 ) -> Chart:
     """Eigenvalues relative to the largest, so that the axes hold still. `before` is None when nothing is fitted."""
-    top = (before or after).values.max()
+    top = max((before or after).values.max(), after.values.max())  # Correlated rows can raise the values.
 
     def staircase(spectrum: Spectrum, title: str, colour: str) -> Trace:
         ranks, values, _ = _steps(spectrum)

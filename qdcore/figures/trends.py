@@ -14,7 +14,7 @@ def trend_chart(trend: Trend, *, with_rows: bool) -> Chart:
     traces = []
     if with_rows:
         shown = np.arange(len(trend.x))[:: 1 + len(trend.x) // MOST_DOTS]
-        for exact, name, symbol in ((True, "rows", "circle"), (False, "ranges, at their mean", "circle-open")):
+        for exact, name, symbol in ((True, "rows", "circle"), (False, "ranges", "circle-open")):
             if len(rows := shown[trend.exact[shown] == exact]):
                 style = {"size": 5, "marker": {"symbol": symbol}, "hoverinfo": "skip"}
                 traces.append(dots(trend.x[rows], trend.scores[rows], name, tint(GREY, 0.6), **style))
@@ -25,11 +25,9 @@ def trend_chart(trend: Trend, *, with_rows: bool) -> Chart:
         names = [literal(level) for level in trend.levels]
         horizontal |= {"tickvals": list(range(len(names))), "ticktext": names, "range": [-0.5, len(names) - 0.5]}
     rules = [rule(y=y, colour=MODEL, dash="dot" if y else "solid") for y in (-1, 0, 1)]
-    reading = (
-        "If the line and its spread are right, the means lie near 0 and the whiskers end near ±1, all the way along."
-    )
+    reading = "If the model is right, the means stay near 0 and the whiskers end near ±1, all the way along."
     return Chart(
-        "Residuals",
+        f"Residuals by {trend.name}",
         reading,
         figure(traces, xaxis=horizontal, yaxis=axis("normal score"), shapes=rules, showlegend=True),
     )
@@ -53,13 +51,13 @@ def autocorrelation_chart(study: Study, level: float) -> Chart:
     observed, fitted, margin = autocorrelations(study, level)
     lags = np.arange(1, len(observed) + 1)
     traces = [
-        between(lags, fitted - margin, fitted + margin, "chance, at each lag", tint(GREY, 0.2)),
+        between(lags, fitted - margin, fitted + margin, "chance", tint(GREY, 0.2)),
         {"type": "bar", "x": lags, "y": observed, "name": "data", "marker": {"color": tint(DATA, 0.6)}},
-        line(lags, fitted, "fitted process", MODEL),
+        line(lags, fitted, "fitted", MODEL),
     ]
     reading = "The test allows for the fitted line. The bars should follow it, though they stray in runs."
     return Chart(
         "Autocorrelations",
         reading,
-        figure(traces, xaxis=axis("lag, in rows"), yaxis=axis("correlation of normal scores")),
+        figure(traces, xaxis=axis("lag, in rows"), yaxis=axis("correlation of scores")),
     )

@@ -1,11 +1,13 @@
 """Numbers and verdicts as people read them."""
 
 import math
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from qdcore.cautions.base import Caution
 from qdcore.models import MODELS
 from qdcore.spectra.laws import SMALLEST_P
 
@@ -58,6 +60,14 @@ def verdict(model: str, p_value: float, level: float = 0.05) -> str:
     if p_value <= level:
         return f"The {model_words(model)} model does not fit these data"
     return f"No evidence against the {model_words(model)} model"
+
+
+def in_doubt(passing: str, cautions: Iterable[Caution]) -> str:
+    """A verdict that finds nothing amiss, with any caution that could overturn it."""
+    codes = {each.code for each in cautions if each.could_overturn(rejected=False)}
+    if "tails" in codes:
+        return f"{passing}; yet the data contradict its tails"
+    return f"{passing}; yet a caution puts that in doubt" if codes else passing
 
 
 def sentence(clause: str) -> str:

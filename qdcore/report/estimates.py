@@ -22,8 +22,8 @@ def estimate_tables(found: FitResult) -> dict[str, Rows]:
 def _parameters(found: FitResult) -> Iterator[dict[str, Any]]:
     for name, value in found.params.items():
         parts = found.standard_errors.get(name, {}), *found.intervals.get(name, ({}, {}))
-        errors, low, high = (dict(entries(name, each)) for each in parts)
-        for entry, each in entries(name, value):
+        errors, low, high = (dict(entries(name, each, found.columns)) for each in parts)
+        for entry, each in entries(name, value, found.columns):
             error = "fixed" if name in found.fixed else errors.get(entry)
             ends = {"Low": low.get(entry), "High": high.get(entry)}
             yield {"Parameter": entry, "Value": each, "Standard error": error, **ends}

@@ -162,7 +162,7 @@ class Account(ABC):
         """Sentences to go under those tables."""
         return []
 
-    def pictures(self, columns: tuple[int, ...], level: float) -> list[Chart]:
+    def pictures(self, columns: tuple[int, ...], view: View) -> list[Chart]:
         """The plain pictures, such as a histogram, that come before the method's charts in a report."""
         return []
 
@@ -217,5 +217,5 @@ class Account(ABC):
             footnotes=list(map(without_flags, self.footnotes(view))),
             **self.numbers(view, others),
             remarks={heading: list(map(without_flags, each)) for heading, each in remarks.items()},
-            charts=[*self.pictures(columns, level), *self.charts(bandwidth, assessment, columns, level)],
+            charts=[*self.pictures(columns, view), *self.charts(bandwidth, assessment, columns, level)],
         )

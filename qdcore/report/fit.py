@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
-from qdcore.analyses.fit import FitResult, fit_result
+from qdcore.analyses.fit import FitResult, fit_result, marks
 from qdcore.analyses.fit_analysis import FitAnalysis
 from qdcore.cautions.base import Caution
 from qdcore.estimates.remarks import censored_share, error_notes, extrapolation_notes
 from qdcore.estimates.tables import estimate_rows, parameter_rows
+from qdcore.figures import kinds
 from qdcore.figures import study as charts
 from qdcore.figures.style import Chart
 from qdcore.foundation.types import Progress
@@ -39,7 +40,7 @@ class FitAccount(Account):
         self.subject, self.extent = f"the {study.fit.model.words} model", f"{self.n:,} rows"
 
     def verdict(self, view: View) -> tuple[str, str]:
-        return self.analysis.verdict(view.level, view.tolerance)
+        return self.analysis.stated(view.level, view.tolerance, view.limits)
 
     def doubts(self, view: View) -> Sequence[Caution]:
         return self.analysis.cautions(view.level, view.limits)
@@ -54,7 +55,9 @@ class FitAccount(Account):
     def case(self, view: View) -> dict[str, Rows]:
         found = self.fitted(view)
         tables = {
-            "Parameters": parameter_rows(found.params, found.fixed, found.standard_errors, found.intervals, view.level),
+            "Parameters": parameter_rows(
+                found.params, found.fixed, found.standard_errors, found.intervals, view.level, found.columns
+            ),
             "Quantiles and shares": estimate_rows(found.quantiles, found.limits, found.masses, view.level),
         }
         return {heading: rows for heading, rows in tables.items() if rows}
@@ -70,7 +73,13 @@ class FitAccount(Account):
             *self.analysis.tolerance_notes(view.tolerance),
         ]
 
+    def pictures(self, columns: tuple[int, ...], view: View) -> list[Chart]:
+        stills = kinds.stills(self.analysis, columns, view.level, marks(self.fitted(view)), with_rows=False)
+        return [make() for make in stills.values()]
+
     def bandwidth(self, dof: float | None) -> float:
+        if dof is None:
+            return self.study.stop_near(self.analysis.middle)
         stops = dict(zip((each.dof for each in self.result.assessments), self.study.stops, strict=True))
         return stops[dof] if dof in stops else self.study.stop_near(self.study.bandwidth(dof))
 

@@ -10,6 +10,7 @@ from qdcore.figures import groups as charts
 from qdcore.figures.style import Chart
 from qdcore.foundation.types import Progress
 from qdcore.groups.results import GroupAssessment, group_verdict
+from qdcore.inference.wording import in_doubt
 from qdcore.report.findings import STOPS_TABLE, Account, Rows
 from qdcore.settings.groups import GroupSettings
 from qdcore.settings.view import View
@@ -38,8 +39,8 @@ class GroupAccount(Account):
         self.extent = f"{self.result.n:,} rows in {len(self.result.sizes)} groups"
 
     def verdict(self, view: View) -> tuple[str, str]:
-        p_value = self.result.p_value
-        return "differ" if p_value <= view.level else "no-evidence", group_verdict(p_value, view.level)
+        words = group_verdict(self.p_value, view.level)
+        return ("differ", words) if self.p_value <= view.level else ("no-evidence", in_doubt(words, self.doubts(view)))
 
     def doubts(self, view: View) -> Sequence[Caution]:
         return self.analysis.cautions

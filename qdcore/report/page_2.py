@@ -55,8 +55,7 @@ figure { margin: 0 }
 figcaption { padding-right: 1.2em }
 figcaption, .quiet { color: #56606e; font-size: .85em }
 .charts { display: grid; grid-template-columns: repeat(auto-fit, 340px) }
-.chart { width: 340px; height: 270px }
-.front .chart { height: 235px }
+.chart { width: 340px; height: 232px }
 .trail { border-top: 2px solid #1d2430; margin-top: 2em }
 .trail .pairs tbody { display: grid; grid-template-columns: repeat(auto-fit, minmax(300px, 1fr)); column-gap: 1.5em }
 .trail .pairs tr { display: grid; grid-template-columns: 62% 38% }
@@ -64,10 +63,13 @@ figcaption, .quiet { color: #56606e; font-size: .85em }
 .trail .pairs .long { grid-column: 1 / -1; grid-template-columns: 30% 70% }
 .trail section:last-child { break-before: avoid }
 @page { margin: 13mm }
-@media print { body { margin: 0; padding: 0; font-size: 9.5pt } .charts { grid-template-columns: 340px 340px } .trail { break-before: page; border: 0; margin: 0 } }
+@media print { body { margin: 0; padding: 0; font-size: 9.5pt } .case { font-size: var(--size) } .charts { grid-template-columns: 340px 340px } .trail { break-before: page; border: 0; margin: 0 } }
 """  # noqa: E501
 SHORT_VALUE = 16  # characters. Such values stand two to a line in the trail.
-SHORT_SECTION = 25  # lines. A longer section may run over the end of a page.
+SHORT_SECTION = 45  # lines. A longer section may run over the end of a page.
+SIZES = (9.5, 9, 8.5, 8, 7.5, 7, 6.5)
+"""In points. Page one is printed in the largest that leaves room for its charts."""
+ROOM, WIDTH, LETTER = 460, 525, 0.56  # The room and width on US Letter paper, in points; a wide font's letter, in ems.
 
 
 def render(record: Record, chart_library: str) -> str:
@@ -81,7 +83,11 @@ def render(record: Record, chart_library: str) -> str:
         f"<title>Sign-off: {title}</title>\n<style>{STYLE}</style></head>\n<body>"
     )
     scripts = f"{format_1.RECORD_TAG}{embedded}", f"{format_1.LIBRARY_TAG}{chart_library}", f"<script>{format_1.SCRIPT}"
-    body = '<div class="front">', *_case(record), '</div><div class="trail">', *_trail(record), "</div>"
+    case = list(_case(record))
+    size = next((size for size in SIZES if sum(_height(each, size) for each in case) <= ROOM), SIZES[-1])
+    front = f'<div class="case" style="--size: {size}pt">', *case, "</div>"
+    pictures = _charts(record["findings"]["charts"][:FRONT_CHARTS])
+    body = *front, *pictures, '<div class="trail">', *_trail(record), "</div>"
     return "\n".join([head, *body, *(f"{each}</script>" for each in scripts), "</body></html>\n"])
 
 
@@ -111,7 +117,18 @@ def _case(record: Record) -> Iterator[str]:
         more = f" (the first {FRONT_ROWS}; all {len(rows):,} follow)" if len(rows) > FRONT_ROWS else ""
         yield from _section(heading + more, _table(heading, rows[:FRONT_ROWS], view["level"]))
     yield from (f'<p class="quiet">{_text(each)}</p>' for each in findings["footnotes"])
-    yield from _charts(findings["charts"][:FRONT_CHARTS])
+
+
+def _height(line: str, size: float) -> float:
+    """Roughly how many points a line of page one's HTML takes in print."""
+    letters = [len(re.sub("<[^>]*>", "", each)) + WIDTH // 8 * each.count("&#10;") for each in line.split("<td>")]
+    if not sum(letters):
+        return 0.0
+    if line.startswith(("<tr", "<thead")):
+        share = 0.68 if "<th " in line else 0.4
+        return 0.93 * size * (1.4 * math.ceil(max(letters) * LETTER * 0.93 * size / (share * WIDTH)) + 0.25) + 0.75
+    scale, margin = (1.45, 0.3) if line.startswith("<h1") else (1.05, 1.2) if "<h2" in line else (0.93, 0.6)
+    return scale * size * (1.4 * math.ceil(sum(letters) * LETTER * scale * size / WIDTH) + margin)
 
 
 def _rows_used(figures: Record) -> str:
