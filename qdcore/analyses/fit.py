@@ -25,6 +25,8 @@ from qdcore.models import ModelChoice
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
+MOST_PLACES = 5
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FitResult(Result):
@@ -95,15 +97,19 @@ class FitResult(Result):
 
     def _headline(self) -> str:
         because = f" {sentence(self.reason)}" if self.reason else ""
-        return f"{self.verdict} ({p_text(self.p_value)}).{because}"
+        verdict, _, more = self.verdict.partition(". ")
+        return f"{verdict} ({p_text(self.p_value)}).{f' {more}.' if more else ''}{because}"
 
     def _tables(self) -> list[Table]:
+        places = list(map(str, self.regions))
+        if len(places) > MOST_PLACES:
+            places[MOST_PLACES - 1 :] = [f"and {len(places) - MOST_PLACES + 1} fainter places"]
         about = [
             ("Data", f"{self.n:,} rows of {', '.join(self.columns)}"),
             ("Effect size", str(self.effect)),
             ("Looks", ", ".join(f"{name} {p_number(p)}" for name, p in self.looks.items())),
             ("Log-likelihood", f"{self.log_likelihood:,.2f}"),
-            *(("" if k else "Where", str(region)) for k, region in enumerate(self.regions)),
+            *(("" if k else "Where", place) for k, place in enumerate(places)),
         ]
         parameters = parameter_rows(
             self.params, self.fixed, self.standard_errors, self.intervals, self.level, self.columns

@@ -41,7 +41,7 @@ class AgreeingOverlays(Overlays):
         if drawn.p_value <= level:
             return ["No one place stands out in this picture. The misfit is spread out, or shows in another."]
         if (np.abs(drawn.data - drawn.model) > drawn.margin(level)).any():
-            return ["The gaps are no more than chance gives somewhere, among all the ways of looking."]
+            return ["No gap is marked: among so many looks, chance alone can give gaps like these."]
         return ["No place stands out from chance at this DOF."]
 
     def _narrowed(self, bandwidth: float, columns: tuple[int, ...]) -> float:

@@ -1,5 +1,6 @@
 """One column's histogram beside the fitted density."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,8 +33,13 @@ class Histogram:
     smooth: bool
 
 
-def histogram(study: Study, column: int = 0) -> Histogram:
-    """For a continuous model, or for counts of which some are ranges."""
+def near(marks: Sequence[float], low: float, high: float) -> list[float]:
+    """The marks that an axis can take in without squeezing the rest into a corner."""
+    return [mark for mark in marks if low - 2 * (high - low) < mark < high + 2 * (high - low)]
+
+
+def histogram(study: Study, column: int = 0, marks: Sequence[float] = ()) -> Histogram:
+    """For a continuous model, or for counts of which some are ranges. The model's curve reaches to the `marks`."""
     shown, fit, kernel = shown_sample(study), study.distance.fit, spreading(study)
     steps = None if shown.bounds is None or kernel is None else Steps(study, kernel)
     if steps is None:
@@ -71,7 +77,9 @@ def histogram(study: Study, column: int = 0) -> Histogram:
         x, density = ((edges[1:] + edges[:-1]) / 2)[~open_bars], (np.diff(fit.cdf(edges)) / widths)[~open_bars]
     else:
         pad = 0.0 if fit.model.turn else 0.06 * np.ptp(edges)
-        fine = np.linspace(inner[0] - pad * (not below), inner[1] + pad * (not above), CURVE_POINTS + 1)
+        reach = [*inner, *near(marks, *inner)]
+        first, last = inner[0] if below else min(reach) - pad, inner[1] if above else max(reach) + pad
+        fine = np.linspace(first, last, CURVE_POINTS + 1)
         x = (fine[1:] + fine[:-1]) / 2
         density = (
             np.exp(fit.log_density(x[:, None]))

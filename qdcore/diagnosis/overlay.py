@@ -1,6 +1,7 @@
 """Smoothed data against smoothed model (Proposition 1), and the places where they part."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -96,14 +97,20 @@ class Overlay:
                 patches[patches == count], count = 1, count - 1
             if self.style == "bars" and not len(self.last_values):  # Categories have no neighbours.
                 patches, count = np.minimum(patches, 1), min(count, 1)
-            found += [(excess[patches == k].max(), self._region(sign, patches == k)) for k in range(1, count + 1)]
-        return tuple(region for _, region in sorted(found, key=lambda pair: -round(pair[0], 6)))
+            found += [(excess[patches == k].max(), sign, patches == k) for k in range(1, count + 1)]
+        found.sort(key=lambda each: -round(each[0], 6))
+        regions = tuple(self._region(sign, inside) for _, sign, inside in found)
+        if self.occupied is None or self.style == "surface":
+            return regions
+        ends = [end for each in regions for end in (*each.low, *each.high)]
+        return tuple(self._region(sign, inside, ends) for _, sign, inside in found)
 
     def _ends(self, sign: int, ends: Any, column: int) -> Array:
         """Smoothing spreads an excess beyond the data, so it is named within their range."""
         return np.clip(ends, *self.ranges[column]) if sign > 0 and self.ranges else np.asarray(ends)
 
-    def _region(self, sign: int, inside: Array) -> Region:
+    def _region(self, sign: int, inside: Array, others: Sequence[float] = ()) -> Region:
+        """Its ends get digits enough to stand apart from the `others`, lest two regions seem to overlap."""
         direction: Literal["more", "fewer"] = "more" if sign > 0 else "fewer"
         opening = f"{direction} values than the model expects"
         if self.style == "surface":
@@ -131,7 +138,7 @@ class Overlay:
         elif math.isinf(first) or math.isinf(last):
             where = f"up to {apart(last)[0]}" if math.isinf(first) else f"from {apart(first)[0]} upwards"
         else:
-            span = _span(first, last)
+            span = _span(first, last, others)
             where = f"from {span}" if " to " in span else f"at {span}"
         unit = f", in {self.unit}" if self.unit else ""
         return Region(direction, (first,), (last,), f"{opening} {where}{unit}")
@@ -152,5 +159,7 @@ def _core(inside: Array, weight: Array) -> Array:
     return core
 
 
-def _span(low: float, high: float) -> str:
-    return " to ".join(dict.fromkeys(apart(low, high)))
+def _span(low: float, high: float, others: Sequence[float] = ()) -> str:
+    every = sorted({low, high, *others}) if others else [low, high]
+    words = dict(zip(every, apart(*every), strict=True))
+    return " to ".join(dict.fromkeys([words[low], words[high]]))

@@ -69,6 +69,8 @@ def estimate_rows(
         ]
         count = f" ({limits.observed_count:,} {'row' if limits.observed_count == 1 else 'rows'})"
         rows.append(row(f"Share {' or '.join(sides)}", limits.expected, count))
+        if limits.expected.observed == 0:
+            rows[-1]["Observed"] = "no rows"
     return rows
 
 

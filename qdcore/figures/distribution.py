@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qdcore.diagnosis.histogram import Histogram
+from qdcore.diagnosis.histogram import Histogram, near
 from qdcore.diagnosis.overlay import Overlay
 from qdcore.diagnosis.quantiles import QuantileBand, QuantilePlot
 from qdcore.diagnosis.steps import Steps
@@ -60,9 +60,8 @@ def _joined(*layouts: dict[str, list[dict[str, Any]]]) -> dict[str, Any]:
 
 def _span(low: float, high: float, marks: Sequence[float]) -> list[float]:
     """A range that also holds the marks, unless they would squeeze the rest into a corner."""
-    near = [mark for mark in marks if low - 2 * (high - low) < mark < high + 2 * (high - low)]
-    pad = 0.08 * (high - low)
-    return [min([low, *(mark - pad for mark in near)]), max([high, *(mark + pad for mark in near)])]
+    held, pad = near(marks, low, high), 0.06 * (high - low)
+    return [min([low, *(mark - pad for mark in held)]), max([high, *(mark + pad for mark in held)])]
 
 
 def _mass_labels(
@@ -125,7 +124,7 @@ def _pool_labels(found: Histogram) -> list[dict[str, Any]]:
     for place, model in zip(np.flatnonzero(found.open_bars), found.open_model, strict=True):
         inner, outer = found.edges[[1, 0]] if place == 0 else found.edges[[-2, -1]]
         if found.smooth:
-            text = f"{'over' if place else 'under'}<br>{apart(inner, outer)[0]}"
+            text = literal(f"{'>' if place else '<'} {apart(inner, outer)[0]}")
         else:
             text = f"{inner + 0.5:,.0f}+" if place else f"up to {inner - 0.5:,.0f}"
         labels.append(label(text, (inner + outer) / 2, max(found.heights[place], model), yanchor="bottom", yshift=2))

@@ -1,5 +1,6 @@
 """Every chart of a fit, by name, for `FitResult.plot`, the dashboard and reports."""
 
+import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -71,7 +72,7 @@ class _Asked:
             return distribution.count_chart(overlays.unsmoothed(), self._marks, masses)
         if study.sample.dimension > 1 and not study.fit.model.blended:
             return distribution.histogram_chart(histogram(overlays.angles(self.columns).study), (), ())
-        return distribution.histogram_chart(histogram(study, self.columns[0]), self._marks, masses)
+        return distribution.histogram_chart(histogram(study, self.columns[0], self._marks), self._marks, masses)
 
     def quantiles(self) -> Chart:
         study, plotter = self.analysis.study, self.analysis.overlays.quantiles
@@ -119,9 +120,11 @@ def stills(
 def titled_figure(analysis: FitAnalysis, kind: str, level: float, marks: Sequence[float] = ()) -> go.Figure:
     """A figure that stands alone, with its title and how to read it."""
     found = chart(analysis, kind, level, marks)
-    title = {"text": literal(found.title), "subtitle": {"text": literal(found.reading)}, "x": 0.02, "y": 0.95}
+    lines = [literal(each) for each in textwrap.wrap(found.reading, 90)]
+    place = {"x": 0.02, "y": 1, "yanchor": "top", "pad": {"t": 12}}
+    title = {"text": literal(found.title), "subtitle": {"text": "<br>".join(lines)}, **place}
     return go.Figure(found.figure.to_dict()).update_layout(
-        title=title, margin={"t": 96, "r": 24}, template="plotly_white"
+        title=title, margin={"t": 72 + 16 * len(lines), "r": 24}, template="plotly_white"
     )
 
 

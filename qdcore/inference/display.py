@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from qdcore.inference.wording import number, p_number
 
 CELL = 'style="text-align: left"'
+IN_DATA_UNITS = ("params", "value", "values", "low", "high", "observed")
 MOST_ENTRIES = 12  # A longer list is left to the result's own fields.
 
 
@@ -40,7 +41,8 @@ def fields_html(headline: str, fields: Mapping[str, Any]) -> str:
             varying = [
                 name for name in value[0] if len(value) == 1 or any(each[name] != value[0][name] for each in value)
             ]
-            names = [name for name in varying if not any(isinstance(each[name], dict) for each in value)]
+            names = [name for name in varying if name == "params" or not isinstance(value[0][name], dict)]
+            names = ["description"] if "description" in names else names
             names = [name for name in names if any(_text(name, each[name]) for each in value) and name != "notes"]
             tables.append(
                 Table([[_text(name, each[name]) for name in names] for each in value], list(map(_label, names)))
@@ -57,7 +59,9 @@ def _text(name: str, value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return p_number(value) if "p_value" in name else number(value, 6 if name == "params" else 3)
+        if name in ("log_likelihood", "aic", "bic"):
+            return f"{value:,.1f}"
+        return p_number(value) if "p_value" in name else number(value, 7 if name in IN_DATA_UNITS else 3)
     if isinstance(value, dict):
         return ", ".join(f"{key}: {text}" for key, each in value.items() if (text := _text(name, each)))
     if isinstance(value, list):

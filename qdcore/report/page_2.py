@@ -173,7 +173,11 @@ def _charts(charts: Sequence[Record]) -> Iterator[str]:
 def _labelled(fields: Record) -> dict[str, Any]:
     """Those that have a value, under the names that people see."""
     used = {name: value for name, value in fields.items() if value not in (None, {})}
-    return {LABELS.get(name, name.replace("_", " ").capitalize()): value for name, value in used.items()}
+    return {label(name): value for name, value in used.items()}
+
+
+def label(name: str) -> str:
+    return LABELS.get(name, name.replace("_", " ").capitalize())
 
 
 def _section(heading: str, lines: Sequence[str]) -> list[str]:

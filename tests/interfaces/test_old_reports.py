@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from qdcore.report import page
+from qdcore.report import page, page_2
 from qdcore.report.record import seal
 from qdcore.report.verify import verify
 
@@ -61,6 +61,52 @@ def test_a_forged_format_1_verdict_is_found(change, message):
     record["findings"] |= change
     forged = page.render({**record, "seal": seal(record)}, "")
     assert any(each.startswith(message) for each in checked(case, forged).differences)
+
+
+SECOND = load("format-2")
+RECORDED = {
+    "--event": ("event", "failed"),
+    "--bounds": ("bounds", ["low", "high"]),
+    "--truncate": ("truncate", [1.0, "inf"]),
+    "--mass-at": ("mass_at", [0.0]),
+    "--given": ("given", ["dose", "site"]),
+    "--at": ("at", {"dose": "1", "site": "north"}),
+    "--serial": ("serial", True),
+    "--missing": ("missing", ["-999"]),
+    "--where": ("where", {"site": "north"}),
+    "--looks": ("looks", "all"),
+    "--quantile": ("quantiles", [0.1, 0.99]),
+    "--limits": ("limits", [2.0, 9.0]),
+    "--wide": ("wide", True),
+}
+
+
+@pytest.mark.parametrize("line", SECOND)
+def test_format_2_verifies(line):
+    found = checked(SECOND[line])
+    assert (found.record["format"], found.differences) == (2, ())
+
+
+def test_the_format_2_reports_use_every_option():
+    assert RECORDED.keys() <= set(" ".join(SECOND).split())
+
+
+@pytest.mark.parametrize("line", SECOND)
+def test_each_option_is_recorded_shown_and_needed(line, command, tmp_path, monkeypatch):
+    """A fresh report of each stored command verifies; and no longer does, once an option is forged away."""
+    monkeypatch.setattr("qdcore.report.record.get_plotlyjs", str)
+    case, (name, *flags), path = SECOND[line], line.split(), tmp_path / "report.html"
+    (tmp_path / name).write_bytes(case["data"][0].encode("latin-1"))
+    signature = "--analyst", "Tester", "--decision", "accept", "--comment", "A test"
+    assert command("report", tmp_path / name, *flags, *signature, "--output", path)[0] == 0
+    assert command("verify", path, tmp_path / name)[0] == 0
+    for key, value in (RECORDED[flag] for flag in flags if flag in RECORDED):
+        text, record, _ = page.parse(path.read_bytes())
+        holders = record["inputs"]["settings"], record["inputs"]["view"], record["data"][0]["reading"]
+        assert next(each for each in holders if key in each).pop(key) == value
+        assert f">{page_2.label(key)}</th>".replace("'", "&#x27;") in text
+        if not (key == "looks" and len(flags) > 2):  # One forgery of this is enough.
+            assert checked(case, page_2.render({**record, "seal": seal(record)}, "")).differences, key
 
 
 def test_verifying_reports_its_progress_and_can_be_abandoned():

@@ -84,8 +84,10 @@ def test_the_record_holds_what_is_needed_and_no_rows(sign):
     assert found["data"][0]["reading"]["header"] is True
     assert {"seed": 5, "kernel": "normal", "scale": "model"}.items() <= found["inputs"]["settings"].items()
     assert {"qdcore", "numpy", "scipy"} <= found["versions"].keys()
-    assert len(found["findings"]["charts"]) == 4
-    assert not re.search(r"\b(3710|2348|2533)\b", json.dumps(found["findings"]["charts"]))
+    charts = found["findings"]["charts"]
+    assert ([each["title"] for each in charts[:2]], len(charts)) == (["Histogram", "Q-Q plot"], 6)
+    assert len(charts[1]["data"][2]["y"]) <= 141 / 3
+    assert not re.search(r"\b(3710|2348|2533)\b", json.dumps(charts[2:]))
     assert not re.search(r"(src|href)=", text.replace(library, ""))
 
 
@@ -124,7 +126,7 @@ def test_an_edit_is_named(sign, command, old, new, message):
             "P-value of the verdict",
         ),
         (lambda found: found["findings"].update(verdict="All is well"), "Verdict"),
-        (lambda found: found["findings"]["charts"][0]["data"][2]["y"].reverse(), "Where data and model part"),
+        (lambda found: found["findings"]["charts"][2]["data"][2]["y"].reverse(), "Where data and model part"),
         (lambda found: found["inputs"]["settings"].update(model="gamma"), "but the data give"),
         (lambda found: found["inputs"]["settings"].update(model="beta"), "do not work on these data"),
     ],
