@@ -54,10 +54,10 @@ def choose_scale(scale: str | None, model: Model, kernel: Kernel, dimension: int
 
 
 def make_distance(fit: Fit, kernel: Kernel, scale: str, n: int) -> Distance:
-    return _calculation(fit.model, kernel, scale, fit.dimension)(fit, kernel, scale, n)
+    return calculation(fit.model, kernel, scale, fit.dimension)(fit, kernel, scale, n)
 
 
-def _calculation(model: Model, kernel: Kernel, scale: str, dimension: int) -> type[Distance]:
+def calculation(model: Model, kernel: Kernel, scale: str, dimension: int) -> type[Distance]:
     if isinstance(kernel, SpreadKernel):
         return SpreadDistance
     if isinstance(kernel, PearsonKernel):

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -68,6 +68,8 @@ class Distance(ABC):
     """Where the calculation, rather than the kernel, sets a limit."""
     pivotal = True
     """Whether only the model, and not how the rows were recorded, shapes the spectrum."""
+    stackable = False
+    """Whether it has `stack_statistics`."""
     notes: tuple[str, ...] = ()
     irregularity: str | None = None
     """Why the limit law cannot be trusted for this pairing, if it cannot."""
@@ -108,6 +110,10 @@ class Distance(ABC):
 
     @abstractmethod
     def measure(self, sample: Sample, effort: Effort) -> Measure: ...
+
+    def stack_statistics(self, rows: Array, bandwidths: Sequence[float]) -> Array:
+        """n V_n (B, bandwidths) for a stack of samples, whose estimates are this fit's parameters."""
+        raise NotImplementedError
 
     @abstractmethod
     def nodes(self, bandwidth: float) -> Nodes: ...

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import special, stats
@@ -13,40 +14,46 @@ from qdcore.foundation.types import Array
 
 
 class BlendIntegrals:
+    """`embedder` and `energy` also take a stack of blends."""
+
     def __init__(self, blend: Blend) -> None:
-        self.blend, self.dimension = blend, blend.means.shape[1]
+        self.blend, self.dimension = blend, blend.means.shape[-1]
         self.variances, self.axes = np.linalg.eigh(blend.covariances)  # (K, D), (K, D, D)
-        round_ = np.ptp(self.variances, axis=1) <= 1e-9 * self.variances[:, 0]
+        round_ = np.ptp(self.variances, axis=-1) <= 1e-9 * self.variances[..., 0]
         self.concentric = bool(round_.all() and np.abs(blend.means).max() < 1e-12)
         """Spheres about 0, as for the t model, where everything depends on the radius alone."""
 
     def embedder(self, points: Array) -> Callable[[float], Array]:
         """h -> K(x, G)."""
-        squared = np.einsum("ij,ij->i", points, points) if self.concentric else None
+        squared = np.einsum("...j,...j", points, points) if self.concentric else None
 
         def embedding(h: float) -> Array:
-            heights = self.blend.weights * np.exp(-np.log1p(self.variances / h**2).sum(axis=1) / 2)
-            total = np.zeros(len(points))
-            for k, height in enumerate(heights):
-                spread = self.variances[k] + h * h
+            heights = self.blend.weights * np.exp(-np.log1p(self.variances / h**2).sum(axis=-1) / 2)
+            rates, total = -0.5 / (self.variances + h * h), np.zeros(points.shape[:-1])
+            for k in range(heights.shape[-1]):
                 if squared is None:
-                    exponent = ((points - self.blend.means[k]) @ self.axes[k]) ** 2 @ (-0.5 / spread)
+                    turned = (points - self.blend.means[..., k, None, :]) @ self.axes[..., k, :, :]
+                    bell = (turned**2 @ rates[..., k, :, None])[..., 0]
                 else:
-                    exponent = squared * (-0.5 / spread[0])
-                total += height * np.exp(np.maximum(exponent, -200))
+                    bell = squared * rates[..., k, :1]
+                np.exp(np.maximum(bell, -200, out=bell), out=bell)
+                bell *= heights[..., k, None]
+                total += bell
             return total
 
         return embedding
 
-    def energy(self, h: float) -> float:
+    def energy(self, h: float) -> Any:
         """K(G, G)."""
         weights, means, covariances = self.blend.weights, self.blend.means, self.blend.covariances
         if self.concentric:
-            logs = -self.dimension / 2 * np.log1p(np.add.outer(self.variances[:, 0], self.variances[:, 0]) / h**2)
+            own = self.variances[..., :1]
+            logs = -self.dimension / 2 * np.log1p((own + own.mT) / h**2)
         else:
-            summed = (covariances[:, None] + covariances) / h**2 + np.eye(self.dimension)
-            logs = _log_bell((means[:, None] - means) / h, summed)
-        return float(weights @ np.exp(logs) @ weights)
+            summed = (covariances[..., None, :, :] + covariances[..., None, :, :, :]) / h**2 + np.eye(self.dimension)
+            logs = _log_bell((means[..., None, :] - means[..., None, :, :]) / h, summed)
+        found = np.vecdot(np.vecdot(np.exp(logs), weights[..., None, :]), weights)
+        return found if found.ndim else float(found)
 
     def squared_embedding(self, h: float) -> float:
         """The mean of K(x, G)^2 under G."""

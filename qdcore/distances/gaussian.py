@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import fft
@@ -13,6 +13,7 @@ from qdcore.distances.scores import GRID, GRID_WEIGHTS, OnScores
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.pairs import Effort, gaussian_line_sums, pair_distances
 from qdcore.foundation.sample import Sample
+from qdcore.foundation.stack_pairs import gaussian_stack_sums
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import Kernel
 from qdcore.models.base import Fit
@@ -29,6 +30,8 @@ from qdcore.spectra.spectrum import Spectrum
 
 class ClosedForm(Distance):
     """n V_n = n K(F, F) - 2 sum K(x_i, G) + n K(G, G) for the normal kernel (section 2.1)."""
+
+    stackable = True
 
     @abstractmethod
     def embedder(self, points: Array) -> Callable[[float], Array]:
@@ -52,6 +55,12 @@ class ClosedForm(Distance):
             return offsets[h]
 
         return Measure(lambda h: pair_sum(h) + n * offset(h), lambda h: 1 + offset(h), blocks)
+
+    def stack_statistics(self, rows: Array, bandwidths: Sequence[float]) -> Array:
+        points, n = self.coordinates(rows), rows.shape[1]
+        embedding = self.embedder(points)
+        offsets = [n * self.energy(h) - 2 * embedding(h).sum(axis=1) for h in bandwidths]
+        return gaussian_stack_sums(points, np.array(bandwidths)) + np.column_stack(offsets)
 
     def smoothed_model(self, grid: Array, bandwidth: float) -> Array:
         half = bandwidth / math.sqrt(2)
@@ -77,7 +86,7 @@ class StandardNormal(ClosedForm):
         return centred_traces(bandwidth, self.fit.dimension)
 
     def embedder(self, points: Array) -> Callable[[float], Array]:
-        squared, half = np.einsum("ij,ij->i", points, points), self.fit.dimension / 2
+        squared, half = np.einsum("...j,...j", points, points), self.fit.dimension / 2
         return lambda h: np.exp(squared * (-0.5 / (1 + h * h)) - half * math.log1p(h**-2))
 
     def energy(self, bandwidth: float) -> float:

@@ -29,7 +29,7 @@ class ScoreTable:
         self.fit = fit
 
     def normal_scores(self, values: Array) -> Array:
-        return self.fit.normal_scores(values[:, 0])
+        return self.fit.normal_scores(values[..., 0])
 
     def quantiles(self, z: Array) -> Array:
         return self.fit.from_normal_scores(z)[:, None]
@@ -68,7 +68,7 @@ class OnScores(Distance):
         return z
 
     def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:
-        return self.position(self.table.normal_scores(values))[:, None]
+        return self.position(self.table.normal_scores(values))[..., None]
 
     def restore(self, points: Array) -> Array:
         return self.table.quantiles(points[:, 0])

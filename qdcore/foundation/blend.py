@@ -13,7 +13,8 @@ class Blend:
     """sum_k weights[k] N(means[k], covariances[k]), and the ways in which fitting can move it.
 
     Each row of a `moves` matrix is one free parameter (a number, vector or matrix), and says how fast
-    each component's weight, mean or covariance follows it.
+    each component's weight, mean or covariance follows it. For a stack of samples, the first three arrays
+    lead with the stack's axis.
     """
 
     weights: Array  # (K,)
@@ -24,7 +25,7 @@ class Blend:
     covariance_moves: Array
 
     def whitened(self, whitening: Whitening) -> "Blend":
-        covariances = whitening.inverse_root @ self.covariances @ whitening.inverse_root.T
+        covariances = whitening.shrink(self.covariances)
         moves = self.weight_moves, self.mean_moves, self.covariance_moves
         return Blend(self.weights, whitening.whiten(self.means), covariances, *moves)
 

@@ -123,3 +123,28 @@ def gaussian_pair_sum(points: Array, counts: Array, h: float) -> float:
     for k in range(WIDTH):
         total += window[k] ** 2
     return total * STEP * math.sqrt(2 / math.pi)
+
+
+@_compiled
+def smoothed_on_circle(places: Array, size: int) -> Array:
+    """For each sample (B, n), sum_i exp(-(STEP (k - place_i))^2) at k = 0, 1, ... round a circle of `size` steps."""
+    found, line, powers = np.empty((len(places), size)), np.empty(size + WIDTH), np.empty(TERMS)
+    for sample in range(len(places)):
+        line[:] = 0
+        for place in places[sample]:
+            centre = int(place + 0.5)
+            term, offset = 1.0, (place - centre) * STEP
+            for p in range(TERMS):
+                powers[p] = term
+                term *= offset
+            window = line[centre % size :]
+            for k in range(WIDTH):
+                height = window[k]
+                for p in range(TERMS):
+                    height += powers[p] * TAYLOR[p, k]
+                window[k] = height
+        for k in range(size):
+            found[sample, k] = line[k]
+        for k in range(WIDTH):
+            found[sample, k] += line[size + k]
+    return found

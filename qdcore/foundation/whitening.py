@@ -12,6 +12,8 @@ from qdcore.foundation.types import Array
 
 @dataclass(frozen=True, eq=False)
 class Whitening:
+    """For a stack of samples, the arrays may lead with the stack's axis."""
+
     centre: Array  # (D,)
     covariance: Array  # (D, D)
 
@@ -22,18 +24,27 @@ class Whitening:
 
     @cached_property
     def inverse_root(self) -> Array:
-        spread = np.sqrt(np.diag(self.covariance))  # Columns in wildly different units invert safely.
-        return np.linalg.inv(self.root / spread[:, None]) / spread
+        spread = np.sqrt(self.covariance.diagonal(0, -2, -1))  # Columns in wildly different units invert safely.
+        return np.linalg.inv(self.root / spread[..., None]) / spread[..., None, :]
 
     @property
     def log_volume(self) -> float:
         return float(np.log(np.diag(self.root)).sum())
 
     def whiten(self, values: Array) -> Array:
-        return (values - self.centre) @ self.inverse_root.T
+        return (values - self._origin) @ self.inverse_root.mT
 
     def restore(self, points: Array) -> Array:
-        return points @ self.root.T + self.centre
+        return points @ self.root.mT + self._origin
+
+    def shrink(self, covariances: Array) -> Array:
+        """Covariances (K, D, D) as they are once whitened."""
+        inverse = self.inverse_root[..., None, :, :]
+        return inverse @ covariances @ inverse.mT
+
+    @property
+    def _origin(self) -> Array:
+        return self.centre[:, None] if self.centre.ndim > 1 else self.centre
 
     def marginal(self, columns: list[int]) -> "Whitening":
         return Whitening(self.centre[columns], self.covariance[np.ix_(columns, columns)])

@@ -1,4 +1,7 @@
-"""The parametric bootstrap: simulate from the fit, round as the data were, refit, and measure again."""
+"""The parametric bootstrap: simulate from the fit, round as the data were, refit, and measure again.
+
+Small plain samples are fitted and measured many at a time, as a stack. That changes the time, and not the replicates.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,17 +11,22 @@ import numpy as np
 
 from qdcore.errors import FitError
 from qdcore.foundation.observations import Observations
+from qdcore.foundation.recording import record
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Progress
-from qdcore.foundation.work import batches, run_tasks, stream
+from qdcore.foundation.work import batches, pulse, run_tasks, stream
 from qdcore.inference.looks import Battery
 from qdcore.inference.options import Computation
 from qdcore.inference.procedure import Procedure
+from qdcore.inference.stack import Stack, stackable
 from qdcore.inference.unrounding import rounded_law
 from qdcore.models.base import Fit
 
 MOST_TRIES = 30
 MOST_ROWS_DRAWN = 200_000
+MOST_STACKED_ROWS = 3000  # In larger samples the arithmetic outweighs Python's own time.
+NEAR_TIE = 1e-4  # A stack's statistics agree with those of single samples more closely than this.
+Replicate = tuple[Array, Array, Array]  # statistics, readings and fitted numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +55,12 @@ class Simulator:
             return sample.like(values, rng.multinomial(sample.n, probabilities / probabilities.sum()))
         return self.pattern.observe(self.fit.draw(sample.n, rng), self.fit.outside, rng)
 
+    def draw_stack(self, rngs: Sequence[np.random.Generator]) -> Array:
+        """The same plain rows that `draw` gives with each generator: (B, n, D), and in one column sorted."""
+        drawn = np.array([self.fit.draw(self.pattern.sample.n, rng) for rng in rngs])
+        rows = record(drawn.reshape(-1, self.fit.dimension), self.pattern.recordings, self.fit.outside)
+        return np.sort(rows.reshape(drawn.shape), axis=1) if self.fit.dimension == 1 else rows.reshape(drawn.shape)
+
 
 @dataclass(frozen=True, eq=False)
 class Replicates:
@@ -71,9 +85,11 @@ class Replicates:
         return statistics - offsets @ slopes
 
 
-def _fitted_numbers(fit: Fit) -> Array:
-    numbers = [np.ravel(value) for name, value in fit.params.items() if name not in fit.fixed]
-    return np.concatenate([np.empty(0), *(each for each in numbers if each.dtype.kind == "f")])
+def _fitted_numbers(fit: Fit, stacked: int | None = None) -> Array:
+    """In one row; or, for a stack of this many samples, in a row for each."""
+    lead = () if stacked is None else (stacked,)
+    numbers = [np.asarray(value) for name, value in fit.params.items() if name not in fit.fixed]
+    return np.hstack([np.empty((*lead, 0)), *(each.reshape(*lead, -1) for each in numbers if each.dtype.kind == "f")])
 
 
 def simulate(
@@ -83,9 +99,11 @@ def simulate(
     computation: Computation,
     progress: Progress | None,
     battery: Battery | None = None,
+    observed: Array | None = None,
 ) -> Replicates:
-    job = _Job(procedure, simulator, tuple(bandwidths), battery)
-    size = int(np.clip(30_000 // simulator.pattern.sample.n, 1, 25))
+    """A replicate that could tie with the `observed` statistics is fitted and measured exactly as the data were."""
+    job, n = _Job(procedure, simulator, tuple(bandwidths), battery, observed), simulator.pattern.sample.n
+    size = int(np.clip(60_000 // n, 10, 500) if job.stackable else np.clip(30_000 // n, 1, 25))
     tasks = [(job, batch) for batch in batches(computation.replicates, size)]
     done = [each for batch in run_tasks(_Job.run, tasks, computation.executor, progress) for each in batch]
     statistics, readings, estimates, tries = map(np.array, zip(*done, strict=True))
@@ -98,21 +116,58 @@ class _Job:
     simulator: Simulator
     bandwidths: tuple[float, ...]
     battery: Battery | None
+    observed: Array | None
+
+    @cached_property
+    def stackable(self) -> bool:
+        pattern = self.simulator.pattern
+        small = pattern.sample.n <= MOST_STACKED_ROWS
+        return small and pattern.plain and stackable(self.procedure, self.simulator.fit)
 
     def run(self, batch: range) -> list[tuple[Array, Array, Array, int]]:
-        return [self._replicate(stream(self.procedure.seed, index)) for index in batch]
-
-    def _replicate(self, rng: np.random.Generator) -> tuple[Array, Array, Array, int]:
         """The data could be fitted, so a fair replicate is one that can be fitted too."""
+        streams, found = {index: stream(self.procedure.seed, index) for index in batch}, {}
         for tries in range(MOST_TRIES):
-            try:
-                distance, tested = self.procedure.pair(sample := self.simulator.draw(rng), self.simulator.fit)
-                statistics = self.procedure.statistics(distance, tested, self.bandwidths, repeated=True)
-                readings = self.battery.read(distance, sample, tested) if self.battery else np.empty(0)
-            except FitError:
-                continue
-            return statistics, readings, _fitted_numbers(distance.reported), tries
+            rngs = list(streams.values())
+            drawn = self._together(rngs) if self.stackable else map(self._alone, map(self.simulator.draw, rngs))
+            for index, replicate in zip(list(streams), drawn, strict=True):
+                if replicate is not None:
+                    found[index] = (*replicate, tries)
+                    del streams[index]
+            if not streams:
+                return [found[index] for index in batch]
         raise self.procedure.model.failure(
             "hardly any sample simulated from it can be fitted again, so there is no bootstrap p-value",
             "Try a simpler model, or more data",
         )
+
+    def _alone(self, sample: Sample) -> Replicate | None:
+        pulse()
+        try:
+            distance, tested = self.procedure.pair(sample, self.simulator.fit)
+            statistics = self.procedure.statistics(distance, tested, self.bandwidths, repeated=True)
+            readings = self.battery.read(distance, sample, tested) if self.battery else np.empty(0)
+        except FitError:
+            return None
+        return statistics, readings, _fitted_numbers(distance.reported)
+
+    def _together(self, rngs: Sequence[np.random.Generator]) -> list[Replicate | None]:
+        """As `_alone` for each, which still takes every sample that leaves any doubt."""
+        rows = self.simulator.draw_stack(rngs)
+        stack = Stack.of(self.procedure, rows, self.simulator.fit)
+        found: dict[int, Replicate | None] = dict.fromkeys(stack.refused.tolist())
+        if size := len(stack.settled):
+            statistics = stack.statistics(self.bandwidths)
+            readings = self._readings(stack)
+            sure = np.isfinite(statistics).all(axis=1)
+            if self.observed is not None:
+                sure &= (np.abs(statistics - self.observed) > NEAR_TIE * self.observed).all(axis=1)
+            replicates = zip(statistics[sure], readings[sure], _fitted_numbers(stack.fit, size)[sure], strict=True)
+            found.update(zip(stack.settled[sure].tolist(), replicates, strict=True))
+        like = self.simulator.pattern.sample.like
+        return [found[k] if k in found else self._alone(like(rows[k])) for k in range(len(rows))]
+
+    def _readings(self, stack: Stack) -> Array:
+        if self.battery is None:
+            return np.empty((len(stack.settled), 0))
+        return np.array([self.battery.read(*each) for each in stack.members(self.simulator.pattern.sample)])

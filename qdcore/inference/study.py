@@ -238,11 +238,12 @@ class Study:
     ) -> tuple[Evidence, list[str]]:
         count, too_fine = self.computation.replicates, [self.too_fine(each) for each in bandwidths]
         simulator, battery = Simulator(*self.rounding.source), self.battery if bandwidths == self.stops else None
-        drawn = simulate(self.procedure, simulator, bandwidths, self.computation, progress, battery)
+        observed = np.array(list(map(self.statistic, bandwidths)))
+        drawn = simulate(self.procedure, simulator, bandwidths, self.computation, progress, battery, observed)
         replicates = drawn.statistics
         if any(too_fine):
             replicates = np.where(too_fine, drawn.given_fit(self.fit, replicates), replicates)
-        evidence = Evidence.simulated(bandwidths, np.array(list(map(self.statistic, bandwidths))), replicates, counted)
+        evidence = Evidence.simulated(bandwidths, observed, replicates, counted)
         if bandwidths == self.stops:
             self.bootstrapped = evidence, drawn
         notes = []

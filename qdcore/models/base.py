@@ -16,6 +16,7 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening, require_spread
 from qdcore.models.parameters import Domain, Role
+from qdcore.models.stack import Estimates
 
 Kind = Literal["continuous", "counts", "labels", "circular", "spherical"]
 
@@ -169,6 +170,10 @@ class Model(ABC):
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         """Maximum likelihood values of the parameters that are not in `fixed`."""
         raise NotImplementedError
+
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        """The same for a stack of samples drawn from `start`; None where there is no quicker way than one by one."""
+        return None
 
     @abstractmethod
     def log_density(self, values: Array, params: Params) -> Array:

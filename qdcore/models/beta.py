@@ -11,6 +11,8 @@ from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit
 from qdcore.models.parameters import POSITIVE
 from qdcore.models.solvers import positive_root
+from qdcore.models.stack import Estimates
+from qdcore.models.stack_search import climb_stack
 from qdcore.models.univariate import Continuous
 
 PERCENT_SHARE = 0.25  # With fewer values above 1 than this, those are mistakes rather than percentages.
@@ -60,6 +62,9 @@ class Beta(Continuous):
             return {"a": best(0, fixed["b"])}
         a = positive_root(self, lambda a: logs[0] + _digamma_rise(a, best(1, a)), mean * total)
         return {"a": a, "b": best(1, a)}
+
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        return climb_stack(rows, fixed, start)
 
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
         x = np.clip(values[:, 0] / self.whole, 1e-308, 1 - 2**-53)

@@ -53,5 +53,5 @@ def upper_products(points: Array) -> Array:
 
 def matrix_whitening(params: Params, centre: str, spread: str, matrix: str) -> Whitening:
     """The whitening named by a centre, and by a standard deviation (one variable) or a matrix (several)."""
-    covariance = params[matrix] if matrix in params else np.array([[params[spread] ** 2]])
+    covariance = params[matrix] if matrix in params else np.atleast_1d(params[spread])[..., None] ** 2
     return Whitening(np.atleast_1d(params[centre]), covariance)

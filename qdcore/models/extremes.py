@@ -46,7 +46,8 @@ class GeneralisedExtremeValue(Searched):
         return {**guess, "scale": max(guess["scale"], 1.2 * reach), **fixed}
 
     def end_powers(self, params: Params) -> tuple[float, float]:
-        return math.inf, -1 / params["shape"] if params["shape"] < 0 else math.inf
+        with np.errstate(divide="ignore"):
+            return math.inf, 1 / np.abs(np.minimum(params["shape"], 0.0))
 
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
         return _scores((values[:, 0] - params["location"]) / params["scale"], params["shape"], of_maxima=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from scipy import special, stats
@@ -11,6 +12,8 @@ from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit
 from qdcore.models.parameters import POSITIVE, SCALE
 from qdcore.models.solvers import positive_root
+from qdcore.models.stack import Estimates
+from qdcore.models.stack_search import climb_stack
 from qdcore.models.univariate import Positive
 
 
@@ -40,9 +43,20 @@ class Gamma(Positive):
         gap = float(weights @ (ratio - 1 - np.log(ratio)))
         if gap < 1e-14:
             raise self.failure("the values vary too little for their size", 'Choose "normal", its limit')
-        guess = (3 - gap + math.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
-        shape = positive_root(self, lambda shape: _log_less_digamma(shape) - gap, guess)
+        shape = positive_root(self, lambda shape: _log_less_digamma(shape) - gap, _shape_guess(gap))
         return {"shape": shape, "scale": mean / shape}
+
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        if fixed:
+            return climb_stack(rows, fixed, start)
+        mean = rows.mean(axis=1)
+        ratio = rows[..., 0] / mean
+        gap = (ratio - 1 - np.log(ratio)).mean(axis=1, keepdims=True)
+        shape = _shape_guess(gap)
+        for _ in range(4):  # Newton's method in 1 / shape (Minka), from within 1.5%.
+            slope = shape * (1 - shape * special.zeta(2, shape))
+            shape = 1 / (1 / shape + (np.log(shape) - special.digamma(shape) - gap) / slope)
+        return Estimates({"shape": shape, "scale": mean / shape}, gap[:, 0] > 1e-6)
 
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
         ratio = values[:, 0] / (params["shape"] * params["scale"])
@@ -66,6 +80,10 @@ class Gamma(Positive):
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         return np.maximum(rng.gamma(fit.params["shape"], fit.params["scale"], (n, 1)), 1e-308)
+
+
+def _shape_guess(gap: Any) -> Any:
+    return (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
 
 
 def _log_less_digamma(shape: float) -> float:

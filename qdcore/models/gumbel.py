@@ -8,7 +8,10 @@ from scipy import stats
 
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
+from qdcore.models.base import Fit
 from qdcore.models.solvers import positive_root
+from qdcore.models.stack import Estimates
+from qdcore.models.stack_search import climb_stack
 from qdcore.models.univariate import Continuous, LocationScale
 
 
@@ -26,6 +29,15 @@ class Gumbel(LocationScale):
             self, sample.values[:, 0], sample.weights, fixed.get("location"), fixed.get("scale")
         )
         return {"location": location, "scale": scale}
+
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        if fixed:
+            return climb_stack(rows, fixed, start)
+        location, scale = stack_extreme_values(rows[..., 0])
+        return Estimates({"location": location, "scale": scale})
+
+    def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
+        return -np.log(-np.log(rng.random((n, 1)))) * fit.params["scale"] + fit.params["location"]
 
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
         y = (values[:, 0] - params["location"]) / params["scale"]
@@ -52,3 +64,21 @@ def fit_extreme_value(
     if location is None:
         location = origin - scale * math.log(weights @ np.exp(-y * (unit / scale)))
     return location, scale
+
+
+def stack_extreme_values(x: Array) -> tuple[Array, Array]:
+    """The same for samples (B, n), by Newton's method on the profile's slope; NaN where that does not settle."""
+    origin = x.min(axis=1, keepdims=True)
+    unit = (x - origin).mean(axis=1, keepdims=True)
+    y = (x - origin) / unit
+    spread = np.minimum(0.78 * y.std(axis=1, keepdims=True), 0.9)
+    for _ in range(30):
+        tilted = np.exp(-y / spread)
+        total, first, second = (each.mean(axis=1, keepdims=True) for each in (tilted, tilted * y, tilted * y * y))
+        step = (1 - first / total - spread) / (1 + (second / total - (first / total) ** 2) / spread**2)
+        unsettled = np.abs(step) > 1e-11 * spread
+        if not unsettled.any():
+            break
+        spread = np.maximum(spread + step, spread / 2)
+    scale = np.where(unsettled, np.nan, unit * spread)
+    return origin - scale * np.log(total), scale

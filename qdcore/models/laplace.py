@@ -7,7 +7,9 @@ from scipy import stats
 
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
+from qdcore.models.base import Fit
 from qdcore.models.solvers import weighted_quantile
+from qdcore.models.stack import Estimates
 from qdcore.models.univariate import LocationScale
 
 
@@ -26,11 +28,18 @@ class Laplace(LocationScale):
         location = fixed.get("location", weighted_quantile(x, sample.counts, 0.5))
         return {"location": location, "scale": float(sample.weights @ np.abs(x - location))}
 
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        location = fixed["location"] if "location" in fixed else np.median(rows, axis=1)
+        return Estimates({"location": location, "scale": np.abs(rows[..., 0] - location).mean(axis=1, keepdims=True)})
+
     def log_pdf(self, x: Array, params: Params) -> Array:
         # SciPy takes the log of the density, which underflows for outliers.
         return -np.hypot((x - params["location"]) / params["scale"], params.get("softness", 0)) - np.log(
             2 * params["scale"]
         )
+
+    def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
+        return rng.laplace(0, 1, (n, 1)) * fit.params["scale"] + fit.params["location"]
 
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
         y = (values[:, 0] - params["location"]) / params["scale"]

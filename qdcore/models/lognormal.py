@@ -9,7 +9,9 @@ from scipy import stats
 
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
+from qdcore.models.base import Fit
 from qdcore.models.parameters import POSITIVE, REAL
+from qdcore.models.stack import Estimates
 from qdcore.models.univariate import Positive
 
 
@@ -33,6 +35,14 @@ class Lognormal(Positive):
         logs = np.log(sample.values[:, 0])
         mean = fixed.get("meanlog", float(sample.weights @ logs))
         return {"meanlog": mean, "sdlog": math.sqrt(sample.weights @ (logs - mean) ** 2)}
+
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        logs = np.log(rows[..., 0])
+        mean = fixed.get("meanlog", logs.mean(axis=1, keepdims=True))
+        return Estimates({"meanlog": mean, "sdlog": np.sqrt(((logs - mean) ** 2).mean(axis=1, keepdims=True))})
+
+    def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
+        return np.exp(fit.params["sdlog"] * rng.standard_normal((n, 1))) * np.exp(fit.params["meanlog"])
 
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
         z = self.normal_scores(values[:, 0], params)

@@ -14,6 +14,7 @@ from qdcore.foundation.whitening import Whitening, sample_whitening
 from qdcore.models.base import Fit
 from qdcore.models.blends import Blended, OneColumn, matrix_whitening, moves, upper_products
 from qdcore.models.parameters import LOCATION, SCALE, Domain, covariance, vector
+from qdcore.models.stack import Estimates, stack_moments
 
 
 class JointNormal(Blended):
@@ -37,6 +38,11 @@ class JointNormal(Blended):
         if "sd" in fixed or "cov" in fixed:
             return _named(Whitening(sample.weights @ sample.values, np.eye(sample.dimension)))
         return _named(sample_whitening(sample, np.atleast_1d(fixed["mean"]) if "mean" in fixed else None))
+
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        centres, covariances = stack_moments(rows, np.atleast_1d(fixed["mean"]) if "mean" in fixed else None)
+        spreads = {"sd": np.sqrt(covariances[:, 0])} if rows.shape[2] == 1 else {"cov": covariances}
+        return Estimates({"mean": centres, **spreads})
 
     def whitening(self, params: Params) -> Whitening:
         return matrix_whitening(params, "mean", "sd", "cov")

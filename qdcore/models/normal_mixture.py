@@ -17,11 +17,13 @@ from qdcore.models.base import Fit
 from qdcore.models.blends import Blended, OneColumn, moves, upper_products
 from qdcore.models.mixture_fitting import Components, Search
 from qdcore.models.parameters import COUNT, LOCATION, SCALE, Domain, covariance, vector
+from qdcore.models.stack import Estimates, stack_moments
 from qdcore.models.univariate import LARGEST_SCORE
 
 MOST_COMPONENTS = 8
 MOST_SEARCHED = 3  # for censored or truncated rows, which are slower to fit
 BIC_ROWS = 30_000  # Surplus components converge slowly, so their number is chosen on at most this many.
+SETTLED = 1e-12  # The last gain in the mean log-likelihood.
 SEARCH_ROWS = 4000  # Starts are compared on at most this many rows; the winner is then fitted to them all.
 
 
@@ -86,20 +88,21 @@ class JointMixture(Blended):
         else:
             many = sample if len(sample.values) <= BIC_ROWS else sample.thinned(BIC_ROWS)
             by_bic, starts = self._explore(search(sample.thinned(SEARCH_ROWS)), search(many), fixed)
-        found = next((run for first in starts if (run := search(sample).climb(first, 1e-12))), None)
+        found = next((run for first in starts if (run := search(sample).climb(first, SETTLED))), None)
         if found is None:
             raise self.failure(
                 "a component collapses onto a few rows or tied values", "Check for outliers, or try fewer components"
             )
-        weights, means, covariances = found[1].parts()
-        means, covariances = whitening.restore(means), whitening.root @ covariances @ whitening.root.T
-        order = np.arange(len(weights)) if held else np.argsort(means[:, 0])
-        params = {"components": len(weights), "weights": weights[order]}
-        if sample.dimension == 1:
-            params |= {"means": means[order, 0], "sds": np.sqrt(covariances[order, 0, 0])}
-        else:
-            params |= {"means": means[order], "covs": covariances[order]}
-        return {**params, **fixed}, by_bic
+        params = _restored(found[1], whitening, ordered=not held)
+        return {"components": len(params["weights"]), **params, **fixed}, by_bic
+
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        if fixed.keys() - {"components"}:
+            return None
+        whitening, (weights, means, covariances) = Whitening(*stack_moments(rows)), _components(start.params).parts()
+        starts = Components(np.tile(weights, (len(rows), 1)), whitening.whiten(means), whitening.shrink(covariances))
+        heights, found = Search(whitening.whiten(rows), np.ones(rows.shape[1]), {}).climb_each(starts, SETTLED)
+        return Estimates(_restored(found, whitening, ordered=True), heights > -math.inf, heights == -math.inf)
 
     def _explore(self, part: Search, whole: Search, fixed: Params) -> tuple[int, list[Components]]:
         """Grow the mixture one component at a time. Returns BIC's choice and starts, best first."""
@@ -130,9 +133,9 @@ class JointMixture(Blended):
 
     def whitening(self, params: Params) -> Whitening:
         weights, means, covariances = _components(params).parts()
-        centre = weights @ means
-        between = ((means - centre).T * weights) @ (means - centre)
-        return Whitening(centre, np.tensordot(weights, covariances, 1) + between)
+        centre = weights[..., None, :] @ means
+        between = ((means - centre).mT * weights[..., None, :]) @ (means - centre)
+        return Whitening(centre[..., 0, :], np.einsum("...k,...kab->...ab", weights, covariances) + between)
 
     def log_density(self, values: Array, params: Params) -> Array:
         whitening = self.whitening(params)
@@ -226,9 +229,11 @@ def _arrays(params: Params) -> dict[str, Array]:
     if "weights" in params:
         arrays["weights"] = params["weights"]
     if "means" in params:
-        arrays["means"] = params["means"].reshape(len(params["means"]), -1)
+        arrays["means"] = (
+            params["means"][..., None] if "sds" in params or params["means"].ndim == 1 else params["means"]
+        )
     if "sds" in params or "covs" in params:
-        arrays["covariances"] = params["covs"] if "covs" in params else params["sds"][:, None, None] ** 2
+        arrays["covariances"] = params["covs"] if "covs" in params else params["sds"][..., None, None] ** 2
     return arrays
 
 
@@ -241,5 +246,19 @@ def _whitened(params: Params, whitening: Whitening) -> dict[str, Array]:
     if "means" in arrays:
         arrays["means"] = whitening.whiten(arrays["means"])
     if "covariances" in arrays:
-        arrays["covariances"] = whitening.inverse_root @ arrays["covariances"] @ whitening.inverse_root.T
+        arrays["covariances"] = whitening.shrink(arrays["covariances"])
     return arrays
+
+
+def _restored(components: Components, whitening: Whitening, *, ordered: bool) -> Params:
+    """The inverse of `_whitened`. If `ordered`, the components go by their means in the first column."""
+    weights, means, covariances = components.parts()
+    root = whitening.root[..., None, :, :]
+    means, covariances = whitening.restore(means), root @ covariances @ root.mT
+    if ordered:
+        order = np.argsort(means[..., 0])
+        index = (*np.indices(order.shape)[:-1], order)
+        weights, means, covariances = weights[index], means[index], covariances[index]
+    if means.shape[-1] == 1:
+        return {"weights": weights, "means": means[..., 0], "sds": np.sqrt(covariances[..., 0, 0])}
+    return {"weights": weights, "means": means, "covs": covariances}

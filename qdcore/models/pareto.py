@@ -10,6 +10,7 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit
 from qdcore.models.parameters import POSITIVE
+from qdcore.models.stack import Estimates
 from qdcore.models.univariate import Positive
 
 
@@ -39,6 +40,11 @@ class Pareto(Positive):
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         scale = fixed.get("scale", float(sample.values[0, 0]))
         return {"shape": 1 / float(sample.weights @ np.log(sample.values[:, 0] / scale)), "scale": scale}
+
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        scale = fixed.get("scale", rows[:, 0])
+        shape = 1 / np.log(rows[..., 0] / scale).mean(axis=1, keepdims=True)
+        return Estimates({"shape": shape, "scale": scale}, used_up=(int("scale" not in fixed), 0))
 
     def review(self, fit: Fit) -> Fit:
         if "scale" not in fit.free:

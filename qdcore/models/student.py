@@ -17,6 +17,8 @@ from qdcore.models.blends import Blended, OneColumn, matrix_whitening, moves, up
 from qdcore.models.normal import normal_log_density
 from qdcore.models.parameters import LOCATION, SCALE, Domain, covariance, vector
 from qdcore.models.solvers import maximise, robust_spread, weighted_quantile
+from qdcore.models.stack import Estimates, stack_moments
+from qdcore.models.student_stack import fit_stack
 
 FEWEST_DF, MOST_DF = 0.25, 1e4
 
@@ -90,6 +92,20 @@ class JointT(Blended):
             return {"df": float(df), "location": float(best.centre[0]), "scale": float(best.root[0, 0])}
         return {"df": float(df), "location": best.centre, "scatter": best.covariance}
 
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        if fixed.keys() - {"df"}:
+            return None
+        limits = (1 / fixed["df"],) * 2 if fixed else (1 / MOST_DF, 1 / FEWEST_DF)
+        whitening = start.whitening
+        points = whitening.whiten(rows)
+        (tails, centres, scatters), settled = fit_stack(points, *limits)
+        normal = (tails <= 1 / MOST_DF) & (not fixed)
+        centres[normal], scatters[normal] = stack_moments(points[normal])
+        scatters = whitening.root @ scatters @ whitening.root.T
+        spreads = {"scale": np.sqrt(scatters[:, 0])} if rows.shape[2] == 1 else {"scatter": scatters}
+        params = {"df": np.where(normal, math.inf, 1 / tails)[:, None], "location": whitening.restore(centres)}
+        return Estimates(params | spreads, settled & (tails < 0.5 / FEWEST_DF))
+
     def _starting_whitening(self, sample: Sample, fixed: Params) -> Whitening:
         """Medians, and a scatter that outliers cannot swamp."""
         orders = np.argsort(sample.values, axis=0).T
@@ -143,31 +159,20 @@ class JointT(Blended):
 
     def blend(self, fit: Fit) -> Blend:
         """Normals with covariance scatter / tau, by the trapezoid rule in log tau, where tau is gamma."""
-        whitening, half = self.whitening(fit.params), fit.params["df"] / 2
-        if half == math.inf:
-            logs, weights, df_rates = np.zeros(1), np.ones(1), np.zeros(1)
-        else:
-            power = half + fit.dimension / 2
-            step = min(0.4, 0.7 / math.sqrt(power))
-            top = math.log(stats.gamma.isf(1e-12, power) / half)
-            logs = np.arange(top, math.log(stats.gamma.ppf(1e-9, half) / half), -step)
-            weights = special.softmax(half * (logs - np.expm1(logs)))
-            df_rates = weights * (logs - np.expm1(logs) - weights @ (logs - np.expm1(logs)))
-            # No kernel can tell the widest components apart, so the last one kept stands for them all.
-            visible = weights * np.minimum(1, 4 * fit.dimension * np.exp(logs)) ** (fit.dimension / 2)
-            kept = np.arange(np.flatnonzero(visible > 1e-9)[-1] + 1)
-            logs, weights, df_rates = (
-                logs[kept],
-                np.add.reduceat(weights, kept),
-                np.add.reduceat(df_rates, kept),
-            )
+        whitening, df = self.whitening(fit.params), fit.params["df"]
+        if np.ndim(df):  # In a stack, components of no weight make up the numbers.
+            each = [_mixing(float(own), fit.dimension) for own in df[:, 0]]
+            padded = np.zeros((3, len(each), max(own.shape[1] for own in each)))
+            for k, own in enumerate(each):
+                padded[:, k, : own.shape[1]] = own
+        logs, weights, df_rates = padded if np.ndim(df) else _mixing(df, fit.dimension)
         stretch = np.exp(-logs)
         return Blend(
             weights,
-            np.tile(whitening.centre, (len(logs), 1)),
-            stretch[:, None, None] * whitening.covariance,
+            whitening.centre[..., None, :].repeat(logs.shape[-1], axis=-2),
+            stretch[..., None, None] * whitening.covariance[..., None, :, :],
             moves(fit, "shape", df_rates),
-            moves(fit, "location", np.ones(len(logs))),
+            moves(fit, "location", np.ones_like(logs)),
             moves(fit, "scale", stretch),
         )
 
@@ -192,6 +197,24 @@ class StudentT(JointT, OneColumn):
         x = sample.values[:, 0]
         middle, spread = weighted_quantile(x, sample.counts, 0.5), robust_spread(x, sample.counts)
         return {"df": 5.0, "location": middle, "scale": 1.4 * spread, **fixed}
+
+
+def _mixing(df: float, dimension: int) -> Array:
+    """(3, K): log tau at each node, the node's weight, and how fast that follows df."""
+    if df == math.inf:
+        return np.array([[0.0], [1.0], [0.0]])
+    half, power = df / 2, (df + dimension) / 2
+    step = min(0.4, 0.7 / math.sqrt(power))
+    top = math.log(special.gammainccinv(power, 1e-12) / half)
+    logs = np.arange(top, math.log(special.gammaincinv(half, 1e-9) / half), -step)
+    exponents = logs - np.expm1(logs)
+    weights = np.exp(half * exponents)
+    weights /= weights.sum()
+    df_rates = weights * (exponents - weights @ exponents)
+    # No kernel can tell the widest components apart, so the last one kept stands for them all.
+    visible = weights * np.minimum(1, 4 * dimension * np.exp(logs)) ** (dimension / 2)
+    kept = np.arange(np.flatnonzero(visible > 1e-9)[-1] + 1)
+    return np.array([logs[kept], np.add.reduceat(weights, kept), np.add.reduceat(df_rates, kept)])
 
 
 def _log_density(squared: Array, df: float, dimension: int) -> Array:

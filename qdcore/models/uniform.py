@@ -11,6 +11,7 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit
 from qdcore.models.parameters import END
+from qdcore.models.stack import Estimates
 from qdcore.models.univariate import Continuous
 
 
@@ -46,6 +47,13 @@ class Uniform(Continuous):
 
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         return {"low": float(sample.values[0, 0]), "high": float(sample.values[-1, 0])}
+
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        used = int("low" not in fixed), int("high" not in fixed)
+        return Estimates({"low": rows[:, 0], "high": rows[:, -1]}, used_up=used)
+
+    def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
+        return rng.random((n, 1)) * (fit.params["high"] - fit.params["low"]) + fit.params["low"]
 
     def review(self, fit: Fit) -> Fit:
         note = "Each fitted end point uses up one extreme value, so the distance is taken over the other rows."

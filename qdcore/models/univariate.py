@@ -66,6 +66,8 @@ class Univariate(Model):
         return self.log_pdf(values[:, 0], params)
 
     def _of_rows(self, params: Params, rows: Array) -> Params:
+        if rows.ndim == 2:  # A stack of samples.
+            return {name: np.broadcast_to(value, rows.shape)[rows] for name, value in params.items()}
         name = self.regressed
         varies = name is not None and np.shape(params[name])[-1:] == rows.shape
         return {**params, name: params[name][..., rows]} if name and varies else params

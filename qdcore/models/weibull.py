@@ -8,8 +8,11 @@ from scipy import stats
 
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
-from qdcore.models.gumbel import fit_extreme_value
+from qdcore.models.base import Fit
+from qdcore.models.gumbel import fit_extreme_value, stack_extreme_values
 from qdcore.models.parameters import POSITIVE, SCALE
+from qdcore.models.stack import Estimates
+from qdcore.models.stack_search import climb_stack
 from qdcore.models.univariate import Positive
 
 
@@ -40,6 +43,12 @@ class Weibull(Positive):
         )
         return {"shape": 1 / spread, "scale": math.exp(-location)}
 
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        if fixed:
+            return climb_stack(rows, fixed, start)
+        location, spread = stack_extreme_values(-np.log(rows[..., 0]))
+        return Estimates({"shape": 1 / spread, "scale": np.exp(-location)})
+
     def log_pdf(self, x: Array, params: Params) -> Array:
         """As SciPy's, without its checks of the arguments, which slow a search."""
         y = np.log(np.maximum(x, 1e-308)) - np.log(params["scale"])
@@ -53,6 +62,9 @@ class Weibull(Positive):
     def sf(self, x: Array, params: Params) -> Array:
         with np.errstate(over="ignore"):
             return np.exp(-((np.maximum(x, 0) / params["scale"]) ** params["shape"]))
+
+    def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
+        return (-np.log1p(-rng.random((n, 1)))) ** (1 / fit.params["shape"]) * fit.params["scale"]
 
     def scores(self, values: Array, params: Params) -> Mapping[str, Array]:
         y = params["shape"] * np.log(np.maximum(values[:, 0] / params["scale"], 1e-308))

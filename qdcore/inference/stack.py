@@ -1,0 +1,78 @@
+"""The procedure applied to a stack of plain samples at once. `models.stack` describes the layout."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from qdcore.distances import calculation, make_distance
+from qdcore.distances.base import Distance
+from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array
+from qdcore.inference.procedure import Procedure
+from qdcore.models.base import Fit
+from qdcore.models.stack import Estimates, well_spread
+
+
+def stackable(procedure: Procedure, start: Fit) -> bool:
+    """Whether both the kernel and the family have methods for a stack."""
+    if not calculation(procedure.model, procedure.kernel, procedure.scale, start.dimension).stackable:
+        return False
+    trial = start.draw(10 * (start.dimension + 1), np.random.default_rng(0))[None]
+    return not well_spread(trial)[0] or _estimates(procedure, trial, start) is not None
+
+
+def _estimates(procedure: Procedure, rows: Array, start: Fit) -> Estimates | None:
+    model, fixed = procedure.model, procedure.fixed
+    if model.domains(start.dimension).keys() <= fixed.keys():
+        return Estimates({})
+    with np.errstate(all="ignore"):
+        return model.estimate_stack(rows, fixed, start)
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """The samples whose fits are beyond doubt. `settled` and `refused` are places among all those that were given."""
+
+    procedure: Procedure
+    fit: Fit
+    stacked: tuple[str, ...]
+    """The parameters that lead with the stack's axis."""
+    rows: Array
+    tested: Array
+    settled: Array
+    refused: Array
+
+    @classmethod
+    def of(cls, procedure: Procedure, rows: Array, start: Fit) -> "Stack":
+        places = np.flatnonzero(well_spread(rows))
+        found = (_estimates(procedure, rows[places], start) if len(places) else None) or Estimates({}, settled=False)
+        params = {name: value for name, value in found.params.items() if name not in procedure.fixed}
+        settled = np.ones(len(places), bool) & found.settled
+        for value in params.values():
+            settled &= ~np.isnan(value).reshape(len(places), -1).any(axis=1)
+        fit = replace(start, params={**start.params, **{name: value[settled] for name, value in params.items()}})
+        rows, (low, high) = rows[places[settled]], found.used_up
+        refused = places[np.ones(len(places), bool) & found.refused]
+        return cls(procedure, fit, tuple(params), rows, rows[:, low : rows.shape[1] - high], places[settled], refused)
+
+    @cached_property
+    def distance(self) -> Distance:
+        return self._paired(self.fit)
+
+    def statistics(self, bandwidths: Sequence[float]) -> Array:
+        return self.distance.stack_statistics(self.tested, bandwidths)
+
+    def members(self, pattern: Sample) -> Iterator[tuple[Distance, Sample, Sample]]:
+        """For each sample by itself: its distance, its rows, and the rows that are tested."""
+        domains = self.fit.model.domains(self.fit.dimension)
+        for k, (rows, tested) in enumerate(zip(self.rows, self.tested, strict=True)):
+            own = {name: self.fit.params[name][k] for name in self.stacked}
+            own = {name: value if domains[name].shape else value.item() for name, value in own.items()}
+            sample = pattern.like(rows)
+            distance = self._paired(replace(self.fit, params={**self.fit.params, **own}))
+            yield distance, sample, sample if len(tested) == len(rows) else pattern.like(tested)
+
+    def _paired(self, fit: Fit) -> Distance:
+        return make_distance(fit, self.procedure.kernel, self.procedure.scale, self.tested.shape[1])
