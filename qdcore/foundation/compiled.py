@@ -125,7 +125,7 @@ def gaussian_pair_sum(points: Array, counts: Array, h: float) -> float:
     return total * STEP * math.sqrt(2 / math.pi)
 
 
-@_compiled
+@compiled
 def smoothed_on_circle(places: Array, size: int) -> Array:
     """For each sample (B, n), sum_i exp(-(STEP (k - place_i))^2) at k = 0, 1, ... round a circle of `size` steps."""
     found, line, powers = np.empty((len(places), size)), np.empty(size + WIDTH), np.empty(TERMS)

@@ -25,7 +25,7 @@ from qdcore.models.base import Fit
 MOST_TRIES = 30
 MOST_ROWS_DRAWN = 200_000
 MOST_STACKED_ROWS = 3000  # In larger samples the arithmetic outweighs Python's own time.
-NEAR_TIE = 1e-4  # A stack's statistics agree with those of single samples more closely than this.
+NEAR_TIE = 1e-3  # Two searches for one sample's fit give statistics closer than this.
 Replicate = tuple[Array, Array, Array]  # statistics, readings and fitted numbers
 
 
@@ -154,20 +154,14 @@ class _Job:
     def _together(self, rngs: Sequence[np.random.Generator]) -> list[Replicate | None]:
         """As `_alone` for each, which still takes every sample that leaves any doubt."""
         rows = self.simulator.draw_stack(rngs)
-        stack = Stack.of(self.procedure, rows, self.simulator.fit)
+        stack = Stack.of(self.procedure, self.simulator.pattern.sample, rows, self.simulator.fit)
         found: dict[int, Replicate | None] = dict.fromkeys(stack.refused.tolist())
         if size := len(stack.settled):
             statistics = stack.statistics(self.bandwidths)
-            readings = self._readings(stack)
+            readings = self.battery.read_stack(stack) if self.battery else np.empty((size, 0))
             sure = np.isfinite(statistics).all(axis=1)
             if self.observed is not None:
-                sure &= (np.abs(statistics - self.observed) > NEAR_TIE * self.observed).all(axis=1)
+                sure &= (np.abs(statistics - self.observed) > NEAR_TIE * self.observed).any(axis=1)
             replicates = zip(statistics[sure], readings[sure], _fitted_numbers(stack.fit, size)[sure], strict=True)
             found.update(zip(stack.settled[sure].tolist(), replicates, strict=True))
-        like = self.simulator.pattern.sample.like
-        return [found[k] if k in found else self._alone(like(rows[k])) for k in range(len(rows))]
-
-    def _readings(self, stack: Stack) -> Array:
-        if self.battery is None:
-            return np.empty((len(stack.settled), 0))
-        return np.array([self.battery.read(*each) for each in stack.members(self.simulator.pattern.sample)])
+        return [found[k] if k in found else self._alone(stack.pattern.like(rows[k])) for k in range(len(rows))]

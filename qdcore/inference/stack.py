@@ -1,8 +1,7 @@
 """The procedure applied to a stack of plain samples at once. `models.stack` describes the layout."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -36,6 +35,7 @@ class Stack:
     """The samples whose fits are beyond doubt. `settled` and `refused` are places among all those that were given."""
 
     procedure: Procedure
+    pattern: Sample
     fit: Fit
     stacked: tuple[str, ...]
     """The parameters that lead with the stack's axis."""
@@ -45,7 +45,7 @@ class Stack:
     refused: Array
 
     @classmethod
-    def of(cls, procedure: Procedure, rows: Array, start: Fit) -> "Stack":
+    def of(cls, procedure: Procedure, pattern: Sample, rows: Array, start: Fit) -> "Stack":
         places = np.flatnonzero(well_spread(rows))
         found = (_estimates(procedure, rows[places], start) if len(places) else None) or Estimates({}, settled=False)
         params = {name: value for name, value in found.params.items() if name not in procedure.fixed}
@@ -55,24 +55,23 @@ class Stack:
         fit = replace(start, params={**start.params, **{name: value[settled] for name, value in params.items()}})
         rows, (low, high) = rows[places[settled]], found.used_up
         refused = places[np.ones(len(places), bool) & found.refused]
-        return cls(procedure, fit, tuple(params), rows, rows[:, low : rows.shape[1] - high], places[settled], refused)
-
-    @cached_property
-    def distance(self) -> Distance:
-        return self._paired(self.fit)
+        return cls(
+            procedure, pattern, fit, tuple(params), rows, rows[:, low : rows.shape[1] - high], places[settled], refused
+        )
 
     def statistics(self, bandwidths: Sequence[float]) -> Array:
-        return self.distance.stack_statistics(self.tested, bandwidths)
+        return self._paired(self.fit).stack_statistics(self.tested, bandwidths)
 
-    def members(self, pattern: Sample) -> Iterator[tuple[Distance, Sample, Sample]]:
-        """For each sample by itself: its distance, its rows, and the rows that are tested."""
-        domains = self.fit.model.domains(self.fit.dimension)
-        for k, (rows, tested) in enumerate(zip(self.rows, self.tested, strict=True)):
-            own = {name: self.fit.params[name][k] for name in self.stacked}
-            own = {name: value if domains[name].shape else value.item() for name, value in own.items()}
-            sample = pattern.like(rows)
-            distance = self._paired(replace(self.fit, params={**self.fit.params, **own}))
-            yield distance, sample, sample if len(tested) == len(rows) else pattern.like(tested)
+    def member(self, k: int) -> tuple[Distance, Sample, Sample]:
+        """One sample by itself: its distance, its rows, and the rows that are tested."""
+        domains, own = (
+            self.fit.model.domains(self.fit.dimension),
+            {name: self.fit.params[name][k] for name in self.stacked},
+        )
+        own = {name: value if domains[name].shape else value.item() for name, value in own.items()}
+        sample = self.pattern.like(self.rows[k])
+        tested = sample if self.tested.shape == self.rows.shape else self.pattern.like(self.tested[k])
+        return self._paired(replace(self.fit, params={**self.fit.params, **own})), sample, tested
 
     def _paired(self, fit: Fit) -> Distance:
         return make_distance(fit, self.procedure.kernel, self.procedure.scale, self.tested.shape[1])

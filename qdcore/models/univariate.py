@@ -12,6 +12,7 @@ from qdcore.foundation.sample import Sample, collapse
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening
 from qdcore.models.base import Fit, Kind, Model
+from qdcore.models.direct import evaluate
 from qdcore.models.parameters import LOCATION, SCALE
 
 LARGEST_SCORE = 38.0  # The normal score of the smallest double.
@@ -37,7 +38,7 @@ class Univariate(Model):
 
     def call(self, method: str, x: Array, params: Params) -> Array:
         """A method of the SciPy distribution. Here and below, the parameters may be arrays that broadcast with x."""
-        return getattr(self.distribution, method)(x, *self.arguments(params))
+        return evaluate(self.distribution, method, x, self.arguments(params))
 
     def scipy_form(self, params: Params) -> Any:
         return self.distribution(*self.arguments(params)) if callable(self.distribution) else None

@@ -12,6 +12,7 @@ from qdcore.foundation.types import Array
 from qdcore.inference.evidence import Look, merged, surprise
 
 if TYPE_CHECKING:
+    from qdcore.inference.stack import Stack
     from qdcore.inference.study import Study
 
 DRAWS = 3999
@@ -62,6 +63,10 @@ class Battery(ABC):
     @abstractmethod
     def read(self, distance: Distance, sample: Sample, tested: Sample) -> Array:
         """The statistics of one fitted sample, for the bootstrap."""
+
+    def read_stack(self, stack: "Stack") -> Array:
+        """The same for each sample of a stack."""
+        return np.array([self.read(*stack.member(k)) for k in range(len(stack.rows))])
 
     @abstractmethod
     def findings(self, study: "Study", pooled: Array) -> list[Finding]:

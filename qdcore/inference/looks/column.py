@@ -18,6 +18,7 @@ from qdcore.inference.looks.ranks import Ranks, Refit, null_scores, ranks_for
 from qdcore.models.base import Fit, Model
 
 if TYPE_CHECKING:
+    from qdcore.inference.stack import Stack
     from qdcore.inference.study import Study
 
 WEIGHTS = {"skew": 0.15, "tail weight": 0.2, "extremes": 0.2, "Q-Q line": 0.15}
@@ -33,6 +34,14 @@ class ColumnLooks(Battery):
 
     def read(self, distance: Distance, sample: Sample, tested: Sample) -> Array:
         return column_statistics(ranks_for(tested.n), self._scores(distance.fit, tested))
+
+    def read_stack(self, stack: "Stack") -> Array:
+        ranks = ranks_for(stack.tested.shape[1])
+        z = ranks.stack_scores(stack.fit, stack.tested[..., 0], self.recording)
+        for k in np.flatnonzero(np.isnan(z).any(axis=1)):
+            distance, _, tested = stack.member(k)
+            z[k] = self._scores(distance.fit, tested)
+        return column_statistics(ranks, z)
 
     def findings(self, study: "Study", pooled: Array) -> list[Finding]:
         return column_findings(ranks_for(study.tested.n), self._scores(study.distance.fit, study.tested), pooled)

@@ -51,13 +51,20 @@ class Ranks:
             low = np.where(x == fit.interval[1], (x + values[-2]) / 2, x)
             high = np.where(x == fit.interval[0], (x + values[1]) / 2, x)
         else:
-            low, high = recording.cells(x)
-            low[fit.outside(x - 1.001 * recording.step_at(x))] = -1e150  # `record` moves those values up to here.
-        start, end = np.split(np.clip(fit.normal_scores(np.append(low, high)), -FARTHEST, FARTHEST), 2)
-        along, side = 1 - (reached[places] - self.ranks + 0.5) / counts[places], np.where(start + end > 0, -1, 1)
-        return np.sort(
-            side * special.ndtri((1 - along) * special.ndtr(side * start) + along * special.ndtr(side * end))
+            low, high = _cells(fit, x, recording)
+        return _within(fit, low, high, 1 - (reached[places] - self.ranks + 0.5) / counts[places])
+
+    def stack_scores(self, fit: Fit, rows: Array, recording: Recording | None) -> Array:
+        """The same for a stack of sorted samples (B, n). A value on the very end of the support gets NaN."""
+        x = rows[:, np.ceil(self.ranks - 1.5).astype(int)]
+        if recording is None:
+            z = fit.normal_scores(x)
+            return np.where(np.abs(z) < FARTHEST, z, np.nan)
+        before, reached = (
+            np.array([row.searchsorted(own, side) for row, own in zip(rows, x, strict=True)])
+            for side in ("left", "right")
         )
+        return _within(fit, *_cells(fit, x, recording), 1 - (reached - self.ranks + 0.5) / (reached - before))
 
     def spread(self, z: Array, widths: Array, counts: Array) -> Array:
         """The same, for unsorted scores at the middles of cells. The cells may overlap, as those of residuals do."""
@@ -73,6 +80,19 @@ class Ranks:
         between = special.ndtri(np.interp(self.ranks - 0.5, reached, knots))
         within = (reached[0] < self.ranks - 0.5) & (self.ranks - 0.5 < reached[-1])
         return np.clip(np.where(within, between, found), -FARTHEST, FARTHEST)
+
+
+def _cells(fit: Fit, x: Array, recording: Recording) -> tuple[Array, Array]:
+    low, high = recording.cells(x)
+    lowest = fit.outside(np.ravel(x - 1.001 * recording.step_at(x))).reshape(x.shape)
+    return np.where(lowest, -1e150, low), high  # `record` moves lower values up to there.
+
+
+def _within(fit: Fit, low: Array, high: Array, along: Array) -> Array:
+    """Sorted normal scores, each this far along its range's probability."""
+    start, end = np.split(np.clip(fit.normal_scores(np.hstack([low, high])), -FARTHEST, FARTHEST), 2, axis=-1)
+    side = np.where(start + end > 0, -1, 1)
+    return np.sort(side * special.ndtri((1 - along) * special.ndtr(side * start) + along * special.ndtr(side * end)))
 
 
 class Refit:
