@@ -1,68 +1,120 @@
-"""How often does the default p-value reject a true model at a nominal 5%?
+"""How often is a true model rejected?
 
-    python -m benchmarks.calibration [--samples N] [--only TEXT]...
+    python -m benchmarks.calibration [verdicts|stops] [--samples N] [--only TEXT]...
 
-Prints the table of docs/calibration.md, and exits 1 if a cell is outside the band.
+"verdicts" writes benchmarks/results/level.md, and "stops" writes level-by-stop.md; docs/calibration.md summarises
+them. With --only, the rows are just printed. Exits 1 if a rate is clearly above its band.
 """
 
-import argparse
 import math
 import sys
 import zlib
+from functools import partial
 
 import numpy as np
 
 import qdcore
-from benchmarks.cells import CELLS
-from benchmarks.common import process_pool
+from benchmarks.cells import CELLS, VERDICT_CELLS
+from benchmarks.common import markdown_table, process_pool, publish, resumed, study_parser
 
-LEVEL, BAND = 0.05, (0.035, 0.065)
+BANDS = {0.05: (0.035, 0.065), 0.01: (0.005, 0.015)}
+BLOCK = 50
+ABOUT_STOPS = """\
+The share of samples from a true model that are rejected at 5%: at the lowest, middle and highest stop, and by the
+scan's verdict. The last column is the share that went to the bootstrap, which had 99 replicates (39 in the slow rows,
+which have a quarter of the samples). For rounded data only the verdict claims a level. A rate more than two standard
+errors outside 3.5 to 6.5% is in bold."""
+ABOUT_VERDICTS = """\
+The share of samples from a true model that are rejected. The last column is the share that went to the bootstrap,
+which had 99 replicates. Samples that were refused, such as those with one value throughout, are not counted. A rate
+more than two standard errors outside 3.5 to 6.5%, or 0.5 to 1.5%, is in bold."""
 
 
-def outside_band(rate, samples):
+def outside_band(rate, samples, level=0.05):
     """Whether a rate is more than two standard errors beyond the band."""
     low, high = (
-        edge + sign * 2 * math.sqrt(edge * (1 - edge) / samples) for edge, sign in zip(BAND, (-1, 1), strict=True)
+        edge + sign * 2 * math.sqrt(edge * (1 - edge) / samples)
+        for edge, sign in zip(BANDS[level], (-1, 1), strict=True)
     )
     return not low <= rate <= high
 
 
-def rates(cell, n, samples):
-    """Rejection rates (lowest, middle, highest, verdict), the share that fell back, and the samples refused."""
-    seed, found = zlib.crc32(f"{cell.label} {n}".encode()), []
-    for index in range(samples):
+def p_values(cell, n, options):
+    """A row for each sample that was not refused. Its last entry is 1 if it was bootstrapped."""
+    name, (test, width) = f"{cell.label} {n}", (cell.p_values, 5) if options.study == "stops" else (cell.verdicts, 3)
+
+    def one(index):
         try:
-            found.append(cell.p_values(n, seed, index))
+            return test(n, zlib.crc32(name.encode()), index)
         except qdcore.InputError:
-            continue
-    table = np.array(found)
-    return (table[:, :4] <= LEVEL).mean(axis=0), table[:, 4].mean(), samples - len(found)
+            return [math.nan] * width
+
+    count = options.samples // (4 if cell.slow else 1)
+    found = resumed(options.keep, f"{options.study} {name}", count, lambda start: map(one, range(start, start + BLOCK)))
+    return found[~np.isnan(found[:, 0])]
+
+
+def rates(study, table, *, rounded=False):
+    """Pairs of a level and the share rejected at it."""
+    if study == "stops":
+        return [(0.05, (column <= 0.05).mean()) for column in table.T[3 if rounded else 0 : 4]]
+    return [(level, (table[:, k] <= level).mean()) for k in (1, 0) for level in BANDS]
+
+
+def shown(found, table):
+    marked = [f"**{rate:.1%}**" if outside_band(rate, len(table), level) else f"{rate:.1%}" for level, rate in found]
+    return [f"{len(table):,}", *[""] * (4 - len(marked)), *marked, f"{table[:, -1].mean():.0%}"]
+
+
+def group_of(cell, n):
+    if cell.step:
+        return "rounded"
+    if n <= 12:
+        return "8 to 12 rows"
+    if cell.dimension > 1 or cell.model == "normal-mixture":
+        return "several columns, or a mixture"
+    return f"one column, {'25 rows' if n < 100 else '300 rows or more'}"
+
+
+def pooled(jobs, tables):
+    groups = {}
+    for job, table in zip(jobs, tables, strict=True):
+        groups.setdefault(group_of(*job), []).append(table)
+    for name, own in [*groups.items(), ("all", tables)]:
+        yield [name, len(own), *shown(rates("verdicts", np.vstack(own)), np.vstack(own))]
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=2000, help="a quarter of this for slow cells")
-    parser.add_argument("--only", action="append", help="cells whose label and n contain this text")
+    parser = study_parser(__doc__, 2000)
+    parser.add_argument("study", nargs="?", choices=("verdicts", "stops"), default="verdicts")
+    parser.add_argument("--only", action="append", help='cells whose "label | n |" contains this text')
     options = parser.parse_args()
+    by_stop = options.study == "stops"
     jobs = [
-        (cell, n, options.samples // (4 if cell.slow else 1))
-        for cell in CELLS
+        (cell, n)
+        for cell in (CELLS if by_stop else VERDICT_CELLS)
         for n in cell.sizes
         if any(text in f"{cell.label} | {n} |" for text in options.only or [""])
     ]
-    print("| model | n | samples | lowest | middle | highest | verdict | bootstrap |\n|---" + "|--:" * 7 + "|")
-    missed = False
-    with process_pool() as pool:
-        for (cell, n, samples), (found, fell_back, refused) in zip(
-            jobs, pool.map(rates, *zip(*jobs, strict=True)), strict=True
-        ):
-            tested = samples - refused
-            # Under rounding, only the verdict claims a level: the fine stops are flagged and left out of it.
-            shown = [(rate, outside_band(rate, tested)) for rate in found[3 if cell.step else 0 :]]
-            missed |= cell.judged and any(out for _, out in shown)
-            cells = [""] * (4 - len(shown)) + [f"**{rate:.1%}**" if out else f"{rate:.1%}" for rate, out in shown]
-            print(f"| {cell.label} | {n} | {tested:,} | {' | '.join(cells)} | {fell_back:.0%} |", flush=True)
-    return int(missed)
+    with process_pool(options.processes) as pool:
+        tables = list(pool.map(partial(p_values, options=options), *zip(*jobs, strict=True)))
+    rows, too_high = [], False
+    for (cell, n), table in zip(jobs, tables, strict=True):
+        found = rates(options.study, table, rounded=cell.step > 0)
+        too_high |= cell.judged and any(rate > level and outside_band(rate, len(table), level) for level, rate in found)
+        rows.append([cell.label, n, *shown(found, table)])
+    names = ["lowest", "middle", "highest", "verdict"] if by_stop else ["fit, 5%", "fit, 1%", "scan, 5%", "scan, 1%"]
+    head = ["samples", *names, "bootstrap"]
+    text = markdown_table(["model", "n", *head], rows)
+    source = f"Written by `python -m benchmarks.calibration {options.study} --samples {options.samples}`."
+    if options.only:
+        print(text)
+    elif by_stop:
+        publish("level-by-stop.md", "# The level of the scan, stop by stop", source, ABOUT_STOPS, text)
+    else:
+        summary = markdown_table(["settings", "count", *head], pooled(jobs, tables))
+        publish("level.md", "# The level of fit and of the scan", source, ABOUT_VERDICTS, summary, text)
+    return int(too_high)
 
 
 if __name__ == "__main__":

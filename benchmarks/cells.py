@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 import qdcore
+from benchmarks.verdicts import both_p_values
 from qdcore.foundation.work import stream
 from qdcore.models import MODELS
 from qdcore.models.base import Fit
@@ -81,6 +82,11 @@ class Cell:
         stops = [scan.assessments[k].p_value for k in (0, len(scan.assessments) // 2, -1)]
         return [*stops, scan.p_value, scan.method == "bootstrap"]
 
+    def verdicts(self, n, seed, index, replicates=99):
+        """The scan's p-value, fit's, and 1 if they fell back. With 99 replicates a p-value can just reach 1%."""
+        options = {"params": FIXED.get(self.model), "replicates": replicates, "seed": index, **self.options}
+        return both_p_values(self.draw(n, stream(seed, 10**6 + index)), self.model, self.kernel, **options)
+
 
 def _normal(dimension, **more):
     return Cell("normal", dimension=dimension, truth={"mean": np.zeros(dimension), "cov": np.eye(dimension)}, **more)
@@ -89,9 +95,11 @@ def _normal(dimension, **more):
 TWO_CLOUDS = {"weights": [0.4, 0.6], "means": [[0, 0], [3, 3]], "covs": [np.eye(2), [[1, 0.5], [0.5, 1]]]}
 FAR_APART = {**TRUTHS["normal-mixture"], "means": [0, 7]}
 SHAPE_9 = {"shape": 9, "scale": 1}  # sd 3; a smaller shape would round some values to 0, outside the support
+STUDIED_IN_DESIGNS = "log-logistic", "pareto", "gev", "gpd", "weibull-3", "lognormal-3", "gamma-3", "sinh-arcsinh"
+FAMILIES = [name for name in TRUTHS if name not in (*STUDIED_IN_DESIGNS, "spherical-uniform")]
 
 CELLS = [
-    *(Cell(name, slow=name == "normal-mixture") for name in TRUTHS if name != "spherical-uniform"),
+    *(Cell(name, slow=name == "normal-mixture") for name in FAMILIES),
     Cell("spherical-uniform", dimension=3),
     _normal(2),
     _normal(4),
@@ -125,4 +133,29 @@ CELLS = [
     Cell("exponential", "rounded to 0.1 sd", step=0.2, sizes=(500,), slow=True),
     Cell("normal", "rounded to 1.5 sd", step=3, sizes=(500,), slow=True),
     Cell("normal", "rounded to 0.5 sd", "anderson-darling", step=1, sizes=(500,), slow=True),
+]
+
+# With 8 rows the verdict is bootstrapped. 25 is about the fewest that the limit law is trusted with.
+FROM_EIGHT, MANY = (8, 25, 300), (300,)
+VERDICT_CELLS = [
+    Cell("normal", sizes=(*FROM_EIGHT, 5000)),
+    *(Cell(name, sizes=FROM_EIGHT, slow=name == "t") for name in FAMILIES[1:] if name != "normal-mixture"),
+    Cell("normal-mixture", sizes=(12, 300), slow=True),
+    Cell("spherical-uniform", dimension=3, sizes=(8, 50)),
+    _normal(2, sizes=(8, 36, 300)),
+    _normal(4, sizes=(8, 60, 300)),
+    _normal(10, sizes=MANY),
+    Cell("normal", "specified", options={"params": TRUTHS["normal"]}, sizes=(25,)),
+    Cell("normal", "mean fixed", options={"params": {"mean": 1}}, sizes=(25,)),
+    Cell("gamma", "shape 0.3", truth={"shape": 0.3, "scale": 1}, sizes=(25,)),
+    Cell("t", "at its normal limit", truth={"df": 1e6, "location": 0, "scale": 1}, slow=True, sizes=MANY),
+    Cell("negative-binomial", "at its Poisson limit", truth={"mean": 4, "size": 1e6}, sizes=MANY),
+    Cell("poisson", "mean 0.3", truth={"mean": 0.3}, sizes=MANY),
+    *(Cell("normal", f"rounded to {share} sd", step=2 * share, sizes=FROM_EIGHT) for share in (0.1, 0.5)),
+    Cell("normal", "rounded to 1.5 sd", step=3, sizes=MANY, slow=True),
+    _normal(2, remark="rounded to 0.5 sd", step=0.5, sizes=MANY),
+    Cell("gamma", "rounded to 0.1 sd", truth=SHAPE_9, step=0.3, sizes=MANY),
+    Cell("gamma", "rounded to 0.5 sd", truth=SHAPE_9, step=1.5, sizes=MANY, slow=True),
+    Cell("uniform", "rounded to 0.7 sd", truth={"low": -0.2, "high": 1.8}, step=0.4, sizes=MANY, slow=True),
+    Cell("exponential", "rounded to 0.1 sd", step=0.2, sizes=MANY, slow=True),
 ]

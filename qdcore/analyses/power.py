@@ -46,13 +46,14 @@ class Power(Result):
     untested: int
     """The samples that `scan` refused, such as those that could not be fitted."""
     power: float
-    """Of the scan's one verdict."""
+    """Of the one verdict."""
     standard_error: float
     dofs: Array
     powers: Array
     """Of the test at each of `dofs`, had it been chosen in advance."""
     standard_errors: Array
     notes: tuple[str, ...]
+    looks: str = "scan"
 
     def __str__(self) -> str:
         rows = [
@@ -64,7 +65,8 @@ class Power(Result):
             ("Samples", f"{self.replicates:,} of {self.n:,} rows each"),
             ("Method", f"{self.kernel} kernel, level {number(100 * self.level)}%"),
         ]
-        headline = f"The scan rejects the {self.model} model in {number(100 * self.power)}% of samples"
+        test = "The scan" if self.looks == "scan" else "The scan, with the other looks,"
+        headline = f"{test} rejects the {self.model} model in {number(100 * self.power)}% of samples"
         lines = [f"{headline} (standard error {number(100 * self.standard_error, 2)}%).", *table_lines(about), ""]
         return "\n".join([*lines, *table_lines([("DOF", "power", "standard error"), *rows]), *note_lines(self.notes)])
 
@@ -85,6 +87,7 @@ def power(
     method: str = "spectral",
     bootstrap_replicates: int = options.DEFAULT_REPLICATES,
     exact: bool = False,
+    looks: str = "scan",
     seed: int = options.DEFAULT_SEED,
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -102,6 +105,7 @@ def power(
         level: A p-value at or below this rejects the model.
         replicates: How many samples to draw.
         bootstrap_replicates: `scan`'s own `replicates`, wherever it uses the bootstrap.
+        looks: "all" gives the power of `fit`'s verdict. That at each DOF is still the paper's test's.
         executor: Runs the samples, with the same result. A process pool needs a function that can be pickled.
 
     Raises:
@@ -118,16 +122,15 @@ def power(
     if dofs is not None and (np.ndim(dofs) != 1 or len(dofs) == 0):
         raise InputError(f"Give dofs as a list of one or more numbers, such as [3, 10], not {dofs!r}.")
     settings: Options = {"params": params, "angle_unit": angle_unit, "scale": scale, "method": method, "exact": exact}
-    settings |= {"replicates": bootstrap_replicates, "seed": seed}
+    settings |= {"replicates": bootstrap_replicates, "seed": seed, "looks": looks}
     sampler = _Sampler(draw, n, seed, partial(Study.of, model=model, kernel=kernel, **settings))
     first = sampler.first_study()
     bandwidths = first.stops if dofs is None else tuple(first.stop_near(first.bandwidth(dof)) for dof in dofs)
     reported = tuple(float(f"{first.dof(each):.9g}") for each in bandwidths)
 
     specified = first.fit.parameter_count == 0 and first.sample.labels is None
-    shared = (
-        _SharedNull(first, bandwidths) if specified or spectrum_source(first.distance) is not first.distance else None
-    )
+    one_law = specified or spectrum_source(first.distance) is not first.distance
+    shared = _SharedNull(first, bandwidths) if one_law and first.battery is None else None
     at = shared.bandwidths if shared else None
     plan = _Plan(sampler, first.sample.dimension, first.measure().blocks, reported, level, at)
     tasks = [(plan, batch) for batch in batches(replicates, int(np.clip(30_000 // n, 1, 25 if shared else 4)))]
@@ -164,6 +167,7 @@ def power(
         powers=shares[1:],
         standard_errors=errors[1:],
         notes=tuple(notes),
+        looks=looks,
     )
 
 
@@ -233,14 +237,14 @@ class _Plan:
         found = [study.at(study.stop_near(study.nearest(dof))) for dof in self.dofs]
         remarks = {
             "the p-values are from the bootstrap": "bootstrap" in [scan.method, *(each.method for each in found)],
-            "the higher DOFs see the rounding, so power there is not from misfit alone": any(
+            "the higher DOFs are finer than the rounding, so power there is not from misfit alone": any(
                 each.too_fine and each.method == "spectral" for each in found
             ),
             "the kernel could not reach every DOF, and the nearest was used": not np.allclose(
                 [each.dof for each in found], self.dofs, rtol=0.005
             ),
         }
-        rejected = np.array([scan.p_value, *(each.p_value for each in found)]) <= self.level
+        rejected = np.array([study.verdict().p_value, *(each.p_value for each in found)]) <= self.level
         return _Trial(rejected=rejected, remarks=tuple(remark for remark, true in remarks.items() if true))
 
 
