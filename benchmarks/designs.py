@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from qdcore.models.base import Fit
 
 WEIBULL, LOGNORMAL = {"shape": 1.5, "scale": 2}, {"meanlog": 0, "sdlog": 1}
 NORMAL, GAMMA = {"mean": 170, "sd": 9}, {"shape": 2, "scale": 3}
+AT = {"batch": "b"}  # With every number at 0, the linear predictor there is 1.
 ERRORS = {
     "normal": {"sd": 1},
     "t": {"df": 4, "scale": 1},
@@ -45,6 +47,21 @@ class Design:
     @property
     def fit(self):
         return Fit(MODELS[self.model], self.truth)
+
+    @cached_property
+    def true_params(self):
+        """With covariates: the intercept, a factor's and a number's coefficient, and the family's own."""
+        if "given" not in (options := self.draw(30, np.random.default_rng(0))[1]):
+            return self.truth
+        return {"intercept": 0.6, "batch[c]": 0.8, "x0": 0.5 / np.sqrt(options["given"].shape[1] - 1), **self.truth}
+
+    def true_quantile(self, share):
+        """Among the values that could be recorded; with covariates, at `AT`."""
+        fit, options = self.fit, self.draw(30, np.random.default_rng(0))[1]
+        if "given" in options:
+            return responses(fit, np.ones(1), special.ndtri([share]))[0]
+        start = fit.cdf(np.array([options["truncate"][0] - 0.5 * fit.model.discrete]))[0] if "truncate" in options else 0
+        return fit.quantile(np.array([start + share * (1 - start)]))[0]
 
     def draw(self, n, rng):
         data, options = self.record(self.fit, n, rng)

@@ -74,7 +74,7 @@ class Curvature(Uncertainty):
         sample = self.sample = spaced(self.fit, study.sample) if self.fit.spaced else study.sample
         self.likelihood = Likelihood(self.fit, sample)
         self.informative = float(sample.counts @ np.isfinite(sample.ends).all(axis=1))
-        size = len(self.likelihood.point)
+        size = max(len(self.likelihood.point) - 1, 0)  # One parameter stands for the scale, which costs no row.
         # As for the mean of normal rows, for which both bounds are exact. A censored row counts for part of a row.
         rows = max(math.sqrt(sample.n * self.informative), size + 2)
         if self.fit.dependence is not None:  # The correlation is itself estimated, from about half the effective rows.

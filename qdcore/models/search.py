@@ -55,7 +55,8 @@ def search(model: Model, sample: Sample, fixed: Params, start: Fit | None = None
 def _best_near(fit: Fit, sample: Sample, *, rough: bool) -> Fit:
     model = fit.model
     if fit.is_free("end"):
-        return replace(_crawl(fit, sample), irregularity="an end point of the model was fitted")
+        smooth = tuple(name for name in fit.free if name not in fit.named("end"))
+        return replace(_crawl(fit, sample), free=smooth, irregularity="an end point of the model was fitted")
     if model.kinked:
         for softness in SOFTNESS[: 2 if rough else None]:
             fit = climb(replace(fit, params={**fit.params, "softness": softness}), sample, softness)

@@ -28,7 +28,7 @@ def test_standard_errors_in_closed_form(rng):
     x = rng.gamma(3, 2, 200)
     normal, gamma, poisson = quick(x), quick(x, "gamma"), quick(np.round(x), "poisson")
     assert normal.standard_errors == pytest.approx({"mean": x.std() / 200**0.5, "sd": x.std() / 20}, rel=1e-5)
-    assert normal.intervals["mean"] == pytest.approx(stats.ttest_1samp(x, 0).confidence_interval(), rel=1e-6)
+    assert normal.intervals["mean"] == pytest.approx(tuple(stats.ttest_1samp(x, 0).confidence_interval()), rel=1e-6)
     shape, scale = gamma.params.values()
     information = 200 * np.array([[special.polygamma(1, shape), 1 / scale], [1 / scale, shape / scale**2]])
     assert list(gamma.standard_errors.values()) == pytest.approx(np.sqrt(np.diag(np.linalg.inv(information))), rel=1e-4)
@@ -83,7 +83,7 @@ def test_a_quantiles_interval_is_the_profile_interval(rng):
 
         return 2 * (result.log_likelihood + optimize.minimize_scalar(loss, bounds=(0.2, 20), method="bounded").fun)
 
-    found, bound = result.quantile(0.99), n * math.log1p(stats.t.isf(0.025, n - 2) ** 2 / (n - 2))
+    found, bound = result.quantile(0.99), n * math.log1p(stats.t.isf(0.025, n - 1) ** 2 / (n - 1))
     assert [deviance(found.low), deviance(found.high)] == pytest.approx([bound, bound], rel=0.005)
     assert result.share(above=found.high).high == pytest.approx(0.01, rel=0.02)
 

@@ -40,7 +40,7 @@ def test_the_normal_and_the_lognormal_are_least_squares():
         assert params[:4] == pytest.approx(reference.params, rel=1e-6)
         assert errors[:4] == pytest.approx(reference.bse * (50 / 54) ** 0.5, rel=1e-5)
         assert result.log_likelihood == pytest.approx(reference.llf - jacobian)
-        assert list(result.intervals.values())[:4] == pytest.approx(reference.conf_int(), rel=0.02)
+        assert np.array([*result.intervals.values()])[:4] == pytest.approx(reference.conf_int(), rel=1e-4)
     assert list(result.params) == ["intercept", "wool[B]", "tension[L]", "tension[M]", "sdlog"]
 
 
@@ -90,12 +90,13 @@ def test_censored_lifetimes_against_direct_maximisation():
     seen, y = y < 3, np.minimum(y, 3)
 
     def loss(t):
-        own = stats.weibull_min(t[4], scale=np.exp(design @ t[:4]))
+        own = stats.weibull_min(np.exp(t[4]), scale=np.exp(design @ t[:4]))
         return -np.where(seen, own.logpdf(y), own.logsf(y)).sum()
 
-    best = optimize.minimize(loss, [1, 0, 0, 0, 1], method="Powell", options={"xtol": 1e-8, "ftol": 1e-13})
+    best = optimize.minimize(loss, [1, 0, 0, 0, 0], method="BFGS")
     result, params, _ = fitted(y, "weibull", given, event=seen)
-    assert (params, result.log_likelihood) == (pytest.approx(best.x, abs=1e-4), pytest.approx(-best.fun))
+    assert params == pytest.approx([*best.x[:4], np.exp(best.x[4])], abs=1e-4)
+    assert result.log_likelihood == pytest.approx(-best.fun)
 
 
 def test_in_several_columns_the_residuals_are_tested():
@@ -142,7 +143,7 @@ def test_quantiles_take_the_covariates_values():
         stats.norm.sf(np.log(50), means, result.params["sdlog"]).mean()
     )
     assert result.share(above=result.quantile(0.8).value).value == pytest.approx(0.2)
-    with pytest.raises(qdcore.InputError, match='no level "C". Choose from "A" and "B"'):
+    with pytest.raises(qdcore.InputError, match=r'no level "C"\. Choose from "A" and "B"'):
         result.quantile(0.5, at={**at, "wool": "C"})
 
 

@@ -1,5 +1,6 @@
 """Censored, binned and truncated rows, against SciPy's fits and slow dense calculations."""
 
+import itertools
 import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
@@ -16,6 +17,7 @@ from benchmarks.cells import FIXED, TRUTHS, Cell
 from benchmarks.designs import DESIGNS, ranges
 from qdcore.foundation.censoring import Coarsening, turnbull
 from qdcore.foundation.work import stream
+from qdcore.inference.adapting import CELL
 from qdcore.inference.study import Study
 from qdcore.models import MODELS
 
@@ -100,13 +102,14 @@ def test_the_statistic_is_the_distance_of_the_spread_sample(rng, kernel):
     x, seen = lifetimes(rng, 40)
     study = Study.of(x, "weibull", kernel, event=seen)
     bandwidth, z = study.nearest(4), study.fit.normal_scores(x)
-    # Each row as 60 equally likely points: at its own score, or spread over the tail beyond it. Then the model.
-    shares = (np.arange(60) + 0.5) / 60
+    # Each row as many equally likely points: at its own score, or spread over the tail beyond it. Then the model.
+    shares = (np.arange(20_000) + 0.5) / 20_000
     rows = np.where(seen[:, None], z[:, None], stats.norm.isf(np.outer(stats.norm.sf(z), shares))).ravel()
-    points = np.append(rows, stats.norm.ppf((np.arange(1000) + 0.5) / 1000))[:, None]
-    signed, base = np.append(np.full(len(rows), 1 / len(rows)), np.full(1000, -1e-3)), study.kernel.base
-    dense = 40 * signed @ base.matrix(base.position(points), base.position(points), bandwidth) @ signed
-    assert study.statistic(bandwidth) == pytest.approx(dense, abs=0.08 * study.null_spectrum(bandwidth).trace)
+    cells, places = np.unique(np.round(np.append(rows, stats.norm.ppf(shares)) / CELL), return_inverse=True)
+    signed = np.bincount(places, np.append(np.full(len(rows), 1 / len(rows)), np.full(len(shares), -1 / len(shares))))
+    points = study.kernel.base.position(CELL * cells[:, None])
+    dense = 40 * signed @ study.kernel.base.matrix(points, points, bandwidth) @ signed
+    assert study.statistic(bandwidth) == pytest.approx(dense, rel=0.005)
 
 
 def test_on_classes_the_spectrum_is_that_of_the_multinomial():
@@ -114,7 +117,7 @@ def test_on_classes_the_spectrum_is_that_of_the_multinomial():
     study = Study.of(ranges(edges[:-1], edges[1:]), counts=counts)
     z, h = (edges - study.fit.params["mean"]) / study.fit.params["sd"], study.bandwidth(3)
     p, grid = np.diff(stats.norm.cdf(z)), np.linspace(-7, 7, 2801)
-    spread = np.array([stats.norm.pdf(grid) * ((a < grid) & (grid <= b)) for a, b in zip(z, z[1:], strict=False)])
+    spread = np.array([stats.norm.pdf(grid) * ((a < grid) & (grid <= b)) for a, b in itertools.pairwise(z)])
     spread /= spread.sum(axis=1, keepdims=True)
     kernel = spread @ np.exp(-(np.subtract.outer(grid, grid) ** 2) / 2 / h**2) @ spread.T
     slopes = np.column_stack([np.diff(stats.norm.pdf(z)), np.diff(np.nan_to_num(z) * stats.norm.pdf(z))])
