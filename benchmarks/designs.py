@@ -60,7 +60,9 @@ class Design:
         fit, options = self.fit, self.draw(30, np.random.default_rng(0))[1]
         if "given" in options:
             return responses(fit, np.ones(1), special.ndtri([share]))[0]
-        start = fit.cdf(np.array([options["truncate"][0] - 0.5 * fit.model.discrete]))[0] if "truncate" in options else 0
+        start = (
+            fit.cdf(np.array([options["truncate"][0] - 0.5 * fit.model.discrete]))[0] if "truncate" in options else 0
+        )
         return fit.quantile(np.array([start + share * (1 - start)]))[0]
 
     def draw(self, n, rng):
