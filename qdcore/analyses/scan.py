@@ -29,14 +29,21 @@ def assess(
     true model far too often; `scan` gives one honest p-value for the whole range.
 
     Args:
-        data: An array, list, Series or DataFrame, one observation a row.
-        model: A name, or a continuous `scipy.stats` distribution.
+        data: An array, list, Series or DataFrame, one observation a row. A value known only to lie in a range is
+            a pandas interval, text such as "<0.5" or "150-160", or part of a `scipy.stats.CensoredData`.
+        model: A name, or a `scipy.stats` distribution.
         kernel: A name, a `ConvolutionKernel`, or a function. By default, the model's natural kernel.
         dof: The spectral DOF. By default, the geometric middle of the range.
         bandwidth: Instead of `dof`.
         progress: Called with the share of the work done, from 0 to 1.
         params: Parameters to hold fixed. The others are fitted by maximum likelihood.
         counts: How often each row was seen: numbers, or the name of a column.
+        event: Values or a column: true, 1 or yes if observed, and otherwise right-censored. "status=2" names the
+            column and the code that means observed.
+        truncate: (low, high): only values in this closed range could have been recorded.
+        mass_at: Exact values that have shares of their own. The model is for the rest.
+        given: Columns, or a DataFrame, on which the model's location depends. Text makes a factor.
+        serial: Whether the rows are in time order, and may be correlated.
         angle_unit: "radians", "degrees" or "hours", for a circular model.
         scale: "model" (the default) applies the kernel to normal scores; "data" to standardised values.
         method: "spectral" (the default) or "bootstrap". Where the limit law is unreliable the bootstrap

@@ -114,12 +114,26 @@ class Curvature(Uncertainty):
         if self.likelihood.names:
             jacobian = self.likelihood.jacobian()
             each = iter(np.sqrt(((jacobian @ self.covariance) * jacobian).sum(axis=1)).tolist())
+            centres = self._unshrunk()
             for name in self.likelihood.names:
                 value = self.fit.params[name]
                 errors[name] = np.array([next(each) for _ in value]) if np.ndim(value) else next(each)
-                intervals[name] = domains[name].around(value, self.reach * errors[name])
+                low, high = intervals[name] = domains[name].around(centres[name], self.reach * errors[name])
+                if centres[name] is not value:
+                    intervals[name] = min(low, value), max(high, value)
         order = [name for name in self.fit.params if name in errors]
         return {name: errors[name] for name in order}, {name: intervals[name] for name in order}
+
+    def _unshrunk(self) -> Params:
+        """Fitting k coefficients shrinks the residuals by sqrt(1 - k / n). These parameters undo that, to first order."""
+        sample, size = self.sample, len(self.fit.model.slopes) + 1
+        if size == 1 or self.fit.dependence is not None:
+            return self.fit.params
+        z = np.clip(special.ndtri(special.ndtr(self.fit.row_scores(sample)).mean(axis=1)), -4, 4)
+        stretch = -math.log1p(-size / sample.n) / 2  # Its score is z^2 - 1.
+        move = stretch * self.covariance @ ((sample.counts * (z**2 - 1)) @ self.likelihood.row_gradients())
+        moved = self.likelihood.params_at(np.clip(move, *self.likelihood.bounds))
+        return {**self.fit.params, **{name: moved[name] for name in self.likelihood.names[size:]}}
 
     @cached_property
     def _region(self) -> tuple[Likelihood, Array]:

@@ -44,6 +44,13 @@ def test_the_normal_and_the_lognormal_are_least_squares():
     assert list(result.params) == ["intercept", "wool[B]", "tension[L]", "tension[M]", "sdlog"]
 
 
+def test_the_interval_for_the_sd_allows_for_the_coefficients(rng):
+    y = rng.normal(size=600)
+    result = fitted(y, "normal", rng.normal(size=(600, 59)))[0]
+    exact = result.params["sd"] * np.sqrt(600 / stats.chi2.isf([0.025, 0.975], 540))
+    assert result.intervals["sd"] == pytest.approx(tuple(exact), abs=0.15 * np.ptp(exact))
+
+
 @pytest.mark.parametrize(("model", "peer"), [("poisson", sm.Poisson), ("negative-binomial", sm.NegativeBinomial)])
 def test_counts(model, peer):
     reference = peer(BREAKS, DESIGN).fit(
