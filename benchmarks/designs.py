@@ -111,11 +111,16 @@ def classes(*shares):
     return record
 
 
-def own_inspections(fit, n, rng):
-    """Each unit is inspected four times, at times of its own."""
-    times = np.sort(fit.quantile(rng.random(4 * n)).reshape(n, 4), axis=1)
-    edges, passed = np.pad(times, ((0, 0), (1, 1)), constant_values=(0, np.inf)), (times < fit.draw(n, rng)).sum(axis=1)
-    return ranges(edges[np.arange(n), passed], edges[np.arange(n), passed + 1]), {}
+def own_inspections(count):
+    """Each unit is inspected so many times, at times of its own."""
+
+    def record(fit, n, rng):
+        times = np.sort(fit.quantile(rng.random(count * n)).reshape(n, count), axis=1)
+        edges = np.pad(times, ((0, 0), (1, 1)), constant_values=(0, np.inf))
+        passed = (times < fit.draw(n, rng)).sum(axis=1)
+        return ranges(edges[np.arange(n), passed], edges[np.arange(n), passed + 1]), {}
+
+    return record
 
 
 def top_coded(fit, n, rng):
@@ -191,7 +196,8 @@ def _designs():
     yield incomplete("normal", "rounded to 0.5 sd, 30% censored", NORMAL, censored_at_once(0.3, 4.5))
     yield incomplete("lognormal", "three detection limits", LOGNORMAL, detection_limits)
     yield incomplete("weibull", "six common inspections", WEIBULL, classes(0.1, 0.22, 0.35, 0.5, 0.6, 0.7))
-    yield incomplete("weibull", "each unit's own inspections", WEIBULL, own_inspections)
+    yield incomplete("weibull", "each unit's own inspections", WEIBULL, own_inspections(4))
+    yield incomplete("weibull", "one inspection each", WEIBULL, own_inspections(1))
     yield incomplete("normal", "unequal classes", NORMAL, classes(0.01, 0.14, 0.3, 0.5, 0.72, 0.87, 0.98))
     yield incomplete("poisson", "with 5+", {"mean": 3}, top_coded)
     yield incomplete("poisson", "no zeros", {"mean": 1.5}, truncated(1, np.inf))

@@ -22,7 +22,7 @@ from qdcore.inference.study import Study
 LEVEL = 0.05
 REPLICATES = 19  # The bootstrap's level at 5% does not depend on their number.
 SHARES = (0.1, 0.9)
-WITH_QUANTILE = 2  # One trial in this many has a quantile's interval, which costs as much as the verdict.
+WITH_QUANTILE = 3  # One trial in this many has a quantile's interval, which costs as much as the verdict.
 RESULTS = Path(__file__).with_name("results") / "recorded.md"
 HEAD = f"""# Level and coverage where rows are not plain
 
@@ -30,7 +30,7 @@ Written by `python -m benchmarks.recorded`, from the cases in `benchmarks/design
 
 *scan* and *fit* are the shares rejected at 5%. *bootstrap* is the share that left the limit law, for {REPLICATES}
 replicates. *parameters* is the lowest and the highest coverage among the parameters' 95% intervals. *quantile* is the
-coverage for the 0.1 and 0.9 quantiles in turn, in half of the samples. *refused* could not be fitted.
+coverage for the 0.1 and 0.9 quantiles in turn, in a third of the samples. *refused* could not be fitted.
 """
 
 

@@ -22,6 +22,7 @@ from qdcore.models.base import Fit
 from qdcore.spectra.spectrum import Spectrum
 
 DIAGONAL_ROWS = 2000  # An even selection of this many gives the mean of K(x, x), which only U needs.
+FEWEST_UNCENSORED = 12  # With about 8, the limit law rejected 2% of true models at a nominal 5%.
 LADDER = 16  # bandwidths, on which the highest DOF is sought
 
 
@@ -34,6 +35,9 @@ class SpreadDistance(Distance):
 
     def of(self, reported: Fit, source: Fit, sample: Sample) -> Distance:
         self.sample = sample
+        censored = round(max(sample.counts @ np.isinf(sample.ends)))
+        if censored and sample.n - censored < FEWEST_UNCENSORED:
+            self.irregularity = f"{censored:,} of the {sample.n:,} rows are censored on one side"
         return super().of(reported, source, sample)
 
     def coordinates(self, values: Array, bandwidth: float = UNTUNED) -> Array:

@@ -66,6 +66,25 @@ def even_selection(ends: Array, weights: Array, most: int) -> tuple[Array, Array
     return ends[chosen], times * (weights.sum() / most)
 
 
+def _unseen(ranges: Array, chances: Array) -> Array:
+    """Rows (low, high, chance): the widest ranges that bring every value's chances up to 1.
+
+    They are the classes that no row fell in, and such outcomes as failing before an early inspection. Being rare, they
+    weigh heavily in the null law.
+    """
+    edges, places = np.unique(np.append(ranges.ravel(), [-np.inf, np.inf]), return_inverse=True)
+    opened, closed = (np.bincount(each, chances, len(edges)) for each in places[:-2].reshape(-1, 2).T)
+    shortfalls = np.append(np.maximum(1 - np.cumsum(opened - closed)[:-1], 0), 0)
+    found, layers = [], [(-np.inf, 0.0)]  # where each layer of the shortfall starts, and its top
+    for edge, height in zip(edges.tolist(), shortfalls.tolist(), strict=True):
+        start = edge
+        while layers[-1][1] > height:
+            start, top = layers.pop()
+            found.append((start, edge, top - max(height, layers[-1][1])))
+        layers.append((start, height))
+    return np.reshape([each for each in found if each[2] > SETTLED], (-1, 3))
+
+
 @dataclass(frozen=True, eq=False)
 class Coarsening:
     """How values come to be recorded: one that lies in `ends[k]` is recorded as that range with `chances[k]`.
@@ -83,15 +102,19 @@ class Coarsening:
     @classmethod
     def of(cls, ends: Array, counts: Array) -> "Coarsening":
         inexact = ends[:, 0] < ends[:, 1]
-        pull = counts[inexact] / counts.sum() / turnbull(ends, counts).row_masses[inexact]
-        ranges, chances = even_selection(ends[inexact], pull, MOST_RANGES)
+        below, above = ends[:, 0] == ends.min(), ends[:, 1] == ends.max()
+        if (inexact & (below | above)).all() and len(np.unique(ends)) > 4:  # One inspection each: either side of it.
+            limits = np.where(below, ends[:, 1], ends[:, 0])
+            limits, pull = even_selection(np.column_stack([limits, limits]), counts / counts.sum(), MOST_RANGES // 2)
+            ranges = np.vstack([np.where([1, 0], ends.min(), limits), np.where([0, 1], ends.max(), limits)])
+            chances = np.tile(pull, 2)
+        else:
+            pull = counts[inexact] / counts.sum() / turnbull(ends, counts).row_masses[inexact]
+            ranges, chances = even_selection(ends[inexact], pull, MOST_RANGES)
         if not inexact.all():
             return cls(ranges, chances, True)
-        gaps = np.column_stack(
-            [np.append(-np.inf, np.maximum.accumulate(ranges[:, 1])), np.append(ranges[:, 0], np.inf)]
-        )
-        empty = gaps[gaps[:, 0] < gaps[:, 1]]  # classes that no row fell in
-        return cls(np.vstack([ranges, empty]), np.append(chances, np.ones(len(empty))), False)
+        unseen = _unseen(ranges, chances)
+        return cls(np.vstack([ranges, unseen[:, :2]]), np.append(chances, unseen[:, 2]), False)
 
     @property
     def classes(self) -> bool:

@@ -18,7 +18,7 @@ SETTLED = 1e-7  # The gain in log-likelihood that a further step promises, for u
 AS_GOOD = 1e-3  # Where no step helps any more, a promise this small is the differences' own error.
 LONGEST_MOVE = 2.0
 STILL_MOVING = 0.25  # A step this long that gains nothing is on its way to infinity.
-SOFTNESS = (0.1, 3e-3, 1e-4, 3e-6)
+SOFTNESS = (0.1, 3e-3, 1e-4)
 """A kink is rounded off over this share of the scale, ever less. For a replicate the first two are enough."""
 
 

@@ -14,12 +14,13 @@ from scipy import integrate, optimize, stats
 
 import qdcore
 from benchmarks.cells import FIXED, TRUTHS, Cell
-from benchmarks.designs import DESIGNS, ranges
+from benchmarks.designs import DESIGNS, own_inspections, ranges
 from qdcore.foundation.censoring import Coarsening, turnbull
 from qdcore.foundation.work import stream
 from qdcore.inference.adapting import CELL
 from qdcore.inference.study import Study
 from qdcore.models import MODELS
+from qdcore.models.base import Fit
 
 INF = math.inf
 
@@ -129,12 +130,20 @@ def test_on_classes_the_spectrum_is_that_of_the_multinomial():
     assert study.scan().dof_range[1] <= len(counts) - 1
 
 
-@pytest.mark.parametrize("remark", ["80% censored at random", "three detection limits", "each unit's own inspections"])
-def test_the_null_law_has_the_simulated_mean(remark):
+@pytest.mark.parametrize(
+    ("remark", "n"),
+    [
+        ("80% censored at random", 200),
+        ("three detection limits", 200),
+        ("each unit's own inspections", 40),
+        ("one inspection each", 60),
+    ],
+)
+def test_the_null_law_has_the_simulated_mean(remark, n):
     design = next(each for each in DESIGNS if each.remark == remark)
     ratios = []
     for index in range(120):
-        data, options = design.draw(200, stream(0, index))
+        data, options = design.draw(n, stream(0, index))
         study = Study.of(data, design.model, **options)
         ratios.append(study.statistic(0.4) / study.null_spectrum(0.4).trace)
     assert np.mean(ratios) == pytest.approx(1, abs=3 * np.std(ratios) / 120**0.5)
@@ -166,6 +175,18 @@ def test_turnbull_is_self_consistent_and_its_chances_never_pass_one(seed):
     assert found.masses.sum() == pytest.approx(1)
     x = np.arange(-1, 12, 0.5)[:, None]
     assert (((coarsening.ends[:, 0] < x) & (x < coarsening.ends[:, 1])) @ coarsening.chances).max() < 1.01
+
+
+@given(st.integers(0, 10**6), st.sampled_from([1, 2, 5]))
+def test_where_no_row_is_exact_every_value_has_some_way_to_be_recorded(seed, inspections):
+    rng = np.random.default_rng(seed)
+    rows = own_inspections(inspections)(Fit(MODELS["exponential"], {"scale": 1}), 30, rng)[0]
+    coarsening, x = (
+        Coarsening.of(np.array([[each.left, each.right] for each in rows]), np.ones(30)),
+        rng.normal(1, 2, 99),
+    )
+    within = (coarsening.ends[:, 0] < x[:, None]) & (x[:, None] < coarsening.ends[:, 1])
+    assert within @ coarsening.chances == pytest.approx(1, abs=0.01)
 
 
 def test_replicates_are_censored_as_the_data_were(rng):
