@@ -125,7 +125,7 @@ class Curvature(Uncertainty):
         return {name: errors[name] for name in order}, {name: intervals[name] for name in order}
 
     def _unshrunk(self) -> Params:
-        """Fitting k coefficients shrinks the residuals by sqrt(1 - k / n). These parameters undo that, to first order."""
+        """Fitting k coefficients shrinks the residuals by sqrt(1 - k / n). This undoes that, to first order."""
         sample, size = self.sample, len(self.fit.model.slopes) + 1
         if size == 1 or self.fit.dependence is not None:
             return self.fit.params
