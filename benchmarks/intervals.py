@@ -1,19 +1,15 @@
 """How often the intervals for parameters, quantiles and shares cover the truth, on plain rows.
 
-    python -m benchmarks.intervals [--samples N]
-
-Writes benchmarks/results/intervals.md.
+`python -m benchmarks.intervals` writes benchmarks/results/intervals.md.
 """
 
-import argparse
 import zlib
-from pathlib import Path
 
 import numpy as np
 
 import qdcore
 from benchmarks.cells import TRUTHS
-from benchmarks.common import process_pool
+from benchmarks.common import markdown_table, process_pool, publish, resumed, study_parser
 from qdcore.estimates.answers import Answers
 from qdcore.foundation.work import stream
 from qdcore.inference.study import Study
@@ -22,15 +18,12 @@ from qdcore.models.base import Fit
 
 FAMILIES = ("normal", "lognormal", "gamma", "weibull", "gumbel", "t", "gev", "poisson")
 SIZES, LEVELS = (20, 200), (0.05, 0.01)
-RESULTS = Path(__file__).with_name("results") / "intervals.md"
+COLUMNS = "model", "n", "median", "0.99 quantile", "share", "parameters", "refused"
 HEAD = """# Coverage of the intervals
 
 Written by `python -m benchmarks.intervals`. Each entry is the coverage of the 95% interval, and then of the 99% one,
 in {samples:,} samples from a true model. *share* is that above the true 0.999 quantile. *parameters* is the worst
-parameter's. A count's quantile is a whole number, so its interval covers more often than it promises.
-
-| model | n | median | 0.99 quantile | share | parameters | refused |
-|---|--:|--:|--:|--:|--:|--:|"""
+parameter's. A count's quantile is a whole number, so its interval covers more often than it promises."""
 
 
 def covered(study, truth):
@@ -57,27 +50,29 @@ def covered(study, truth):
     return found
 
 
-def line(model, n, samples):
-    truth, found = Fit(MODELS[model], TRUTHS[model]), []
-    for index in range(samples):
-        try:
-            study = Study.of(truth.draw(n, stream(zlib.crc32(f"{model} {n}".encode()), index)), model, replicates=199)
-            found.append(covered(study, truth))
-        except qdcore.InputError:
-            continue
-    rates = np.nanmean(np.array(found, float), axis=0)
+def trial(model, n, index):
+    truth = Fit(MODELS[model], TRUTHS[model])
+    try:
+        return covered(Study.of(truth.draw(n, stream(zlib.crc32(f"{model} {n}".encode()), index)), model), truth)
+    except qdcore.InputError:
+        return np.full((len(LEVELS), 3 + len(truth.params)), np.nan)
+
+
+def line(model, n, samples, folder):
+    found = resumed(
+        folder, f"cover {model} {n}", samples, lambda start: [trial(model, n, start + k) for k in range(50)]
+    )
+    rates = np.nanmean(found, axis=0)
     cells = (f"{narrow:.1%}, {wide:.1%}" for narrow, wide in [*rates.T[:3], rates[:, 3:].min(axis=1)])
-    return f"| {model} | {n} | {' | '.join(cells)} | {samples - len(found)} |"
+    return model, n, *cells, np.isnan(found[:, 0, 0]).sum()
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=600)
-    samples = parser.parse_args().samples
-    with process_pool() as pool:
-        lines = [pool.submit(line, model, n, samples) for model in FAMILIES for n in SIZES]
-        RESULTS.write_text("\n".join([HEAD.format(samples=samples), *(each.result() for each in lines), ""]))
-    print(RESULTS.read_text())
+    options = study_parser(__doc__, 1000).parse_args()
+    with process_pool(options.processes) as pool:
+        lines = [pool.submit(line, model, n, options.samples, options.keep) for model in FAMILIES for n in SIZES]
+        table = markdown_table(COLUMNS, [each.result() for each in lines])
+    publish("intervals.md", HEAD.format(samples=options.samples), table)
 
 
 if __name__ == "__main__":

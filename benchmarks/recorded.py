@@ -1,19 +1,16 @@
 """The level of the verdict, and the intervals' coverage, for rows that are not plain and for the flexible families.
 
-    python -m benchmarks.recorded [--samples N] [--only TEXT]... [--keep FOLDER]
-
-Writes benchmarks/results/recorded.md. With --keep, finished trials are stored there, and a later run adds to them.
+`python -m benchmarks.recorded` writes benchmarks/results/recorded.md.
 """
 
-import argparse
 import zlib
+from collections import defaultdict
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 import qdcore
-from benchmarks.common import process_pool
+from benchmarks.common import markdown_table, process_pool, publish, resumed, study_parser
 from benchmarks.designs import AT, DESIGNS
 from qdcore.estimates.answers import Answers
 from qdcore.foundation.work import stream
@@ -23,15 +20,15 @@ LEVEL = 0.05
 REPLICATES = 19  # The bootstrap's level at 5% does not depend on their number.
 SHARES = (0.1, 0.9)
 WITH_QUANTILE = 3  # One trial in this many has a quantile's interval, which costs as much as the verdict.
-RESULTS = Path(__file__).with_name("results") / "recorded.md"
+COLUMNS = "case", "n", "scan", "fit", "bootstrap", "parameters", "quantile", "refused"
 HEAD = f"""# Level and coverage where rows are not plain
 
-Written by `python -m benchmarks.recorded`, from the cases in `benchmarks/designs.py`. Every model is true.
+Written by `python -m benchmarks.recorded`, from the cases in `benchmarks/designs.py`. Each has {{samples:,}}
+samples from a true model.
 
 *scan* and *fit* are the shares rejected at 5%. *bootstrap* is the share that left the limit law, for {REPLICATES}
 replicates. *parameters* is the lowest and the highest coverage among the parameters' 95% intervals. *quantile* is the
-coverage for the 0.1 and 0.9 quantiles in turn, in a third of the samples. *refused* could not be fitted.
-"""
+coverage for the 0.1 and 0.9 quantiles in turn, in a third of the samples. *refused* could not be fitted."""
 
 
 def trial(design, n, index):
@@ -55,51 +52,34 @@ def trial(design, n, index):
     return [study.scan().p_value, verdict.p_value, study.scan().method == "bootstrap", covered, *held]
 
 
-def trials(place, n, samples, folder):
+def line(place, n, samples, folder):
     design = DESIGNS[place]
-    path = folder / f"{design.label} {n}.npy" if folder else None
-    done = np.load(path).tolist() if path and path.exists() else []
-    found = np.array(done + [trial(design, n, index) for index in range(len(done), samples)], float)
-    if path:
-        np.save(path, found)
-    return found
-
-
-def line(design, n, found):
+    found = resumed(
+        folder, f"{design.label} {n}", samples, lambda start: [trial(design, n, start + k) for k in range(50)]
+    )
     refused = np.isnan(found[:, 0])
     found = np.ma.masked_invalid(found[~refused])
-    scan, verdict = (found[:, :2] <= LEVEL).mean(axis=0)
-    means = found.mean(axis=0)
-    cells = [f"{len(found):,}", f"{scan:.1%}", f"{verdict:.1%}", f"{means[2]:.0%}"]
-    cells += [f"{means[4:].min():.1%} to {means[4:].max():.1%}", f"{means[3]:.1%}", f"{refused.sum()}"]
-    return f"| {design.label} | {n:,} | {' | '.join(cells)} |"
+    levels, means = (found[:, :2] <= LEVEL).mean(axis=0), found.mean(axis=0)
+    coverage = f"{means[4:].min():.1%} to {means[4:].max():.1%}", f"{means[3]:.1%}"
+    return design.label, f"{n:,}", *(f"{each:.1%}" for each in levels), f"{means[2]:.0%}", *coverage, refused.sum()
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=1000)
-    parser.add_argument("--only", action="append", help="cases whose topic, label and n contain this text")
-    parser.add_argument("--keep", type=Path)
-    options = parser.parse_args()
-    jobs = [
-        (place, n)
-        for place, design in enumerate(DESIGNS)
-        for n in design.sizes
-        if any(text in f"{design.topic} | {design.label} | {n} |" for text in options.only or [""])
-    ]
-    lines, topic = [HEAD], None
-    with process_pool() as pool:
-        futures = [pool.submit(trials, place, n, options.samples, options.keep) for place, n in jobs]
-        for (place, n), future in zip(jobs, futures, strict=True):
-            if DESIGNS[place].topic != topic:
-                topic = DESIGNS[place].topic
-                lines += [f"\n## {topic.capitalize()}\n"]
-                lines += ["| case | n | samples | scan | fit | bootstrap | parameters | quantile | refused |"]
-                lines += ["|---" + "|--:" * 8 + "|"]
-            lines.append(line(DESIGNS[place], n, future.result()))
-            print(lines[-1], flush=True)
-    if not options.only:
-        RESULTS.write_text("\n".join([lines[0].rstrip(), *lines[1:], ""]))
+    parser = study_parser(__doc__, 1000)
+    parser.add_argument("--only", default="", help="print the cases whose label holds this text, and write nothing")
+    options, topics = parser.parse_args(), defaultdict(list)
+    with process_pool(options.processes) as pool:
+        for place, design in enumerate(DESIGNS):
+            for n in design.sizes if options.only in design.label else ():
+                topics[design.topic].append(pool.submit(line, place, n, options.samples, options.keep))
+        tables = [
+            f"## {topic.capitalize()}\n\n{markdown_table(COLUMNS, [each.result() for each in lines])}"
+            for topic, lines in topics.items()
+        ]
+    if options.only:
+        print(*tables, sep="\n\n")
+    else:
+        publish("recorded.md", HEAD.format(samples=options.samples), *tables)
 
 
 if __name__ == "__main__":

@@ -1,18 +1,14 @@
 """Power under censoring and with covariates, beside the tests that are usual there.
 
-    python -m benchmarks.recorded_power [--samples N]
-
-Writes benchmarks/results/recorded_power.md.
+`python -m benchmarks.recorded_power` writes benchmarks/results/recorded_power.md.
 """
 
-import argparse
 import zlib
-from pathlib import Path
 
 import numpy as np
 from scipy import special, stats
 
-from benchmarks.common import process_pool
+from benchmarks.common import markdown_table, process_pool, publish, study_parser
 from benchmarks.designs import LOGNORMAL, WEIBULL, censored_at_once, censored_at_random, covariates
 from qdcore.foundation.censoring import turnbull
 from qdcore.foundation.work import stream
@@ -36,7 +32,10 @@ RESPONSES = {
     ("normal", "skewness 0.5"): lambda line, rng: line + rng.gamma(16, 1 / 4, len(line)),
     ("normal", "skewness 0.8"): lambda line, rng: line + rng.gamma(6.25, 0.4, len(line)),
 }
-RESULTS = Path(__file__).with_name("results") / "recorded_power.md"
+COLUMNS = {
+    "censored": ("truth, tested as, censored", "scan", "fit", "KS"),
+    "given": ("model, departure", "scan", "fit", "SW", "jittered SW", "jittered KS"),
+}
 PAGE = f"""# Power under censoring and with covariates
 
 Written by `python -m benchmarks.recorded_power`: the share of {{samples:,}} samples that is rejected at 5%.
@@ -46,8 +45,6 @@ Written by `python -m benchmarks.recorded_power`: the share of {{samples:,}} sam
 {CENSORED_ROWS} rows. *KS* is the largest gap between the Kaplan-Meier curve and the fitted one. Its critical value is
 from one bootstrap replicate of each sample, censored and fitted as that was, pooled over the samples.
 
-| truth | tested as | censored | scan | fit | KS |
-|---|---|---|--:|--:|--:|
 {{censored}}
 
 ## Covariates
@@ -55,10 +52,7 @@ from one bootstrap replicate of each sample, censored and fitted as that was, po
 {GIVEN_ROWS} rows, with a number and a factor of three levels. *SW* is Shapiro-Wilk on the standardised residuals. The
 last two are Shapiro-Wilk and Kolmogorov-Smirnov on the quantile residuals, jittered where they are counts.
 
-| tested as | departure | scan | fit | SW | jittered SW | jittered KS |
-|---|---|--:|--:|--:|--:|--:|
-{{given}}
-"""
+{{given}}"""
 
 
 def own_p_values(data, model, **options):
@@ -75,7 +69,7 @@ def largest_gap(fit, sample):
 
 
 def row(names, rates):
-    return f"| {' | '.join([*names, *(f'{rate:.2f}' for rate in rates)])} |"
+    return ", ".join(names), *(f"{rate:.2f}" for rate in rates)
 
 
 def censored_line(truth, model, censoring, samples):
@@ -108,19 +102,19 @@ def given_line(model, departure, samples):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=400)
-    samples, names = parser.parse_args().samples, tuple(LIFETIMES)
-    with process_pool() as pool:
+    options = study_parser(__doc__, 300).parse_args()
+    samples, names = options.samples, tuple(LIFETIMES)
+    with process_pool(options.processes) as pool:
         jobs = {
             "censored": [
                 pool.submit(censored_line, *pair, each, samples) for pair in (names, names[::-1]) for each in CENSORING
             ],
             "given": [pool.submit(given_line, *case, samples) for case in RESPONSES],
         }
-        tables = {name: "\n".join(each.result() for each in lines) for name, lines in jobs.items()}
-    RESULTS.write_text(PAGE.format(samples=samples, **tables))
-    print(RESULTS.read_text())
+        tables = {
+            name: markdown_table(COLUMNS[name], [each.result() for each in lines]) for name, lines in jobs.items()
+        }
+    publish("recorded_power.md", PAGE.format(samples=samples, **tables))
 
 
 if __name__ == "__main__":

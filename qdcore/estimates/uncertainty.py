@@ -13,6 +13,7 @@ import numpy as np
 from scipy import linalg, optimize, special, stats
 
 from qdcore.errors import FitError
+from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.work import stream
 from qdcore.inference.study import Study
@@ -25,6 +26,7 @@ Figure = Callable[[Fit, Mapping[float, float]], float]
 AMPLE_ROWS = 3000  # With this many rows that are not censored, the likelihood is as good as quadratic.
 WIDEST_STRIDE = 2.0  # In a coordinate about which the data say next to nothing.
 HERMITE_TERMS = 4
+RUNS = 10_000
 DRAWS, DRAWN_ROWS = 399, 2000
 
 
@@ -71,7 +73,8 @@ class Curvature(Uncertainty):
 
     def __init__(self, study: Study, level: float) -> None:
         super().__init__(study, level)
-        sample = self.sample = spaced(self.fit, study.sample) if self.fit.spaced else study.sample
+        sample = _condensed(study.sample) if study.observations.plain else study.sample
+        sample = self.sample = spaced(self.fit, sample) if self.fit.spaced else sample
         self.likelihood = Likelihood(self.fit, sample)
         self.informative = float(sample.counts @ np.isfinite(sample.ends).all(axis=1))
         size = max(len(self.likelihood.point) - 1, 0)  # One parameter stands for the scale, which costs no row.
@@ -184,6 +187,16 @@ class Curvature(Uncertainty):
 
         low, high = (_extreme(at, slack, directions, sign, steepness, value) for sign in (-1, 1))
         return low, high
+
+
+def _condensed(sample: Sample) -> Sample:
+    """Many sorted values, with short runs of the inner ones merged. Standard errors move by under 1 in 10,000."""
+    if (size := len(sample.values)) <= 4 * RUNS:
+        return sample
+    inner = np.linspace(RUNS // 2, size - RUNS // 2, RUNS, endpoint=False).astype(int)
+    starts = np.concatenate([np.arange(RUNS // 2), inner, np.arange(size - RUNS // 2, size)])
+    counts = np.add.reduceat(sample.counts, starts)
+    return sample.like(np.add.reduceat(sample.counts * sample.values[:, 0], starts) / counts, counts)
 
 
 def _extreme(

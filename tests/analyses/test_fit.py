@@ -24,15 +24,16 @@ def quick(data, model="normal", **options):
     return qdcore.fit(data, model, **{"looks": "scan", "replicates": 99, **options})
 
 
-def test_standard_errors_in_closed_form(rng):
-    x = rng.gamma(3, 2, 200)
+@pytest.mark.parametrize("n", [200, 60_000])
+def test_standard_errors_in_closed_form(rng, n):
+    x = rng.gamma(3, 2, n)
     normal, gamma, poisson = quick(x), quick(x, "gamma"), quick(np.round(x), "poisson")
-    assert normal.standard_errors == pytest.approx({"mean": x.std() / 200**0.5, "sd": x.std() / 20}, rel=1e-5)
+    assert normal.standard_errors == pytest.approx({"mean": x.std() / n**0.5, "sd": x.std() / (2 * n) ** 0.5}, rel=1e-5)
     assert normal.intervals["mean"] == pytest.approx(tuple(stats.ttest_1samp(x, 0).confidence_interval()), rel=1e-6)
     shape, scale = gamma.params.values()
-    information = 200 * np.array([[special.polygamma(1, shape), 1 / scale], [1 / scale, shape / scale**2]])
+    information = n * np.array([[special.polygamma(1, shape), 1 / scale], [1 / scale, shape / scale**2]])
     assert list(gamma.standard_errors.values()) == pytest.approx(np.sqrt(np.diag(np.linalg.inv(information))), rel=1e-4)
-    assert poisson.standard_errors["mean"] == pytest.approx((np.round(x).mean() / 200) ** 0.5, rel=1e-5)
+    assert poisson.standard_errors["mean"] == pytest.approx((np.round(x).mean() / n) ** 0.5, rel=1e-5)
     assert list(quick(x, "gamma", params={"shape": 3}).standard_errors) == ["scale"]
 
 
