@@ -179,18 +179,18 @@ class RangeQuantiles:
         cell = np.zeros_like(model)
         if (recording := self.steps.shown.recording) is not None:  # Tied values share a step.
             cell = np.where(self.step > 0, self.fit.between(*recording.cells(self.values)) / 2, 0)
-        shares = self.steps.masses.shares
+        shares = np.maximum(self.steps.masses.shares, 1 / self.steps.shown.n)
         before, after = np.maximum.accumulate(shares), np.maximum.accumulate(shares[::-1])[::-1]
-        most = np.minimum(model + cell + margin, _most_beyond(model + cell, before[self.kept], level))
-        least = np.maximum(model - cell - margin, 1 - _most_beyond(1 - model + cell, after[self.kept], level))
+        most = np.minimum(model + cell + margin, self._most_beyond(model + cell, before, level))
+        least = np.maximum(model - cell - margin, 1 - self._most_beyond(1 - model + cell, after, level))
         lower, upper = (np.array([self._quantiles(each), self.values]) - self.shift for each in (most, least))
         return QuantileBand(lower, upper, (self.reached > most) | (self.reached < least))
 
+    def _most_beyond(self, tail: Array, largest: Array, level: float) -> Array:
+        """The most that chance puts in a tail, by the Poisson law, if no row in it counts for more than `largest`.
 
-def _most_beyond(tail: Array, row: Array, level: float) -> Array:
-    """The most that chance puts in a tail with this share, by the Poisson law, if no row counts for more than `row`.
-
-    The steps' margin is never under a few rows, so alone it would pass a row however far out it lay.
-    """
-    rows = special.gdtrib(1, level / TAIL_LOOKS, np.maximum(tail / row, 1e-100))
-    return np.maximum((rows - 0.5) * row, tail)
+        The steps' margin is never under a few rows, so alone it would pass a row however far out it lay.
+        """
+        row = largest[self.kept]
+        rows = special.gdtrib(1, level / TAIL_LOOKS, np.maximum(tail / row, 1e-100))
+        return np.maximum(rows * row - np.minimum(self.step, row / 2), tail)

@@ -17,6 +17,7 @@ from qdcore.kernels.spread import SpreadKernel, normal_mass
 
 MOST_CLASSES = 100
 OPEN_SCORE = 30
+SIEGMUND = 0.5826  # -zeta(1/2) / sqrt(2 pi)
 NEGLIGIBLE = 1e-7  # Turnbull's iteration leaves such crumbs where the mass is nil.
 
 
@@ -66,12 +67,12 @@ class Steps:
         return float(low if np.isinf(start) else -np.inf), float(high if np.isinf(end) else np.inf)
 
     @cached_property
-    def _simulated(self) -> tuple[Array, Array, Array]:
-        """Normal scores, and there the scale of the estimate's error; and the largest scaled error of each draw."""
+    def _simulated(self) -> tuple[Array, Array, Array, Array]:
+        """Normal scores; there, the scale of the estimate's error and its overshoot; and each draw's largest error."""
         nodes, n = self.study.distance.nodes(self.study.stops[0]), self.shown.n
         low, high = self.fit.normal_scores(np.clip(self.silent, -1e300, 1e300))
         knots = np.unique(nodes.points.round(9))[1:-1]
-        if len(knots) > MOST_CLASSES:
+        if gridded := len(knots) > MOST_CLASSES:
             knots = self.kernel.edges[1:-1]
         edges = np.concatenate([[-np.inf], knots, [np.inf]])
         judged = knots[(knots >= low - 1e-6) & (knots <= high + 1e-6)]
@@ -89,12 +90,23 @@ class Steps:
         features = (shares @ below).T
         sizes = np.maximum(_largest_likely(features, nodes, n), 1e-12)
         scale, extremes = Band(n, self.study.computation.seed).simulate(features / sizes[:, None], nodes, peak=1.0)
-        return judged, scale * sizes, extremes
+        between = gridded and not self.spread and len(judged) > 1
+        overshoot = _overshoot(features, special.ndtr(judged), nodes, n) if between else np.zeros(len(judged))
+        return judged, scale * sizes, overshoot, extremes
 
     def margin(self, x: Array, level: float) -> Array:
         """How far the estimate may stray from the model at each value, anywhere along it, by chance."""
-        z, scale, extremes = self._simulated
-        return np.interp(self.fit.normal_scores(x), z, half_width(extremes, level) * scale)
+        z, scale, overshoot, extremes = self._simulated
+        return np.interp(self.fit.normal_scores(x), z, half_width(extremes, level) * scale + overshoot)
+
+
+def _overshoot(features: Array, shares: Array, nodes: Nodes, n: int) -> Array:
+    """How much further the estimate strays between the knots than at them.
+
+    That is Siegmund's correction for a walk seen at intervals, less half a row's step, where the points are drawn.
+    """
+    variance = np.gradient(features, axis=0) ** 2 @ nodes.weights / n
+    return np.maximum(SIEGMUND * np.sqrt(variance) - 0.5 * variance / np.maximum(np.gradient(shares), 1e-300), 0)
 
 
 def _largest_likely(features: Array, nodes: Nodes, n: int) -> Array:
