@@ -3,12 +3,12 @@
 `diagnose` keeps the plain `Overlays`, whose regions are released numbers.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage, optimize
 
+from qdcore.diagnosis.effect import normal_dof
 from qdcore.diagnosis.marginals import Marginal
 from qdcore.diagnosis.overlay import Overlay
 from qdcore.diagnosis.overlays import Overlays
@@ -46,21 +46,21 @@ class AgreeingOverlays(Overlays):
 
     def _narrowed(self, bandwidth: float, columns: tuple[int, ...]) -> float:
         """The width that gives the columns drawn the DOF that this one gives them all, under a normal model."""
-        wanted, drawn = _normal_dof(bandwidth, self.study.sample.dimension), len(columns)
+        wanted, drawn = normal_dof(bandwidth, self.study.sample.dimension), len(columns)
         spreads = np.sqrt(np.diag(self._marginal(columns).whitening.covariance))
         steps = [
             each.step if (each := self.study.rounding.recordings[column]) and each.even else 0 for column in columns
         ]
         narrowest = max(0.01 * bandwidth, 1.5 * (steps / spreads).max())  # Any narrower would show the rounding.
-        if drawn == self.study.sample.dimension or narrowest >= bandwidth or _normal_dof(bandwidth, drawn) >= wanted:
+        if drawn == self.study.sample.dimension or narrowest >= bandwidth or normal_dof(bandwidth, drawn) >= wanted:
             return bandwidth
-        if _normal_dof(narrowest, drawn) <= wanted:
+        if normal_dof(narrowest, drawn) <= wanted:
             return narrowest
-        return optimize.brentq(lambda h: _normal_dof(h, drawn) - wanted, narrowest, bandwidth)
+        return optimize.brentq(lambda h: normal_dof(h, drawn) - wanted, narrowest, bandwidth)
 
     @remembered
     def _marginal(self, columns: tuple[int, ...]) -> Marginal:
-        return Marginal(self.study, columns, MARGIN)
+        return Marginal(self.study, columns, MARGIN, pooled=True)
 
     def _occupied(self, drawn: Overlay, columns: tuple[int, ...]) -> Array | None:
         """Mark the points of the grid that have a row beside them."""
@@ -74,12 +74,3 @@ class AgreeingOverlays(Overlays):
             True
         )
         return ndimage.binary_dilation(occupied) if occupied.ndim == 1 else occupied
-
-
-def _normal_dof(h: float, dimension: int) -> float:
-    """trace(K_cen)^2 / trace(K_cen^2) for the normal kernel and the standard normal."""
-    v = min(h, 100) ** 2  # Beyond this the DOF has reached its floor, and the differences below lose their digits.
-    mean, square, mixed = (
-        math.pow(each, dimension / 2) for each in (v / (v + 2), v / (v + 4), v * v / (v + 1) / (v + 3))
-    )
-    return (1 - mean) ** 2 / (square - 2 * mixed + mean**2)

@@ -11,6 +11,7 @@ from scipy import optimize, special, stats
 from qdcore.errors import FitError
 from qdcore.foundation.pairs import Effort
 from qdcore.foundation.sample import Sample
+from qdcore.foundation.types import Array
 from qdcore.foundation.work import shuffler
 from qdcore.inference.results import Result
 from qdcore.inference.study import Study
@@ -42,6 +43,15 @@ class EffectSize(Result):
 def reference_dof(dimension: int) -> float:
     """5 for one column, 9 for two: fine enough to see shape, and the same whatever n is."""
     return 2.0 * math.comb(dimension + 1, 2) + 3
+
+
+def normal_dof(h: float, dimension: int) -> float:
+    """trace(K_cen)^2 / trace(K_cen^2) for the normal kernel and the standard normal."""
+    v = min(h, 100) ** 2  # Beyond this the DOF has reached its floor, and the differences below lose their digits.
+    mean, square, mixed = (
+        math.pow(each, dimension / 2) for each in (v / (v + 2), v / (v + 4), v * v / (v + 1) / (v + 3))
+    )
+    return (1 - mean) ** 2 / (square - 2 * mixed + mean**2)
 
 
 @dataclass(frozen=True)
@@ -168,20 +178,21 @@ def unsettled_text(rejected: bool, n: int, factor: float | None) -> str:
 @cache
 def familiar_effects() -> dict[str, float]:
     """The effect size, in percent, of some departures from the normal model, to give a tolerance a scale."""
-    shares = (np.arange(4000) + 0.5) / 4000
-    halves = special.ndtri(shares[::2] + 0.5 / 4000)
-    departures = {
-        "logistic tails": special.logit(shares),
-        "a skewness of 0.5": stats.gamma.ppf(shares, 16),
-        "the tails of a t with 4 df": stats.t.ppf(shares, 4),
-        "a skewness of 1": stats.gamma.ppf(shares, 4),
-        "a uniform": shares,
-        "two equal groups 4 sd apart": np.append(halves, halves + 4),
+    edges, h = np.linspace(-10, 10, 801), optimize.brentq(lambda h: normal_dof(h, 1) - reference_dof(1), 0.1, 2)
+    departures = {  # Each one's distribution function, at mean 0 and variance 1.
+        "logistic tails": special.expit(edges * math.pi / math.sqrt(3)),
+        "a skewness of 0.5": special.gammainc(16, np.maximum(16 + 4 * edges, 0)),
+        "the tails of a t with 4 df": special.stdtr(4, edges * math.sqrt(2)),
+        "a skewness of 1": special.gammainc(4, np.maximum(4 + 2 * edges, 0)),
+        "a uniform": np.clip(0.5 + edges / math.sqrt(12), 0, 1),
+        "two equal groups 4 sd apart": special.ndtr(edges * math.sqrt(5) + np.array([[-2], [2]])).mean(axis=0),
     }
-    found = {}
-    for name, values in departures.items():
-        bandwidth = (study := Study.of(values)).nearest(reference_dof(1))
-        found[name] = 100 * math.sqrt(study.statistic(bandwidth) / len(values) / study.distance.energy(bandwidth))
+    kernel, normal = np.exp(-((edges / h) ** 2) / 2), np.diff(special.ndtr(edges))
+
+    def energy(shares: Array) -> float:
+        return float(shares @ np.convolve(shares, kernel)[len(kernel) // 2 :][: len(shares)])
+
+    found = {name: 100 * math.sqrt(energy(np.diff(cdf) - normal) / energy(normal)) for name, cdf in departures.items()}
     return dict(sorted(found.items(), key=lambda pair: pair[1]))
 
 

@@ -2,14 +2,16 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from qdcore.diagnosis.band import Band
 from qdcore.diagnosis.curves import beyond_notes, window
 from qdcore.diagnosis.overlay import Overlay, Style
 from qdcore.diagnosis.shown import shown_sample
+from qdcore.distances.base import Nodes
 from qdcore.distances.blend_integrals import BlendIntegrals
 from qdcore.foundation.lattice import condensed
 from qdcore.foundation.memo import remembered
@@ -21,6 +23,7 @@ from qdcore.kernels.normal import NormalKernel
 
 SURFACE_SIDE = 38
 CURVE_POINTS = 240
+CELL = 0.4  # in bandwidths. Pooling nodes this close takes under 3% off the smoothing's variance.
 RANKED_ROWS = 3000
 KERNEL = NormalKernel()
 
@@ -39,9 +42,9 @@ class ColumnGap(Result):
 class Marginal:
     """The kernel has covariance h^2 times the model's, so its marginal is that of the columns' own whitening."""
 
-    def __init__(self, study: Study, columns: tuple[int, ...], margin: float = math.inf) -> None:
-        """The axes reach at most `margin` standard deviations beyond the data."""
-        fit, self.margin = study.distance.fit, margin
+    def __init__(self, study: Study, columns: tuple[int, ...], margin: float = math.inf, pooled: bool = False) -> None:
+        """The axes reach at most `margin` standard deviations beyond the data. `pooled` makes a quicker band."""
+        fit, self.margin, self.pooled = study.distance.fit, margin, pooled
         self.study, self.columns = study, list(columns)
         self.names = tuple(study.sample.columns[j] for j in columns)
         self.whitening = fit.whitening.marginal(self.columns)
@@ -90,11 +93,22 @@ class Marginal:
         nodes = self.study.distance.nodes(h)
         node_points = self.whitening.whiten(self.study.distance.restore(nodes.points)[:, self.columns])
         data = KERNEL.apply(grid, points, weights, h / math.sqrt(2)) * KERNEL.constant(h / math.sqrt(2), len(axes))
-        scale, extremes = band.simulate(KERNEL.root(grid, node_points, h), nodes, 0.25 / len(node_points))
+        graininess, nodes = 0.25 / len(node_points), replace(nodes, points=node_points)
+        nodes = _pooled(nodes, CELL * h) if self.pooled else nodes
+        scale, extremes = band.simulate(KERNEL.root(grid, nodes.points, h), nodes, graininess)
         shape, volume = [len(axis) for axis in axes], math.exp(self.whitening.log_volume)
         data, model, scale = (each.reshape(shape) / volume for each in (data, self.smoothed_model(grid, h), scale))
         style: Style = "surface" if len(axes) == 2 else "density"
         return Overlay(style, self.names, axes[0], axes[-1], data, model, scale, extremes, notes=beyond_notes(hidden))
+
+
+def _pooled(nodes: Nodes, side: float) -> Nodes:
+    """One node for each square of this side, at the mean of those within it."""
+    places = np.floor(nodes.points / side)
+    cells = np.unique(places[:, 0] + 1j * places[:, -1], return_inverse=True)[1]
+    summing = sparse.csr_array((nodes.weights, (cells, np.arange(len(cells)))))
+    weights = np.maximum(summing.sum(axis=1), 1e-300)
+    return Nodes(summing @ nodes.points / weights[:, None], weights, summing @ nodes.scores / weights[:, None])
 
 
 def column_gaps(study: Study, h: float) -> tuple[ColumnGap, ...]:

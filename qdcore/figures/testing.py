@@ -67,9 +67,10 @@ def p_value_chart(
     edges = [low, *np.sqrt(np.multiply(dofs[1:], dofs[:-1])), high]
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "fillcolor": tint(GREY, 0.2), "line": {"width": 0}}
     shapes = [rule(y=level), *({**shade, "x0": edges[k], "x1": edges[k + 1]} for k in shaded)]
-    labels = [
-        label(f"{number(100 * level)}% level", 1, math.log10(level), xref="paper", xanchor="right", yanchor="top")
-    ]
+    gaps = np.abs(np.log(np.divide(heights, level)))
+    right = bool(gaps[-3:].min() >= gaps[:3].min())  # The level is named at the end where the curve is further off.
+    place = {"xref": "paper", "xanchor": "right" if right else "left", "yanchor": "top"}
+    labels = [label(f"{number(100 * level)}% level", int(right), math.log10(level), **place)]
     if len(shaded):
         labels.append(
             label(

@@ -6,11 +6,13 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, stats
+from scipy import stats
 
 import qdcore
 from qdcore.analyses.fit_analysis import FitAnalysis
-from qdcore.diagnosis.effect import familiar_effects
+from qdcore.diagnosis.band import Band
+from qdcore.diagnosis.effect import effect_size, familiar_effects
+from qdcore.diagnosis.marginals import Marginal
 from qdcore.figures import kinds
 from qdcore.figures.overlays import overlay_chart
 from qdcore.figures.testing import p_value_chart
@@ -48,21 +50,13 @@ def test_too_few_data_says_whether_there_is_a_misfit_and_about_how_many_rows_set
     assert [each == "too-few-data" for each in outcomes] == [True, False]
 
 
-def test_the_familiar_effects_match_a_dense_integral():
-    def dof(h):
-        x = np.linspace(-7, 7, 281)
-        w = stats.norm.pdf(x) / stats.norm.pdf(x).sum()
-        centring = np.eye(len(x)) - w
-        centred = centring @ stats.norm.pdf(x[:, None] - x, scale=h) @ centring.T
-        return (w @ np.diag(centred)) ** 2 / (w @ centred**2 @ w)
-
-    h, x = optimize.brentq(lambda h: dof(h) - 5, 0.1, 2), np.linspace(-12, 12, 1601)
-    kernel, normal = stats.norm.pdf(x[:, None] - x, scale=h), stats.norm.pdf(x)
-    laws = {"logistic tails": stats.logistic(), "a skewness of 0.5": stats.gamma(16), "a skewness of 1": stats.gamma(4)}
-    for name, law in (laws | {"a uniform": stats.uniform(), "the tails of a t with 4 df": stats.t(4)}).items():
-        gap = law.std() * law.pdf(law.mean() + law.std() * x) - normal
-        percent = 100 * np.sqrt(gap @ kernel @ gap / (normal @ kernel @ normal))
-        assert familiar_effects()[name] == pytest.approx(percent, rel=0.06), name
+def test_the_familiar_effects_are_those_that_large_samples_get():
+    laws = {"logistic tails": stats.logistic, "a skewness of 0.5": stats.gamma(16), "a skewness of 1": stats.gamma(4)}
+    laws |= {"a uniform": stats.uniform, "the tails of a t with 4 df": stats.t(4)}
+    samples = {name: ideal(law, 20_000) for name, law in laws.items()}
+    samples["two equal groups 4 sd apart"] = np.append(half := ideal(stats.norm, 10_000), half + 4)
+    measured = {name: effect_size(Study.of(x), 0.05).percent for name, x in samples.items()}
+    assert familiar_effects() == pytest.approx(measured, rel=0.03)
     assert "logistic tails, 8.7%" in " ".join(qdcore.fit(ideal(stats.norm, 50), tolerance=10).notes)
 
 
@@ -87,6 +81,13 @@ def test_parameters_of_several_columns_are_named_by_them():
 def curved(rng):
     carat = rng.lognormal(-0.4, 0.58, 3000)
     return pd.DataFrame({"carat": carat, "length": 6.5 * carat ** (1 / 3) + rng.normal(0, 0.1, 3000)})
+
+
+def test_pooling_the_nodes_keeps_the_band(rng):
+    study = Study.of(rng.normal(size=(300, 3)))
+    full, quick = (Marginal(study, (0, 2), pooled=each).overlay(Band(300, 0), 0.6) for each in (False, True))
+    bulk = full.model > 0.05 * full.model.max()
+    assert quick.margin(0.05)[bulk] == pytest.approx(full.margin(0.05)[bulk], rel=0.08)
 
 
 @pytest.mark.parametrize("columns", [["carat"], ["carat", "length"]])
