@@ -1,19 +1,20 @@
 """Every check on the rows that a model was fitted to."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from qdcore.cautions.base import Caution
 from qdcore.cautions.columns import frequency_table, near_collinear
-from qdcore.cautions.ends import end_cautions
+from qdcore.cautions.ends import end_cautions, missing_codes
 from qdcore.cautions.labels import similar_labels
 from qdcore.cautions.order import Series, as_series, in_order, serial, unsteady
 from qdcore.cautions.sequence import stretches
 from qdcore.cautions.status import event_column
 from qdcore.foundation.observations import Observations
-from qdcore.foundation.sample import Sample
+from qdcore.foundation.sample import Sample, merged
 from qdcore.foundation.types import Array
 from qdcore.models.base import Fit
 
@@ -32,7 +33,19 @@ def row_cautions(observations: Observations, fit: Fit) -> tuple[Caution, ...]:
         chance = partial(_chance, fit, sample) if sample.dimension == 1 else None
         found += end_cautions(sample, chance, counted=model.discrete, endless=bool(model.turn))
         found += near_collinear(sample)
-    return (*found, *_serial(observations, fit))
+    return (*found, *_covariates(observations), *_serial(observations, fit))
+
+
+def _covariates(observations: Observations) -> list[Caution]:
+    """Labels spelled in two ways make two levels, and a code among the numbers bends the line."""
+    if (covariates := observations.covariates) is None:
+        return []
+    found = [each for name, levels in covariates.levels.items() for each in similar_labels(levels, name)]
+    numbers = covariates.frame.drop(columns=list(covariates.levels))
+    if numbers.shape[1]:
+        sample = merged(numbers.to_numpy(float), observations.counts, tuple(numbers.columns))
+        found += missing_codes(replace(sample, rows=observations.sample.rows))
+    return found
 
 
 def _chance(fit: Fit, sample: Sample, low: float, high: float) -> float:

@@ -1,6 +1,7 @@
 """Columns that were given the wrong part: counts taken as a measurement, or one that follows from the others."""
 
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
@@ -69,6 +70,10 @@ def frequency_table(sample: Sample, context: pd.DataFrame | None) -> list[Cautio
         distinct_labels = sample.labels is not None and len(sample.values) == sample.n
         if _are_counts(numbers[counts]) and (distinct_labels or _tabulates(numbers[values], numbers[counts], True)):
             return [_table(values, counts)]
+    if len(chosen) == 1 and sample.labels is None and _are_counts(*chosen.values()):
+        classes = [str(name) for name, cells in others.items() if _are_classes(cells)]
+        if classes:
+            return [_table(classes[0], *chosen)]
     if len(numbers) == 2 and len(chosen) == 1 and sample.labels is None:
         counts, values = numbers
         if _are_counts(numbers[counts]) and _tabulates(numbers[values], numbers[counts], False):
@@ -78,6 +83,16 @@ def frequency_table(sample: Sample, context: pd.DataFrame | None) -> list[Cautio
 
 def _are_counts(x: Array) -> bool:
     return bool(np.all((x >= 0) & (x == np.floor(x))) and x.max() > 1)
+
+
+def _are_classes(cells: pd.Series) -> bool:
+    """Whether labels such as "150-160" follow on from each other, in any notation."""
+    if cells.dtype.kind in "iufb" or not cells.is_unique:
+        return False
+    ends = [[float(each.replace(",", ".")) for each in re.findall(r"\d+(?:[.,]\d+)?", str(cell))] for cell in cells]
+    ranges = np.array(sorted(each for each in ends if len(each) == 2)).reshape(-1, 2)
+    gaps, widths = ranges[1:, 0] - ranges[:-1, 1], np.diff(ranges).ravel()
+    return len(ranges) >= max(2, len(cells) / 2) and bool((widths > 0).all() and ((gaps >= 0) & (gaps <= 1)).all())
 
 
 def _tabulates(values: Array, counts: Array, values_chosen: bool) -> bool:

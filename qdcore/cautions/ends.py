@@ -112,7 +112,11 @@ def _codes(end: End, chance: Chance | None) -> list[float]:
     if total - counts[0] < FEWEST_OTHERS:
         return []
     apart = abs(values[0] - values[1]) >= abs(far - values[1]) * (1 if total > 3 * FEW_ROWS else 3)
-    flag = values[0] in (-1, -9) and values[1] >= 0 and (apart or end.stands_out())
+    flag = (
+        values[0] in (-1, -9)
+        and values[1] >= 0
+        and (apart or end.stands_out() or (counts[0] > 1 and values[1] > far / 4))
+    )
     if (flag or (apart and counts[0] > 1 and len(values) > 4 and values[0] != 0)) and end.unexplained(chance):
         return [float(values[0])]
     commonest = int(np.argmax(counts))  # A code may also lie among the true values, as 9999 among incomes.

@@ -25,6 +25,8 @@ from qdcore.foundation.types import Array
 MOST_CONTEXT = 100  # Columns searched for the cause of the order.
 FEWEST_GROUP_ROWS = 5  # On average. Taking out the means of shorter runs would flatten any series.
 EVEN_SPAN = 0.7  # The middle 80% of time stamps cover 80% of their range; those of a measurement, about half.
+MOST_LEFT = 0.3  # Groups explain the order if at most this share of the correlation is left within them.
+EVEN_SPREAD = 0.8
 COMMON_LABELS = 3
 THINNING = "keep rows far enough apart to be independent"
 
@@ -115,7 +117,14 @@ def serial_within(sample: Sample, groups: Array, turn: float = 0.0) -> list[Caut
     # Scores are taken within each group, since the groups may well differ in level, spread or shape.
     scores = within.transform(lambda column: rank_scores(column.to_numpy()))
     judged = (within.transform("size") >= FEWEST_ROWS).to_numpy()
-    series = Series(names, scores.to_numpy()[judged], coefficients=int((within.size() >= FEWEST_ROWS).sum()))
+    # Ties, as of labels or in a constant group, narrow the scores of some groups more than others.
+    spreads = scores[judged].groupby(codes[order][places][judged]).std()
+    series = Series(
+        names,
+        scores.to_numpy()[judged],
+        coefficients=len(spreads),
+        evenly_spread=sample.labels is None and bool((spreads.min() > EVEN_SPREAD * spreads.max()).all()),
+    )
     if not (strongest := _strongest(series)):
         return []
     name, _, found = strongest
@@ -153,9 +162,10 @@ def _ordered_by_group(name: str, values: Array, column: str, cells: pd.Series, g
     z = rank_scores(values)
     means = (np.bincount(codes, z) / np.bincount(codes))[codes]
     # Chance alone gives the means a sum of squares near their number.
-    if means @ means < 5 * len(levels) or not (
-        is_sorted(values, codes) or correlation(rank_scores(z - means), 1, len(levels)) is None
-    ):
+    if means @ means < 5 * len(levels):
+        return None
+    left = None if is_sorted(values, codes) else correlation(rank_scores(z - means), 1, len(levels))
+    if left is not None and left.size > MOST_LEFT * np.corrcoef(z[1:], z[:-1])[0, 1]:
         return None
     text = (
         f'The file is ordered by "{column}", and "{name}" differs between those groups, so its rows are not one '

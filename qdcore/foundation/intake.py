@@ -1,6 +1,7 @@
 """From what the user passed to `Observations`. Every dropped row is noted."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -47,7 +48,15 @@ def as_observations(
     notes = list(frame_notes(frame, as_labels))
     kept = _complete_rows([frame, status, covariates], frequencies, notes)
     frame, status, frequencies = frame.iloc[kept], status.iloc[kept], frequencies[kept]
-    ranges = None if as_labels else _ranges(frame, None if event is None else status.iloc[:, 0], observed, notes)
+    ranges = None if as_labels else _ranges(frame, notes)
+    if event is not None:
+        ranges = ranges or Ranges(_numbers(frame, None)[:, [0, 0]], np.ones((len(frame), 2), bool))
+        ranges = right_censored(ranges, status.iloc[:, 0], observed, named=isinstance(event, str))
+        if observed is None and re.match(r"(?i)(is.?)?(censor|suspen)", name := str(status.columns[0])):
+            notes.append(
+                f'The rows where "{name}" is 1 or true were taken as observed, despite its name. If they are the '
+                f'censored ones, name the other value as the event, as in "{name}=0".'
+            )
     values, labels = as_codes(frame) if as_labels else (_numbers(frame, ranges), None)
     ends = values[:, [0, 0]] if ranges is None else ranges.ends
     masses, apart = _masses(mass_at, ends, frequencies, notes)
@@ -73,18 +82,24 @@ def _names(given: object) -> list[str]:
 
 def _status(frame: pd.DataFrame, event: Column | None) -> pd.DataFrame:
     """The event column, or no column."""
-    if event is None or isinstance(event, str):
-        return frame[_names(event)]
-    column = aligned(event, frame.index, "event flags")
-    return column.to_frame(column.name or "event")
+    if event is None:
+        return frame[[]]
+    column = frame[event] if isinstance(event, str) else aligned(event, frame.index, "event flags")
+    name = column.name or "event"
+    if column.hasnans and column.nunique() == 1:  # To drop the rows with the other outcome would bias the fit.
+        raise InputError(
+            f'The status in "{name}" has one value, and is otherwise missing, as in '
+            f"{name_rows(frame.index[column.isna()])}. Fill in every row: 1 if the event was observed, 0 if not."
+        )
+    return column.to_frame(name)
 
 
 def _refuse_options(frame: pd.DataFrame, options: Mapping[str, object]) -> None:
     for what, value in options.items():
         if value is not None:
             raise InputError(
-                f"{what} needs one column of numbers, not categories or several columns, and {quoted(frame)} is not "
-                "that. Choose one such column, or leave the option out."
+                f"{what} needs one column of numbers, not categories or several columns, but the data are "
+                f"{quoted(frame)}. Choose one such column (--columns), or leave the option out."
             )
 
 
@@ -134,7 +149,7 @@ def _beside(given: object, index: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(found, index=index)
 
 
-def _ranges(frame: pd.DataFrame, status: pd.Series | None, observed: str | None, notes: list[str]) -> Ranges | None:
+def _ranges(frame: pd.DataFrame, notes: list[str]) -> Ranges | None:
     ranges = next(filter(None, (as_ranges(column) for _, column in frame.items())), None)
     if ranges is not None and frame.shape[1] > 1:
         raise InputError(
@@ -145,10 +160,7 @@ def _ranges(frame: pd.DataFrame, status: pd.Series | None, observed: str | None,
             f"The classes are {step:g} apart, so they are taken as holding rounded values, and as meeting halfway."
         )
         ranges = ranges.on_steps(step)
-    if status is None:
-        return ranges
-    ranges = ranges or Ranges(_numbers(frame, None)[:, [0, 0]], np.ones((len(frame), 2), bool))
-    return right_censored(ranges, status, observed)
+    return ranges
 
 
 def _numbers(frame: pd.DataFrame, ranges: Ranges | None) -> Array:
@@ -210,7 +222,7 @@ def _informative(ranges: Ranges, name: str) -> Ranges:
     one_way = open_ended.all(axis=0).any() or len(np.unique(ranges.ends[~open_ended])) < FEWEST_LIMITS
     if one_way and open_ended.any(axis=1).all():
         raise InputError(
-            f'Every row of "{name}" is censored, all {len(open_ended):,} of them, so no model can be fitted. Check '
-            "that an event column has 1 for an observed value, or add rows whose values are known."
+            f'Every row of "{name}" is censored, all {len(open_ended):,} of them, so no model can be fitted. Add '
+            "rows whose values are known, or, if there is an event column, check that it has 1 for those observed."
         )
     return ranges

@@ -108,16 +108,21 @@ def _cell(value: object) -> tuple[float, float, bool, bool] | None:
     return float(first), math.inf, sign != ">", False
 
 
-def right_censored(ranges: Ranges, status: pd.Series, observed: str | None) -> Ranges:
-    """Rows whose event was not seen lie somewhere above their value. `observed` is the status of those seen."""
+def right_censored(ranges: Ranges, status: pd.Series, observed: str | None, *, named: bool) -> Ranges:
+    """Rows whose event was not seen lie somewhere above their value.
+
+    `observed` is the status of those seen, which can be given only with a column that was `named`.
+    """
     codes, seen = pd.factorize(status)
     labels = [label_text(each).strip().casefold() for each in seen]
     meanings = OBSERVED if observed is None else {label: label == observed.strip().casefold() for label in labels}
     if not set(labels) <= meanings.keys() or (observed is not None and not any(meanings.values())):
         found = sorted(map(label_text, seen))
+        ways = " or ".join(f'"{status.name}={each}"' for each in found[:2])
+        naming = f"Name it, as in {ways}, or recode" if named else "Recode"
         raise InputError(
             f'The status in "{status.name}" takes the values {quoted(found)}. Which of them means that the event was '
-            f'observed? Name it, as in "{status.name}={found[-1]}", or recode the column: 1 if observed, 0 if not.'
+            f"observed? {naming} the column: 1 if observed, 0 if not."
         )
     running = ~np.array([meanings[label] for label in labels])[codes]
     ends, closed = ranges.ends.copy(), ranges.closed.copy()

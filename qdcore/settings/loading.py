@@ -44,8 +44,9 @@ def read_columns(
         (272, 1)
     """
     table = read_file(path, ReadOptions(**reading))
-    beside = [*([] if event is None else [event]), *([given] if isinstance(given, str) else given)]
-    selection = table.select(columns, counts=counts, by=by, labels=labels, beside=beside, bounds=bounds, where=where)
+    selection = table.select(
+        columns, counts=counts, by=by, labels=labels, event=event, beside=given, bounds=bounds, where=where
+    )
     for note in selection.notes:
         warnings.warn(note, stacklevel=2)
     frame = pd.concat([selection.data, selection.beside], axis=1)

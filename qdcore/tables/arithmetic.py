@@ -96,8 +96,16 @@ class Statistics:
             if error <= place / 2 + slack + 1e-12 * abs(value):
                 usual = self.series.grain if place >= self.series.step else place
                 evidence = -math.log10(self._chance(value, max(usual, 2 * error, 1e-15 * abs(value))))
+                if place < self.series.step and self._is_finer(place):
+                    evidence += math.log10(len(self.sorted))
                 found[name] = max(found.get(name, 0), min(evidence, 1) if name in _COMMONPLACE else evidence)
         return found
+
+    def _is_finer(self, place: float) -> bool:
+        """Whether no other value has a digit in this place, as is so for only one ordinary row in so many."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            steps = self.sorted / (10 * place)
+            return bool((np.abs(steps - np.round(steps)) < 0.01).all())
 
     def _chance(self, value: float, width: float) -> float:
         """How often an ordinary value would fall in a window: as often as these do, or as Cauchy laws about them."""

@@ -17,17 +17,21 @@ Closed = Literal["both", "left", "right", "neither"]
 
 _LOW, _HIGH = f"(?P<low>{ANY_NUMBER})", f"(?P<high>{ANY_NUMBER})"
 _PAIR = rf" *(?:{_LOW}|{INFINITY}) *(?:;|, |,) *(?:{_HIGH}|{INFINITY}) *"
+_VARIABLE = " *[A-Za-z]{1,12} *"
 _DASHED = re.compile(f"{_LOW} *(?:{MINUS}|—) *{_HIGH}")
 _PLUS = re.compile(rf"{_LOW} ?\+")
 _WRITTEN: tuple[tuple[str, Closed], ...] = (
     (f"(?:<=|=<|≤|≦|(?i:up to|at most)) *{_HIGH}", "right"),
     (f"{_HIGH} (?i:(?:or|and) (?:less|fewer|under|below))", "right"),
     (f"(?:<|(?i:under|below|less than)) *{_HIGH}", "neither"),
+    (rf"(?i:n\.?d\.?|[blm]?[dlor][dlq]) *\(?< *{_HIGH}\)?", "neither"),  # "ND (<0.5)"
     (f"(?:>=|=>|≥|≧|(?i:at least)) *{_LOW}", "left"),
     (f"{_LOW} (?i:(?:or|and) (?:more|over|above))", "left"),
     (f"(?:>|(?i:over|above|more than)) *{_LOW}", "neither"),
     (f"{_LOW} *(?:{MINUS}|(?i:to)) *(?:<|(?i:under)) *{_HIGH}", "left"),
-    (f"{_LOW} (?i:to) {_HIGH}", "both"),
+    (rf"{_LOW}(?: (?i:to|bis|tot|till?|[aà]|do|до) | ?[~〜～…] ?| ?\.\. ?){_HIGH}", "both"),  # noqa: RUF001
+    (f"{_LOW} *(?:≤|<=){_VARIABLE}< *{_HIGH}", "left"),
+    (f"{_LOW} *<{_VARIABLE}(?:≤|<=) *{_HIGH}", "right"),
     (rf"\[{_PAIR}\]", "both"),
     (rf"\[{_PAIR}[)\[]", "left"),
     (rf"[(\]]{_PAIR}\]", "right"),

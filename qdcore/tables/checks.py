@@ -1,5 +1,7 @@
 """Refuse the cells of a chosen column that cannot be used, with their rows and the cure."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,14 +10,14 @@ import pandas as pd
 from qdcore.errors import InputError, listed
 from qdcore.tables.bounds import span, split_ends
 from qdcore.tables.column import Column
-from qdcore.tables.grid import HEAD_ROWS, matches
+from qdcore.tables.grid import matches
 from qdcore.tables.options import SET_DECIMAL, SET_MISSING, SET_SKIP_ROWS
 from qdcore.tables.spelling import UNDETECTED, is_number
 from qdcore.tables.wording import excerpt, row_list
 
 _MAX_COUNT = 2**53
-_FEWEST_JUDGED = 8  # A shorter column may have no repeats by chance.
-_MOST, _NEARLY_ALL = 0.5, 0.9
+FEWEST_JUDGED = 8  # A shorter column may have no repeats by chance.
+_NEARLY_ALL = 0.9
 _WRITE_LIMIT = 'write it with its limit, such as "<0.5" or ">100"'
 _CORRECT = f"Correct each. If it lay beyond a limit, {_WRITE_LIMIT}. {SET_MISSING} only if nothing was measured."
 
@@ -64,6 +66,7 @@ def _fault(column: Column, rows: np.ndarray, stray: np.ndarray) -> str:
             f"values beyond a limit of detection that is not given: {_cells(column, rows, undetected)}. "
             f"Each is still an observation, so {_WRITE_LIMIT}."
         )
+    assert column.values is not None
     first = int(stray.argmax())
     cell, cells = column.text[first].as_py(), _cells(column, rows, stray)
     if column.spans is not None and column.spans[first] is not None:
@@ -74,7 +77,9 @@ def _fault(column: Column, rows: np.ndarray, stray: np.ndarray) -> str:
             f"{SET_DECIMAL}, and use the same mark throughout the file."
         )
     cure = _CORRECT
-    if is_number(cell):
+    if np.isnan(column.values).all() and not column.missing.all() and re.search(r"\d", cell):
+        cure = 'Write each class like "150-160", and an open one like "<150" or "180+".'
+    elif is_number(cell):
         cure = f"{SET_DECIMAL}, and use the same mark and notation throughout the file."
     elif first == 0:
         cure += f" {SET_SKIP_ROWS} if the table starts lower down."
@@ -102,14 +107,29 @@ def categories(column: Column, *, counted: bool) -> None:
     if len(labels) and matches(labels.unique(), UNDETECTED).all():
         raise InputError(f'Column "{column.name}" holds only {excerpt(labels[0].as_py())}. For each, {_WRITE_LIMIT}.')
     distinct = len(labels.unique())
-    # Measurements in some unknown notation, such as "pH 7.25", have more ties than names do.
-    share = _MOST if len(labels) and matches(labels[:HEAD_ROWS], r".*\d[.,:]\d.*").all() else _NEARLY_ALL
-    if not counted and distinct >= max(_FEWEST_JUDGED, share * len(labels)):
+    if not counted and distinct >= max(FEWEST_JUDGED, _NEARLY_ALL * len(labels)):
         raise InputError(
             f'Column "{column.name}" holds {distinct:,} different labels in {len(labels):,} rows, such as '
             f"{excerpt(labels[0].as_py())}: they are neither numbers nor categories that repeat. Choose another "
             "column (--columns), give their counts (--counts), or ask for the categorical model (--model categorical)."
         )
+
+
+def status(column: Column, rows: np.ndarray) -> None:
+    """Refuse a status that marks one outcome and leaves the other empty. To drop those rows would bias the fit."""
+    if column.missing.any() and len(marks := column.text.filter(~column.missing).unique()) == 1:
+        raise InputError(
+            f'The status in "{column.name}" is {excerpt(marks[0].as_py())} or else missing, as in '
+            f"{row_list(rows[column.missing])}. Fill in every row: 1 if the event was observed, 0 if not."
+        )
+
+
+def one_unit(columns: Sequence[Column]) -> None:
+    """Refuse to compare columns whose cells carry different units."""
+    units = {column.unit: column.name for column in columns if column.unit}
+    if len(units) > 1:
+        each = listed(f'"{name}" is in {unit}' for unit, name in units.items())
+        raise InputError(f"The columns have different units: {each}. Convert them to one.")
 
 
 def between(low: Column, high: Column, rows: np.ndarray) -> Column:

@@ -8,6 +8,7 @@ import numpy as np
 
 from qdcore.errors import quoted
 from qdcore.tables import roles
+from qdcore.tables.checks import FEWEST_JUDGED
 from qdcore.tables.column import Column
 from qdcore.tables.decimals import guess_decimal
 from qdcore.tables.grid import Cells, matches, spread, utf8_bytes
@@ -21,6 +22,7 @@ from qdcore.tables.wording import counted, excerpt
 
 SAMPLED_COLUMNS = 200  # What holds for the whole file is judged from this many.
 _WITH_UNIT = rf"-?[0-9]+(?:[.,][0-9]+)? ?(?:{LETTER}|[°/²³]){{1,8}}"
+_UNKNOWN_NOTATION = re.compile(r"\W?\d+\D{1,8}\d|\D{1,5}\d+[.,:]\d+\D*$")  # 5'11", 120/80, 6 1/8, pH 7.25.
 _MOST_LEVELS = 10  # Up to so many values with a unit, each on several rows, are more likely treatments: "5 mg".
 _AS_LABELS = "Choose another column (--columns), or the categorical model (--model categorical) to count them."
 
@@ -136,19 +138,22 @@ def _judged_text(column: Column, found: Draft) -> Column:
     units = units_of(sample)
     if found.notation == "date":
         why = f"holds dates, such as {excerpt(sample[0])}"
-    elif len(units) > 1 and len({each[0] for each in map(split_unit, sample) if each}) > 2 * len(units):
+        refusal = f'Column "{column.name}" {why}, which are not tested as categories. {_AS_LABELS}'
+        return replace(_passed_over(column, why), refusal=refusal)
+    if len(units) > 1 and len({each[0] for each in map(split_unit, sample) if each}) > 2 * len(units):
         refusal = f'Column "{column.name}" mixes units: {quoted(units)}. Convert them to one.'
         return replace(column, refusal=refusal, omission=f"{refusal} Until then it is not chosen by default.")
-    elif any(map(is_number, sample)) and 2 * len(flagged := list(filter(split_unit, sample))) > len(sample):
+    if any(map(is_number, sample)) and 2 * len(flagged := list(filter(split_unit, sample))) > len(sample):
         refusal = (
             f'Column "{column.name}" mixes numbers with cells such as {excerpt(flagged[0])}. '
             'Write each in full, or as "<0.5" if it means a value below that limit.'
         )
         return replace(column, refusal=refusal)
-    else:
-        return column
-    column = _passed_over(column, why, kind="text")
-    return replace(column, refusal=f'Column "{column.name}" {why}, which are not tested as categories. {_AS_LABELS}')
+    if len(set(sample)) >= FEWEST_JUDGED and all(map(_UNKNOWN_NOTATION.match, sample)):
+        why = f"holds cells such as {excerpt(sample[0])}, numbers in a notation that cannot be read"
+        cure = "Write them as plain numbers, or choose the categorical model (--model categorical) to count them."
+        return replace(_passed_over(column, why, kind="text"), refusal=f'Column "{column.name}" {why}. {cure}')
+    return column
 
 
 def _why_text(name: str, column: Survey) -> str | None:

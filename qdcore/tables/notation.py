@@ -16,13 +16,14 @@ from qdcore.tables.units import LETTER, split_unit, units_of, without_unit
 
 _MONTH = rf"{LETTER}{{3,10}}\.?"
 _ENGLISH_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:[a-z]*(?:ary|ch|il|e|y|ust|t|ber))?"
+_YEAR, _DAY = r"(?:1[89]|20)\d\d", r"\d\d?(?:st|nd|rd|th|er|\.)?"
 _DATE = re.compile(
-    r"(?:[A-Za-z]{3,9},? )?(?:"
-    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d\d){1,2}"
-    r"|(?:1[89]|20)\d\d(?:[-/M](?:0?[1-9]|1[0-2])|[- ]?[QW]\d\d?|年.*)|(?:0?[1-9]|1[0-2])[-/](?:19|20)\d\d"
-    rf"|\d\d?\.?[ -]?{_MONTH}[ ,-]*\d{{4}}|\d\d?-{_MONTH}-\d\d|{_MONTH} \d\d?,? \d{{4}}"
-    rf"|\d\d?[ -]{_ENGLISH_MONTH}|{_ENGLISH_MONTH}[ -]\d{{1,4}}"
-    r")(?:,?[T ]\d.*)?"
+    rf"(?:{LETTER}{{2,10}}\.?,? )?(?:"  # The day of the week.
+    r"\d{4}[-/.] ?\d\d?[-/.] ?\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d\d){1,2}"
+    rf"|{_YEAR}(?:[-/M](?:0?[1-9]|1[0-2])|[- ]?[QW]\d\d?|[年년].*)|(?:0?[1-9]|1[0-2])[-/]{_YEAR}"
+    rf"|{_DAY}[ -]?(?:{LETTER}{{2,10}}[ .,-]*){{1,3}}{_YEAR}|{_MONTH} {_DAY},? {_YEAR}|\d\d?-{_MONTH}-\d\d"
+    rf"|\d\d?[ -]?{_ENGLISH_MONTH}(?:\d\d)?|{_ENGLISH_MONTH}[ -]\d{{1,4}}"
+    rf")(?:\.| {LETTER}\.|,?[T :]\d.*)?"
 )
 _MARK, _UNDETECTED = re.compile(MARK), re.compile(UNDETECTED)
 _STAND_IN = "0.5"
@@ -36,7 +37,7 @@ def notation_of(cells: Sequence[str]) -> str | None:
         return None
     if 2 * sum(_DATE.fullmatch(cell) is not None for cell in written) > len(cells):
         return "date"
-    if len(units_of(cells)) == 1 and not all(re.search(r"\d ?[AaPp]\.?[Mm]\.?$", cell) for cell in written):
+    if len(units_of(cells)) == 1 and not all(re.search(r"\d ?(?:[AaPp]\.?[Mm]\.?|Uhr|Z)$", cell) for cell in written):
         return "unit"
     if are_times(cells):
         return "time"

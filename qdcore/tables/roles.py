@@ -11,11 +11,16 @@ COUNT_NAME = re.compile(r"counts?|freq\w*|n|observed|weights?", re.IGNORECASE)
 _UNNAMED = re.compile(r"|Unnamed: \d+(?:\.\d+)?|__index_level_\d+__|\.\.\.1|rownames|row\.names")
 _INDEX_NAME = re.compile(r"X|(?i:#|(?:.*[ _.])?(?:id|index|idx|row|no|nr|obs|observation|case)\.?)")
 _ID_WORDS = {"id", "uid", "zip", "zipcode", "postcode", "phone"}  # These are never amounts.
-_SERIAL_WORDS = {"no", "nr", "num", "number", "code", "key", "serial", "#", "№"}  # These may be: "egg number".
+_SERIAL_NAME = re.compile(r"(?:\b(?:no|num|key|serial)|id|nr|numm?b?er|code|[#№])$")  # These may be: "egg number".
+_YEAR_NAME = re.compile(r"year|yr|jahr|jaar|an(?:o|no|n[ée]e)|año|år|rok|год|年")
 _DATE_NAME = re.compile(r"\b(?:dat(?:e|um|a)|fecha|day|dob|month|period|timestamp|datetime|epoch|unix|ts|at)\b")
 _SHORTEST_RUN = 10  # Fewer numbers may count upwards by chance.
 _FIRST_SERIAL = 100  # A run from lower down may be ages, ranks or settings.
 _FIRST_SERIAL_BESIDE_COUNTS = 1_000  # And beside counts, heights or weights.
+_EXPECTED_TIES = 4.5  # Then measurements have none one time in 90.
+_DRAWN_DIGITS = 6  # Amounts of fewer digits may fill them too, as salaries do.
+_NARROW = 0.02  # Sorted amounts seldom span so small a share of their size. For dates it is a year or two.
+_YEARS = (1_700, 2_200)
 _EXCEL_DAYS = (20_000, 60_000)  # 1954 to 2064.
 _UNIX_SECONDS = (6e8, 2.5e9)  # 1989 to 2049.
 
@@ -46,44 +51,51 @@ def numbers_rows(values: np.ndarray, place: Place) -> bool:
 
 
 def identifies_rows(values: np.ndarray, written: list[str], place: Place) -> bool:
-    """Whether whole numbers are identifiers, by their name or by being issued in sequence. `written` samples them."""
+    """Whether whole numbers are identifiers, by their name or by how they were issued. `written` samples them."""
     if len(values) < 3 or not _are_whole(values):
         return False
     words, distinct = name_words(place.name) or [""], len(set(written)) == len(written)
     if words[-1] in _ID_WORDS or (words[0] == "id" and len(words) > 1):
         return distinct or not place.alone
-    if place.alone or not distinct:
+    if place.alone or not distinct or len(np.unique(values)) < len(values):
         return False
-    steps, widths = np.diff(np.sort(values)), set(map(len, written))
-    if not steps.all():
-        return False
-    rising, even = bool((np.diff(values) > 0).all()), len(widths) == 1
-    if len(words) > 1 and words[-1] in _SERIAL_WORDS and not place.has_counts:
-        numbered = values.min() <= 1 and bool((steps == 1).all())
-        if numbered or (even and len(values) >= _SHORTEST_RUN and (rising or min(widths) > 5)):
-            return True
-    if even and any(cell.startswith("0") for cell in written) and min(widths) > (2 if rising else 4):
+    count, low, high, widths = len(values), values.min(), values.max(), set(map(len, written))
+    rising, width = bool((np.diff(values) > 0).all()), min(widths) if len(widths) == 1 else 0
+    if width > (2 if rising else 4) and any(cell.startswith("0") for cell in written):
         return True  # Padded with zeros. Bearings and clock times are too, with three and four digits.
-    lowest = _FIRST_SERIAL_BESIDE_COUNTS if place.has_counts else _FIRST_SERIAL
-    # Measurements packed so closely would have ties.
-    return len(values) >= _SHORTEST_RUN and values.min() >= lowest and np.mean(steps == 1) >= 0.75
+    issued = (low <= 1 and high - low < count) or (count >= _SHORTEST_RUN and width > (0 if rising else 4))
+    if issued and _SERIAL_NAME.search(" ".join(words)) and not place.has_counts:
+        return True
+    if count < _SHORTEST_RUN:
+        return False
+    if width >= _DRAWN_DIGITS and (values % 10).any():  # Drawn at random, they fill their digits evenly.
+        places = (np.sort(values) / 10.0 ** (width - 1) - 1) / 9
+        if places[0] < 2.5 / count and places[-1] > 1 - 4 / count and abs(places.mean() - 0.5) < count**-0.5:
+            return True
+    plausible = low >= _FIRST_SERIAL_BESIDE_COUNTS if place.has_counts else low <= 1 or low >= _FIRST_SERIAL
+    packed = count * (count - 1) / 2 / (high - low + 1) >= _EXPECTED_TIES  # Measurements so close would have ties.
+    return bool(plausible and (packed or (place.first and rising and high - low < _NARROW * low)))
 
 
 def are_dates(values: np.ndarray, place: Place) -> bool:
-    """Whether numbers are dates: 20240301 and its like, a spreadsheet's count of days, or Unix time."""
-    if len(values) < 3 or not _EXCEL_DAYS[0] <= values[0] < 1e19:
+    """Whether numbers are dates: years, 20240301 and its like, a spreadsheet's count of days, or Unix time."""
+    if len(values) < 3 or not _YEARS[0] <= values[0] < 1e19:
         return False
-    named = _DATE_NAME.search(" ".join(name_words(place.name))) is not None
+    words, low, high, steps = " ".join(name_words(place.name)), values.min(), values.max(), np.diff(values)
+    if _YEARS[0] <= low and high <= _YEARS[1]:
+        return not (place.alone or place.has_counts) and _YEAR_NAME.fullmatch(words) is not None
+    named = _DATE_NAME.search(words) is not None
     # A number of eight digits is a date one time in 27 at most, and one of six digits one time in 8.
     if _are_whole(values) and len(values) >= (3 if named else 8) and _fit_calendar(values, named=named):
         return True
-    low, high, steps = values.min(), values.max(), np.diff(values)
+    in_order = not place.alone and len(values) >= _SHORTEST_RUN and bool((steps >= 0).all())
+    logged = in_order and high - low < _NARROW * low
     if _EXCEL_DAYS[0] <= low and high <= _EXCEL_DAYS[1]:
-        return (named and "day" not in place.name.lower()) or _is_steady(steps, longest=31)
+        return (named and "day" not in words) or (logged and place.first) or _is_steady(steps, longest=31)
     for per_second in (1, 1e3, 1e6, 1e9):
         if _UNIX_SECONDS[0] <= low / per_second and high / per_second <= _UNIX_SECONDS[1]:
-            timed = "time" in place.name.lower() and bool((steps >= 0).all())
-            return named or timed or _is_steady(steps / per_second, longest=31 * 86_400)
+            timed = "time" in words and bool((steps >= 0).all())
+            return named or timed or logged or _is_steady(steps / per_second, longest=31 * 86_400)
     return False
 
 
@@ -111,6 +123,15 @@ def _is_steady(steps: np.ndarray, longest: float) -> bool:
         return False
     usual = np.median(steps)
     return bool(usual <= longest and np.mean(np.isclose(steps, usual, rtol=1e-3)) >= 0.75)
+
+
+def follows_from(values: np.ndarray, counts: np.ndarray) -> bool:
+    """Whether a column only restates a table's counts: as shares, as percentages or as a running total."""
+    if len(counts) < 3 or not (total := counts.sum()) > 0 or counts.min() == counts.max():
+        return False
+    running = np.cumsum(counts)
+    shares = ((each / total * whole, whole / 199) for each in (counts, running) for whole in (1, 100))
+    return any(np.abs(values - each).max() <= min(slack, np.ptp(each) / 10) for each, slack in ((running, 0), *shares))
 
 
 def is_timeline(seconds: np.ndarray) -> bool:

@@ -51,7 +51,7 @@ def gather(
     left_out: LeftOut,
 ) -> Selection:
     numbers = {column.name: checks.observations(column, rows) for column in chosen if not as_text}
-    numbers |= {column.name: checks.numbers(column, rows) for column in beside if _is_amount(column)}
+    numbers |= {column.name: checks.numbers(column, rows) for column in beside if column.values is not None}
     weights = None if counts is None else checks.counts(counts, rows)
     notes, left_out = list(notes), list(left_out)
     keep = np.ones(len(rows), bool)
@@ -99,11 +99,6 @@ def stack(
     both = pd.concat(parts)
     unit = None if as_text else _shared_angle_unit(chosen)
     return Selection(both[["value"]], None, both["group"], tuple(notes), _dropped(left_out), both[[]], angle_unit=unit)
-
-
-def _is_amount(column: Column) -> bool:
-    """Whether a further column is given as numbers. Classes, such as age groups, are labels there."""
-    return column.values is not None and not (column.minor and column.spans is not None)
 
 
 def _shared_angle_unit(chosen: Sequence[Column]) -> str | None:

@@ -72,7 +72,8 @@ def guess_separator(lines: Sequence[str], decimal: str | None, *, notations: boo
         for name, rows in tables.items()
         if _splits_most(rows)
     }
-    if "spaces" in digits and not _spaces_separate(tables["spaces"]):
+    headed = notations and any(_is_headed(tables[name], tables["spaces"]) for name in digits if name != "spaces")
+    if "spaces" in digits and (headed or not _spaces_separate(tables["spaces"])):
         del digits["spaces"]
     if not digits:
         return "none", ()
@@ -117,6 +118,18 @@ def _digits(rows: Rows, *, spaced: bool = False) -> int:
 def _splits_most(rows: Rows) -> bool:
     """Titles come first and footnotes last, so it is enough to split most rows, or most of the later ones."""
     return any(2 * sum(len(row) > 1 for row in part) > len(part) for part in (rows, rows[len(rows) // 2 :]))
+
+
+def _is_headed(rows: Rows, by_spaces: Rows) -> bool:
+    """Whether a row of names splits just as the rows of data do. Then the space in "Plot 7,108.5" parts nothing."""
+    later = _widths(rows[len(rows) // 2 :])
+    width = max(later, key=later.count)
+    first = next(position for position, row in enumerate(rows) if len(row) == width)
+    names = [cell for cell in rows[first] if cell]
+    even = 10 * later.count(width) >= 8 * len(later)
+    # Neither prose, nor the "1,5 2,5" of a table with spaces.
+    plain = not any(word.endswith(",") for word in by_spaces[first]) and sum(map(is_number, by_spaces[first])) < 2
+    return even and plain and len(names) > 1 and all(map(is_word, names))
 
 
 def _spaces_separate(rows: Rows) -> bool:

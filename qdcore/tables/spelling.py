@@ -35,8 +35,9 @@ NEAR_NUMBER = f"(?:[<>≤≥~≈]=?{SPACE}*{ANY_NUMBER}|{INFINITY})"
 # In a number column, these say that nothing was measured: punctuation alone, a spreadsheet's error, the
 # special missing values of Stata and SAS, and a few words. "<" and "+" are left out, since they say something.
 MARK = (
-    r"[-−–—?*._/\\:#…·• ]+|#[A-Z/0]+[!?]|\.[A-Za-z]"
-    r"|(?i:n\.? ?/?a\.?|nan|nat|null|none|missing|unknown|no data|not (?:measured|available|recorded))"
+    r"[-−–—?*._/\\:#…·• ]+|#[^ a-z0-9#][^ a-z#]*[!?]|#N[/.]?[A-Z]|\.[A-Za-z]|\\N"
+    r"|(?i:n\.? ?/?a\.?|nan|nat|none|missing|unknown|no data|not (?:measured|available|recorded))"
+    r"|(?i:null|[(<\[](?:null|blank|empty|missing)[)>\]])"
 )
 # These say that a value lay beyond a limit, without giving it. "Nd" is neodymium.
 UNDETECTED = (

@@ -14,6 +14,7 @@ from qdcore.tables import checks, limits
 from qdcore.tables.body import Body
 from qdcore.tables.column import Column
 from qdcore.tables.options import ReadOptions
+from qdcore.tables.roles import follows_from
 from qdcore.tables.selection import MAX_LISTED, Selection, gather, stack
 from qdcore.tables.wording import counted
 
@@ -129,6 +130,7 @@ class Table:
         counts: str | None = None,
         by: str | None = None,
         labels: bool = False,
+        event: str | None = None,
         beside: Sequence[str] = (),
         bounds: Sequence[str] | None = None,
         where: Mapping[str, str] | None = None,
@@ -138,26 +140,32 @@ class Table:
 
         Args:
             counts, by: A column of frequencies, and one of groups.
-            beside: Further columns to give row by row, such as an event column or covariates.
+            event, beside: A column of statuses, and further ones such as covariates, to give row by row.
             bounds: Two columns, of low and high bounds, that together are the data.
             where: For each column named, the label that a row must have to be kept.
             angles: The data are wanted as angles, so "7:50" is a time of day and not a duration.
         """
         counts, by = (None if name is None else self.resolve(name) for name in (counts, by))
-        beside = self._resolved(beside)
+        covariates = self._resolved(beside)
+        beside = covariates if event is None else [self.resolve(event), *covariates]
         where = {self.resolve(name): str(label) for name, label in (where or {}).items()}
         roles = [name for name in (counts, by, *beside) if name is not None]
         notes = list(self._file_notes)
         if bounds is None:
-            names = self._choice(columns, roles, list(where), notes, has_counts=counts is not None)
+            names = self._choice(columns, roles, list(where), notes, counts)
         else:
             names = self._bounds_choice(bounds, columns, roles, labels=labels)
         found = {name: self._column(name, angles=angles and name in names) for name in (*names, *roles, *where)}
-        for name in () if self.options.first_rules else dict.fromkeys(filter(None, [by, *where, *beside])):
+        for name in () if self.options.first_rules else dict.fromkeys(filter(None, [by, *where, *covariates])):
             if name not in beside or found[name].kind == "text":
                 found[name], carried = found[name].filled_down()
                 notes.extend(carried)
+        for name in beside:
+            found[name], factor = found[name].as_covariate()
+            notes.extend(factor)
         rows = self._body.rows
+        if event is not None:
+            checks.status(found[self.resolve(event)], rows)
         for name, label in where.items():
             kept = _labelled(found[name], label)
             notes.append(f'Only the {counted(int(kept.sum()), "row")} where "{name}" is "{label}" were taken.')
@@ -185,7 +193,7 @@ class Table:
         notes = list(self._file_notes)
         if columns is None and not self.default_columns:
             columns = list(self._of_kind("text", ()))
-        names = self._choice(columns, (), (), notes, has_counts=False)
+        names = self._choice(columns, (), (), notes, None)
         if len(names) < 2:
             raise InputError(
                 f"One column for each group needs two columns or more, and there is only {quoted(names)}. "
@@ -195,6 +203,8 @@ class Table:
         as_text = labels or all(column.kind == "text" for column in chosen)
         for column in chosen if as_text and not labels else ():
             checks.categories(column, counted=False)
+        if not as_text:
+            checks.one_unit(chosen)
         selection = stack(chosen, self._body.rows, as_text=as_text, notes=notes, left_out=self._body.left_out)
         return replace(selection, used=tuple(names))
 
@@ -230,18 +240,24 @@ class Table:
         roles: Sequence[str],
         filters: Sequence[str],
         notes: list[str],
-        *,
-        has_counts: bool,
+        counts: str | None,
     ) -> list[str]:
         """Settle the data columns. When they are the default ones, add a note for each that was passed over."""
         taken = [*roles, *filters]
         given = None if columns is None else self._resolved(columns)
-        default = self._default_numbers(taken, None if given is None else len(given) + 1)
+        classes: list[str] = []
+        if counts is not None and given is None and not self.options.first_rules:
+            if restated := self._restating(counts, taken):
+                notes.append(f"Columns that only restate the counts are not chosen by default: {quoted(restated)}.")
+            taken += restated
+            classes = [name for name in self._of_kind("number", taken) if self._columns[name].spans is not None]
+        most = None if given is None else len(given) + 1
+        default = classes if len(classes) == 1 else self._default_numbers(taken, most)
         if not default:
             text = list(self._of_kind("text", taken))
-            text = [name for name in text if not self._columns[name].refusal] or text
+            text = [name for name in text if not self._columns[name].minor] or text
             # Beside counts, a run such as 1, 2, 3 is the values that were counted.
-            lone = text or (list(self._of_kind("index", taken)) if has_counts else [])
+            lone = text or (list(self._of_kind("index", taken)) if counts is not None else [])
             default = lone if len(lone) == 1 else []
         names = default if given is None else given
         if not names:
@@ -252,9 +268,15 @@ class Table:
         if names == default:
             others = [column for name, column in self._columns.items() if name not in (*names, *taken)]
             notes.extend(column.omission for column in others if column.omission)
-            if (text := [column.name for column in others if not column.omission]) and not self.options.first_rules:
-                notes.append(f"Columns of text are not chosen by default: {quoted(text)}.")
+            if (rest := [column.name for column in others if not column.omission]) and not self.options.first_rules:
+                which = "Columns beside the classes" if default == classes else "Columns of text"
+                notes.append(f"{which} are not chosen by default: {quoted(rest)}.")
         return names
+
+    def _restating(self, counts: str, taken: Sequence[str]) -> list[str]:
+        own = self._columns[counts].values
+        others = ((name, self._columns[name].values) for name in self._of_kind("number", taken))
+        return [name for name, values in others if own is not None and values is not None and follows_from(values, own)]
 
     def _bounds_choice(
         self, bounds: Sequence[str], columns: Sequence[str] | None, roles: Sequence[str], *, labels: bool

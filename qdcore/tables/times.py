@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from qdcore.tables.grid import as_numpy
+from qdcore.tables.grid import as_numpy, matches
 from qdcore.tables.options import SET_TIMES
 from qdcore.tables.wording import excerpt, name_words
 
@@ -16,7 +16,7 @@ HOUR, DAY = 3_600, 86_400
 _HALF = r"(?: ?(?P<half>[AaPp])\.? ?[Mm]\.?)"
 _COLONS = (  # "7:50", "1:50:23.4", "7:50 PM", and the "-1 days +23:58:00" of pandas and Python.
     r"(?:(?P<days>-?[0-9]+) days?,? \+?)?(?P<minus>[-−])?(?P<first>[0-9]{1,5}):(?P<second>[0-5][0-9])"
-    rf"(?::(?P<third>[0-5][0-9]))?(?:[.,](?P<fraction>[0-9]+))?{_HALF}?(?: ?h)?"
+    rf"(?::(?P<third>[0-5][0-9]))?(?:[.,](?P<fraction>[0-9]+))?{_HALF}?(?: ?h|Z)?"
 )
 _AMOUNT = r"([0-9]+(?:[.,][0-9]+)?) ?"
 _WORDED = re.compile(  # "1h 30m", "2 min 18 s", and ISO 8601's "PT1H30M".
@@ -27,8 +27,12 @@ _WORDED = re.compile(  # "1h 30m", "2 min 18 s", and ISO 8601's "PT1H30M".
 _WORDED_SECONDS = (DAY, HOUR, 60, 1, 0.001)
 _SHORTHANDS = {
     r"^([0-9]{1,2})( ?[AaPp]\.? ?[Mm]\.?)$": r"\1:00\2",  # "3 pm"
-    r"^([0-9]{1,3})(?: ?h ?([0-5][0-9])|:([0-5][0-9]) ?(?:h|hrs?|Uhr))$": r"\1:\2\3:00",  # "7h50", "7:50 h"
+    r"^([0-9]{1,3})(?: ?[h時] ?([0-5][0-9])分?|:([0-5][0-9]) ?(?:h|hrs?))$": r"\1:\2\3:00",  # "7h50", "7:50 h"
+    r"^([0-9]{1,2})[:.]([0-5][0-9]) ?Uhr$": r"\1:\2:00",
+    r"^([0-9]{1,4})(?:[-.:]|d )([0-9]{2}:[0-9]{2}:[0-9.]+)$": r"\1 days \2",  # "2-04:10:00", "2d 04:10:00"
 }
+_SECONDS = r"^([0-5][0-9][.,][0-9]+)$"  # Beside 1:02.25, a stopwatch's 58.90.
+_STOPWATCH = r"^[0-9]+:[0-5][0-9][.,][0-9]+$"
 # Where the values could be either, a name may settle it.
 _DURATION_NAME = re.compile(r"\b(?:duration|elapsed|length|lap|pace|split|finish time|wait\w*|spent|taken|mm ss)\b")
 _CLOCK_NAME = re.compile(r"\b(?:clock|of day|arriv\w*|depart\w*|start|onset|bed ?time|timestamp|at)\b")
@@ -41,7 +45,8 @@ def is_time(cell: str) -> bool:
 
 def are_times(cells: Sequence[str]) -> bool:
     """Whether most of a sample of cells are times. A ratio such as 1:128 shows that 1:16 is none."""
-    others = [cell for cell in cells if not is_time(cell)]
+    timed = any(re.match(_STOPWATCH, cell) for cell in cells)
+    others = [cell for cell in cells if not (is_time(cell) or (timed and re.match(_SECONDS, cell)))]
     return 2 * len(others) < len(cells) and not any(re.fullmatch(r"\d+:(?:\d|\d{3,})|1:\d\d", cell) for cell in others)
 
 
@@ -60,7 +65,8 @@ def read_times(name: str, text: pa.StringArray, declared: str | None, setting: s
     """`declared` is what the format says of the column, and `setting` what the user says of the file."""
     encoded = text.dictionary_encode()  # A day has only so many seconds, so a long column repeats them.
     codes, text = as_numpy(encoded.indices), encoded.dictionary
-    written = text
+    timed = matches(text, _STOPWATCH).any()
+    written = pc.replace_substring_regex(text, _SECONDS, r"0:\1") if timed else text
     for pattern, full in _SHORTHANDS.items():
         written = pc.replace_substring_regex(written, pattern, full)
     parts = pc.extract_regex(written, f"^(?:{_COLONS})$")

@@ -12,8 +12,8 @@ from qdcore.tables.grid import as_numpy
 from qdcore.tables.spelling import is_number
 
 LETTER = "[A-Za-zµ\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u1fff\u2103-\u212b\u3040-\ud7a3]"  # Python and Arrow differ on \w.
-_FACTOR = rf"(?:°? ?{LETTER}{{1,12}}\.?(?:\^?-?[123]|⁻?[¹²³])?|%)"
-_UNIT = rf"(?:/?{_FACTOR}(?:[/·*](?:100 ?)?{_FACTOR}){{0,2}}|[\"'′″])"  # noqa: RUF001
+_FACTOR = rf"(?:°? ?{LETTER}{{1,12}}\.?(?:\^?-?[123]|⁻?[¹²³])?|[%$€£])"
+_UNIT = rf"(?:/?{_FACTOR}(?:[/·* ](?:100 ?)?{_FACTOR}){{0,2}}|[\"'′″])"  # noqa: RUF001
 _QUANTITY = rf"(?P<amount>.*?[0-9][+)\]]?) ?(?P<unit>{_UNIT})"
 _ORDINAL = re.compile(r"st|nd|rd|th|e|er|re|ème|te|de|º|ª", re.IGNORECASE)
 # What may stand alone under a column's name: a unit with an SI prefix, a common other one, or anything in brackets.
@@ -46,10 +46,10 @@ def units_of(cells: Sequence[str]) -> list[str]:
     # Beside bare numbers a lone capital is a laboratory's flag, such as U for undetected, or stands for thousands.
     if any(len(unit) == 1 and unit in "UJKMBEk" for unit in units) and any(map(is_number, cells)):
         return []
-    return list({_plain(unit): unit for unit in reversed(units)}.values())[::-1]
+    return list({plain_unit(unit): unit for unit in reversed(units)}.values())[::-1]
 
 
-def _plain(unit: str) -> str:
+def plain_unit(unit: str) -> str:
     unit = unit.strip(" .").replace("μ", "µ").replace(" ", "")
     unit = unit[:-1] if len(unit) > 2 and unit.endswith("s") and "/" not in unit else unit
     return unit if len(unit) == 1 or unit[0] in "mM" else unit.casefold()  # Only its case tells milli from mega.
@@ -58,6 +58,8 @@ def _plain(unit: str) -> str:
 def without_unit(text: pa.StringArray, unit: str) -> tuple[pa.StringArray, np.ndarray]:
     """Strip the unit from the cells that carry it, and mark them. Cells with another unit stay as they are."""
     parts = pc.extract_regex(text, f"^{_QUANTITY}$")
-    spellings = [each for each in parts.field("unit").unique().to_pylist() if each and _plain(each) == _plain(unit)]
+    spellings = [
+        each for each in parts.field("unit").unique().to_pylist() if each and plain_unit(each) == plain_unit(unit)
+    ]
     carried = as_numpy(parts.is_valid()) & as_numpy(pc.is_in(parts.field("unit"), pa.array(spellings, pa.string())))
     return pc.if_else(carried, parts.field("amount"), text), carried

@@ -17,6 +17,7 @@ from qdcore.tables.numerals import Survey, is_decorated, parse, survey
 from qdcore.tables.options import SET_DECIMAL, SET_MISSING, ReadOptions
 from qdcore.tables.spelling import SYMBOL, UNDETECTED
 from qdcore.tables.times import read_times
+from qdcore.tables.units import plain_unit, split_unit
 from qdcore.tables.wording import counted, excerpt
 
 
@@ -27,7 +28,9 @@ def read_values(name: str, draft: Draft, options: ReadOptions) -> Column:
         column = replace(_read_numbers(name, draft.survey, options.decimal), text=draft.cells.text)
     assert column.values is not None
     if draft.unit is not None and (carried := draft.unit & np.isfinite(column.values)).any():
-        column = replace(column, notes=(_example(name, column.text, column.values, carried),))
+        parts = split_unit(column.text[int(carried.argmax())].as_py())
+        unit = parts and plain_unit(parts[1])
+        column = replace(column, unit=unit, notes=(_example(name, column.text, column.values, carried),))
     if draft.bounds is not None:
         ends = _read_numbers(name, survey(draft.bounds.ends()), options.decimal)
         assert ends.values is not None

@@ -124,3 +124,15 @@ def test_no_other_caution_depends_on_the_order(values, random):
 
     rows = [(value, k % 2) for k, value in enumerate([*values, 5, 6])]
     assert codes(rows) == codes(random.sample(rows, len(rows)))
+
+
+def test_groups_are_named_though_neighbours_alternate_within_them(rng, doubts):
+    kinds = np.repeat(list("abc"), 110)
+    x = rng.normal(size=330) + 2 * (np.arange(330) % 2) + 4 * (np.arange(330) // 110)
+    assert doubts(pd.DataFrame({"x": x, "kind": kinds}), chosen=["x"])["serial"].offers[0].changes == {
+        "given": ["kind"]
+    }
+
+
+def test_a_constant_group_is_no_change_of_spread(rng):
+    assert qdcore.compare_groups({"a": np.full(80, 3.0), "b": rng.normal(size=80)}).cautions == {}

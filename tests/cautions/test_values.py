@@ -124,3 +124,7 @@ def test_labels_that_are_one(labels):
 
 def test_labels_that_differ():
     assert similar_labels(["A+", "A-", "A", "1.5", "15", "-1", "1", "AA", "Aa", "aa", "1-2", "12", "1 2"], "c") == []
+
+
+def test_minus_one_repeated_under_amounts_well_above_zero(rng, doubts):
+    assert "missing-code" in doubts(rng.permutation([*rng.normal(60, 9, 70).round(1), -1, -1]))

@@ -133,7 +133,17 @@ def test_merged_labels(labels):
 def test_labels_written_once_are_carried_down_and_missing_ones_are_not():
     once = ["" if row % 8 else "ABC"[row // 8] for row in range(24)]
     assert read(columns("g,x", once, WEIGHTS)).select(by="g").groups.tolist() == sorted("ABC" * 8)
-    assert len(read(columns("g,x", ["A", "", "B", ""] * 6, WEIGHTS)).select(by="g").groups) == 12
+    nested = read(columns("g,x", ["A", "", "", "B", "", ""] * 4, WEIGHTS))
+    assert nested.select(by="g").groups.tolist() == list("AAABBB" * 4)
+    assert len(read(columns("g,x", ["A", "", "A", "", "B", ""] * 4, WEIGHTS)).select(by="g").groups) == 12
+
+
+@pytest.mark.parametrize("separator", ",;\t|")
+@pytest.mark.parametrize("label", ["Sample {}", "{} bis 200", "Bed {} of 24"])
+def test_the_header_shows_that_spaces_in_labels_part_nothing(separator, label):
+    rows = (f"{label.format(row)}{separator}{100 + weight:.1f}" for row, weight in enumerate(WEIGHTS, 1))
+    table = read("\n".join([f"id{separator}mass", *rows]))
+    assert table.select(["mass"]).data["mass"].tolist() == pytest.approx([100 + weight for weight in WEIGHTS])
 
 
 @pytest.mark.parametrize("keys", [IDS, NAMES, range(101, 125)])

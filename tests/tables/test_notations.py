@@ -34,7 +34,9 @@ def test_one_shared_unit(form, mark, header):
     ("written", "message"),
     [
         (["0.5 U", "0.5 U", "1.2"], "below that limit"),
-        ([f"pH {value / 10:.2f}" for value in WEIGHTS], "neither numbers"),
+        ([f"pH {value / 10:.2f}" for value in WEIGHTS], "notation that cannot be read"),
+        ([f"5'{inches}" for inches in range(12)] * 5, "notation that cannot be read"),
+        ([f"{120 + 5 * (row % 9)}/80" for row in range(60)], "notation that cannot be read"),
     ],
 )
 def test_measurements_in_an_unknown_notation_are_not_categories(written, message):
@@ -257,3 +259,27 @@ def test_codes_replace_the_usual_ones():
     assert values(xls(Data=[["x"], [-999], [1.5]]), missing=["-999"]) == {"x": [1.5]}
     with pytest.raises(InputError, match=r'"NA" in row 3.*--missing'):
         read(cells("1.5", "NA", "2"), missing=[""]).select()
+
+
+@pytest.mark.parametrize("unit", ["mm Hg", "sq ft", "mg L-1", "€/kg"])
+def test_units_of_several_words(unit):
+    assert values(columns("g,x", ["a", "b"] * 12, [f"{weight} {unit}" for weight in WEIGHTS])) == {"x": WEIGHTS}
+
+
+@pytest.mark.parametrize(
+    ("written", "read_as"),
+    [
+        (["58.90", "59.25", "1:02.25"], [58.9, 59.25, 62.25]),
+        (["1-02:00:05", "1.02:00:05", "1:02:00:05", "1d 02:00:05"], [93_605] * 4),
+        (["7.30 Uhr", "13:15 Uhr"], [7.5, 13.25]),
+        (["07:30:00Z", "13:15:00Z"], [7.5, 13.25]),
+        (["7時30分", "13時15分"], [7.5, 13.25]),
+    ],
+)
+def test_times_of_stopwatches_schedulers_and_other_languages(written, read_as):
+    assert values(columns("g,t", "abcd"[: len(written)] * 3, written * 3)) == {"t": read_as * 3}
+
+
+@pytest.mark.parametrize("mark", ["#NV", "#¡VALOR!", "#ДЕЛ/0!", "\\N", "(null)", "(blank)"])
+def test_errors_in_other_languages_and_a_databases_nulls_are_missing(mark):
+    assert values(columns("x", [mark, *WEIGHTS, mark])) == {"x": WEIGHTS}

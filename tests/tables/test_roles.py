@@ -31,6 +31,14 @@ NOT_DATA = [
     ("t", 1_700_000_000_000 + 60_000 * np.arange(24)),
     ("when", DAYS.strftime("%d.%m.%Y")),
     ("name", NAMES),
+    ("run", RNG.permutation(24) + 1),
+    ("номер", np.delete(np.arange(1, 28), [3, 9, 20])),
+    ("SEQN", np.sort(RNG.choice(50, 24, replace=False)) + 83_732),
+    ("MRN", RNG.integers(10**7, 10**8, 24)),
+    ("customerid", 40_000 + RNG.choice(9_000, 24, replace=False)),
+    ("Matrikelnummer", 4_000_000 + RNG.choice(90_000, 24, replace=False)),
+    ("Year", np.repeat(np.arange(2001, 2007), 4)),
+    ("Zeitstempel", 1_700_000_000 + np.cumsum(RNG.integers(1, 5_000, 24))),
 ]
 
 
@@ -45,7 +53,9 @@ def test_a_column_that_is_not_data_is_named(name, cells, first):
 
 DATA = [
     ("lipid", sorted(HEIGHTS)),
-    ("rank", RNG.permutation(24) + 1),
+    ("rating", RNG.integers(1, 25, 24)),
+    ("price", RNG.integers(100, 999, 24) * 1_000),
+    ("paid", RNG.integers(1_000, 9_999, 24)),
     ("built", RNG.integers(1950, 2020, 24)),
     ("age", np.arange(20, 44)),
     ("egg number", RNG.integers(0, 9, 24)),
@@ -79,7 +89,11 @@ def test_the_index_of_pandas_in_parquet(index):
 
 
 @pytest.mark.parametrize(
-    "form", ["%Y-%m-%d", "%d/%m/%y", "%Y-%m-%dT%H:%M:%SZ", "%d %b %Y", '"%B %d, %Y"', "%Y-%m", "%b-%y"]
+    "form",
+    [
+        *("%Y-%m-%d", "%d/%m/%y", "%Y-%m-%dT%H:%M:%SZ", "%d %b %Y", '"%B %d, %Y"', "%Y-%m", "%b-%y", "%d%b%y"),
+        *("%d de enero de %Y", "%d. %m. %Y", "%Y. %m. %d.", "%d января %Y", '"%B %dth, %Y"'),
+    ],
 )
 def test_dates_are_categories_only_on_request(form):
     table = read(columns("when", DAYS[:3].strftime(form).tolist() * 8))
@@ -106,3 +120,12 @@ def test_labels_that_do_not_repeat_are_categories_only_with_counts_or_on_request
 
 def test_labels_beside_dates_are_the_default():
     assert list(values(columns("when,kind", DAYS.strftime("%Y-%m-%d"), ["a", "b"] * 12))) == ["kind"]
+
+
+def test_labels_do_not_stand_in_for_amounts_that_cannot_be_read():
+    with pytest.raises(InputError, match=r'no number column.*"Rs 50.9"'):
+        read(columns("kind,cost", ["a", "b"] * 12, [f"Rs {weight}" for weight in WEIGHTS])).select()
+
+
+def test_rising_identifiers_with_gaps_in_the_first_column():
+    assert values(columns("SEQN,x", 83_732 + np.cumsum(np.arange(24) % 9 + 1), WEIGHTS)) == {"x": WEIGHTS}

@@ -169,4 +169,11 @@ def test_ordinary_samples_keep_every_row_and_column(draw):
     for size in (5, 8, 12, 24):
         for labels in (IDS[:size], NAMES[:size], rng.choice(["a", "b", "c", ""], size, p=[0.4, 0.4, 0.1, 0.1])):
             x, y = draw(rng, size), draw(rng, size)
-            assert values(columns("g,x,y", labels, x, y)) == {"x": x.tolist(), "y": y.tolist()}
+            chosen = ["x", "y"] if draw is DRAWS["ranks"] else None  # By default, 1 to n identify the rows.
+            data = read(columns("g,x,y", labels, x, y)).select(chosen).data
+            assert data.to_dict("list") == {"x": x.tolist(), "y": y.tolist()}
+
+
+def test_a_mean_with_more_decimals_than_any_value_needs_no_odd_label():
+    wide = [round(100 + 3 * weight, 1) for weight in WEIGHTS]
+    assert values(columns("name,x", ["Gemiddelde", *NAMES], [f"{np.mean(wide):.2f}", *wide])) == {"x": wide}
