@@ -1,6 +1,6 @@
 """How often each caution is raised: falsely, on data from a true model, and rightly, on data with its fault.
 
-python benchmarks/cautions.py [--samples 500] > benchmarks/results/cautions.md
+python benchmarks/cautions.py [--samples 150] > benchmarks/results/cautions.md
 """
 
 import argparse
@@ -14,11 +14,11 @@ from scipy import signal, stats
 from qdcore.cautions.checks import row_cautions
 from qdcore.cautions.typed import typed_estimates
 from qdcore.errors import InputError
+from qdcore.estimates.answers import Answers
+from qdcore.estimates.tails import tail_cautions
 from qdcore.foundation.intake import as_observations
-from qdcore.inference.options import Computation
-from qdcore.inference.procedure import Procedure
+from qdcore.inference.study import Study
 from qdcore.models import find_model
-from qdcore.models.search import fit_model
 
 SIZES = (10, 30, 200, 2000)
 
@@ -63,6 +63,7 @@ TRUE = {
     "normal, fixed at 0 and 1": ("normal", lambda r, n: r.normal(0, 1, n), {"mean": 0, "sd": 1}),
     "normal, fixed at 100 and 15": ("normal", lambda r, n: r.normal(100, 15, n).round(), {"mean": 100, "sd": 15}),
     "normal, mean fixed at 9.81": ("normal", lambda r, n: r.normal(9.81, 2, n), {"mean": 9.81}),
+    "normal, limits at 2 sd": ("normal", lambda r, n: {"data": r.normal(10, 2, n).round(1), "limits": (6, 14)}, {}),
     "normal, sorted": ("normal", lambda r, n: -np.sort(r.normal(0, 3, n).round()), {}),
     "lognormal": ("lognormal", lambda r, n: r.lognormal(0, 1.5, n), {}),
     "lognormal, whole numbers": ("lognormal", lambda r, n: np.ceil(r.lognormal(2.5, 1, n)), {}),
@@ -149,6 +150,7 @@ FAULTY = {
     "99 among counts": ("missing-code", "poisson", lambda r, n: coded(r, r.poisson(4, n), 99), {}),
     "20% at a lower limit": ("pile-up", "lognormal", lambda r, n: r.lognormal(0, 1, n).clip(0.43).round(2), {}),
     "10% at a top score": ("pile-up", "normal", lambda r, n: r.normal(81, 15, n).clip(0, 100).round(), {}),
+    "t of 3 df as normal": ("tails", "normal", lambda r, n: r.standard_t(3, n), {}),
     "shares to 1 decimal": ("near-collinear", "normal", lambda r, n: (100 * r.dirichlet([9, 6, 5], n)).round(1), {}),
     "values and counts": ("frequency-table", "normal", tabulated, {}),
     "failed as 0 and 1": ("event-column", "weibull", lambda r, n: lifetimes(r, n, "failed", (1, 0)), {}),
@@ -157,22 +159,23 @@ FAULTY = {
 
 
 def raised(model, drawn, params):
-    """The codes that a scan of this sample would give, or None if the model refuses it."""
-    family, options = find_model(model), {}
+    """The codes that `fit` would give for this sample, or None if the model refuses it."""
+    family, options, limits = find_model(model), {}, None
     if isinstance(drawn, tuple):
         table, chosen = drawn
         drawn, options = table[chosen], {"context": table.drop(columns=chosen)}
     elif isinstance(drawn, dict):
-        drawn, options = drawn.pop("data"), drawn
+        drawn, limits, options = drawn.pop("data"), drawn.pop("limits", None), drawn
     try:
         observations = as_observations(drawn, as_labels=family.labelled, **options)
         params = params(family.fit(observations.sample, {})) if callable(params) else params
-        procedure, observations = Procedure.choose(family, None, observations, Computation(), params=params)
-        fit = fit_model(procedure.model, observations.sample, procedure.fixed)
+        study = Study.of(observations, model, params=params)
     except InputError:
         return None
-    codes = {each.code for each in row_cautions(observations, fit)}
-    return codes | ({"typed-estimates"} if typed_estimates(fit.model, observations.sample, procedure.fixed) else set())
+    # The caution for typed estimates quotes a second test, which is not needed to count it.
+    found = [*row_cautions(study.observations, study.fit), *tail_cautions(Answers(study, 0.05), limits)]
+    typed_in = typed_estimates(study.fit.model, study.sample, study.procedure.fixed)
+    return {each.code for each in found} | ({"typed-estimates"} if typed_in else set())
 
 
 def run(name, model, draw, params, n, samples):
@@ -180,19 +183,21 @@ def run(name, model, draw, params, n, samples):
     return [codes for _ in range(samples) if (codes := raised(model, draw(rng, n), params)) is not None]
 
 
-def header(*first):
-    names = [*first, *(f"n = {n:,}" for n in SIZES)]
+def header(*first, last=()):
+    names = [*first, *(f"n = {n:,}" for n in SIZES), *last]
     print(f"| {' | '.join(names)} |\n|{'---|' * len(names)}")
 
 
 def false_alarms(samples):
     print(f"## Data from a true model\n\nPercent with any caution, of {samples:,} samples a cell, less any refused.\n")
-    header("case")
+    header("case", last=["all sizes", "codes"])
     tally, cautioned, total = Counter(), 0, 0
     for name, case in TRUE.items():
         cells = [run(name, *case, n, samples) for n in SIZES]
-        print(f"| {name} | {' | '.join(f'{100 * np.mean([*map(bool, each)]):.1f}' for each in cells)} |", flush=True)
-        for codes in (codes for cell in cells for codes in cell):
+        pooled = [codes for cell in cells for codes in cell]
+        shares = " | ".join(f"{100 * np.mean([*map(bool, each)]):.1f}" for each in (*cells, pooled))
+        print(f"| {name} | {shares} | {', '.join(sorted(set().union(*pooled)))} |", flush=True)
+        for codes in pooled:
             tally.update(codes)
             cautioned, total = cautioned + bool(codes), total + 1
     by_code = ", ".join(f"`{code}` {100 * count / total:.3f}%" for code, count in tally.most_common())
@@ -209,8 +214,8 @@ def detections(samples):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=500)
+    parser.add_argument("--samples", type=int, default=150)
     count = parser.parse_args().samples
-    print(f"# Cautions\n\nGenerated by `python benchmarks/cautions.py --samples {count}`. `tails` is not among them.\n")
+    print(f"# Cautions\n\nGenerated by `python benchmarks/cautions.py --samples {count}`.\n")
     false_alarms(count)
     detections(count // 5)

@@ -189,7 +189,7 @@ def _correlated(name: str, found: Correlation, cure: str, *offers: Offer) -> Cau
         f'The rows of "{name}" are not independent: each has a correlation of {found.size:.2f} with {other}, so the '
         f"p-value may be {harm}. {cure}"
     )
-    return Caution("serial", text, "rejection" if found.size > 0 else "either", offers)
+    return Caution("serial", text, "rejection" if found.size > 0 else "either", offers, found.inflation)
 
 
 def _drifting(name: str) -> Caution:

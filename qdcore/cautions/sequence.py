@@ -25,6 +25,8 @@ class Correlation:
     lag: int
     size: float
     of_spread: bool = False
+    inflation: float = math.inf
+    """A bound on the long-run variance of any function of the scores, as a multiple of its variance."""
 
 
 def stretches(n: int) -> Array:
@@ -68,7 +70,10 @@ def correlation(z: Array, tries: int = 1, coefficients: int = 1) -> Correlation 
     if not found.any():
         return None
     best = 0 if found[0] else int(np.argmax(found * np.abs(sizes)))
-    return Correlation(int(lags[best]), float(sizes[best]))
+    # The correlations that were measured, and the rest as if they died away like those of an AR(1) series.
+    decay = max(abs(sizes[0]), np.abs(sizes[len(sizes) // 2 :]).max() ** (1 / lags[-1]))
+    inflation = 1 + 2 * (np.abs(sizes).sum() + decay ** (lags[-1] + 1) / (1 - decay))
+    return Correlation(int(lags[best]), float(sizes[best]), inflation=float(inflation))
 
 
 def changing_spread(z: Array, tries: int = 1) -> Correlation | None:

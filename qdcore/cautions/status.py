@@ -33,13 +33,13 @@ MOST_COLUMNS, FIRST_ROWS = 200, 100
 @dataclass(frozen=True)
 class Status:
     column: str
-    observed: str
-    """The label of the rows whose end was seen."""
+    labels: tuple[str, str]
+    """The one that more likely marks the rows whose end was seen, then the other."""
 
     @property
-    def event(self) -> str:
-        """As the `event` option takes it."""
-        return self.column if self.observed.casefold() in YES else f"{self.column}={self.observed}"
+    def plain(self) -> bool:
+        """Whether that label is 1, true or yes, and the other its opposite, so that nothing needs asking."""
+        return YES.get(self.labels[0].casefold()) == self.labels[1].casefold()
 
 
 def event_column(sample: Sample, context: pd.DataFrame | None, model: str) -> list[Caution]:
@@ -80,7 +80,7 @@ def find_status(name: str, times: Array, others: pd.DataFrame, model: str = "") 
         else:
             continue
         if rank > best[0]:
-            best = rank, Status(str(column), labels[observed])
+            best = rank, Status(str(column), (labels[observed], labels[1 - observed]))
     return best[1]
 
 
@@ -122,10 +122,16 @@ def _stopped(times: Array, codes: Array) -> int | None:
 
 
 def _caution(times: str, status: Status) -> Caution:
+    name = status.column
+    events = {f'The end was seen where "{name}" is {label}': f"{name}={label}" for label in status.labels}
+    if status.plain:
+        events = {f'Take "{name}" as the status': name}
+    seen = f"where it is {status.labels[0]}" if status.plain else "with one of its values"
+    ways = " or ".join(f'"{event}"' for event in events.values())
     text = (
-        f'"{status.column}" looks like the status of the lifetimes in "{times}", but every time is taken as complete. '
-        f"If only the rows where it is {status.observed} were seen to end, and the others were cut short, name it as "
-        f'the event (event="{status.event}", --event).'
+        f'"{name}" looks like the status of the lifetimes in "{times}", but every time is taken as complete. '
+        f"If only the rows {seen} were seen to end, and the others were cut short, name "
+        f"{'it' if status.plain else 'it and that value'} as the event (event={ways}, --event)."
     )
-    offer = Offer(f'Take "{status.column}" as the status', {"event": status.event, "columns": [times]})
-    return Caution("event-column", text, offers=(offer,))
+    offers = tuple(Offer(label, {"event": event, "columns": [times]}) for label, event in events.items())
+    return Caution("event-column", text, offers=offers)

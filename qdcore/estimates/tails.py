@@ -9,8 +9,10 @@ from scipy import special
 
 from qdcore.cautions.base import Caution
 from qdcore.estimates.answers import Answers
+from qdcore.foundation.types import Array
 from qdcore.inference.study import Study
 from qdcore.inference.wording import number
+from qdcore.models.blends import FAR_OUT
 
 CUTS = (2.5, 3.0, 3.5, 4.0, 5.0, 6.0)  # in normal scores
 RARE, RARE_AT_A_LIMIT = 4e-4, 1e-3  # the chance of so large a gap under the model, at each cut
@@ -72,12 +74,7 @@ def _at_cuts(answers: Answers) -> Iterator[Gap]:
     if not answers.ordered:
         yield from _far_out(study)
         return
-    scores = study.fit.row_scores(sample)
-    # A value on the model's very end, or a rounded one, stands for a stretch that reaches further in.
-    if (recording := study.rounding.recordings[0] or study.procedure.recording) is not None:
-        scores = study.fit.row_scores(sample.rounded(recording))
-    elif sample.plain:
-        scores[np.isin(sample.values[:, 0], study.fit.interval)] = -np.inf, np.inf
+    counts, scores = _outer_scores(study)
     for sign, side in ((-1, "below"), (1, "above")):
         inner, outer = (sign * scores[:, ::sign]).T
         for cut in CUTS:
@@ -85,13 +82,30 @@ def _at_cuts(answers: Answers) -> Iterator[Gap]:
                 where = f"{side} {number(float(study.fit.from_normal_scores(np.array([sign * cut]))[0]), 4)}"
             else:
                 where = f"far {side} the model's middle, beyond a normal score of {sign * cut:g}"
-            yield Gap(
-                where, sample.counts @ (inner >= cut), sample.counts @ (outer > cut), sample.n * special.ndtr(-cut)
-            )
+            yield Gap(where, counts @ (inner >= cut), counts @ (outer > cut), sample.n * special.ndtr(-cut))
+
+
+def _outer_scores(study: Study) -> tuple[Array, Array]:
+    """The counts, and the lowest and highest normal score, of the rows that could lie beyond a cut."""
+    sample, fit = study.sample, study.fit
+    recording = study.rounding.recordings[0] or study.procedure.recording
+    if sample.plain and recording is None and not fit.model.discrete:
+        low, high = fit.from_normal_scores(0.99 * CUTS[0] * np.array([-1.0, 1.0]))
+        outer = (sample.values[:, 0] <= low) | (sample.values[:, 0] >= high)
+        outer[[0, -1]] = True
+        sample = sample.reweighted(sample.counts * outer)
+    scores, x = fit.row_scores(sample if recording is None else sample.rounded(recording)), sample.values[:, 0]
+    if recording is not None and sample.design is None:
+        # Whichever way it was rounded, a value within a step of the model's end may have come from that end.
+        reach = np.abs(x[:, None] - np.array(fit.interval)) <= 1.001 * recording.step_at(x)[:, None]
+        scores = np.where(reach, [-np.inf, np.inf], scores)
+    elif sample.plain:  # A value on the model's very end stands for a stretch that reaches further in.
+        scores[np.isin(x, fit.interval)] = -np.inf, np.inf
+    return sample.counts, scores
 
 
 def _far_out(study: Study) -> Iterator[Gap]:
     fit, tested = study.distance.fit, study.tested
     rarity = fit.model.rarity(tested.values, fit)
-    for share in special.ndtr(-np.array(CUTS[1:])):
+    for share in (each for each in special.ndtr(-np.array(CUTS)) if each <= FAR_OUT):  # No row is rated beyond it.
         yield Gap("very far from the centre", tested.counts @ (rarity < share), math.inf, tested.n * share)

@@ -83,3 +83,9 @@ def test_a_status_is_known_by_a_fixed_end_in_any_words_and_among_the_chosen(rng,
 def test_other_columns_of_two_values_are_no_status(rng, doubts, name, model, sdlog, other):
     table = pd.DataFrame({name: rng.lognormal(5, sdlog, 100), other: rng.integers(0, 2, 100)})
     assert doubts(table, model, chosen=[name]) == {}
+
+
+def test_a_status_coded_1_and_2_is_offered_both_ways(rng, doubts):
+    table = pd.DataFrame({"hours": 900 * rng.weibull(1.5, 100), "status": rng.integers(1, 3, 100)})
+    offers = doubts(table, "weibull", chosen=["hours"])["event-column"].offers
+    assert {offer.changes["event"] for offer in offers} == {"status=1", "status=2"}

@@ -136,3 +136,16 @@ def test_groups_are_named_though_neighbours_alternate_within_them(rng, doubts):
 
 def test_a_constant_group_is_no_change_of_spread(rng):
     assert qdcore.compare_groups({"a": np.full(80, 3.0), "b": rng.normal(size=80)}).cautions == {}
+
+
+@pytest.mark.parametrize("phi", [0.7, 0.9, -0.9])
+def test_a_rejection_that_correlation_caused_is_never_beyond_doubt(rng, phi):
+    for _ in range(30):
+        study = Study.of(ar(rng, 400, phi), "normal")
+        assert all(each.could_overturn(True, study.scan().p_value) for each in study.cautions)
+
+
+def test_a_rejection_far_beyond_what_correlation_could_cause_stands(rng, doubts):
+    found = doubts(ar(rng, 300, 0.5))["serial"]
+    assert found.could_overturn(True, 1e-4)
+    assert not found.could_overturn(True, 1e-37)
