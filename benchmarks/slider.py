@@ -1,5 +1,9 @@
-"""How quickly the screen answers: a slider move, in the core and in Chromium, and the first view of a page."""
+"""How quickly the screen answers: a slider move, in the core and in Chromium, and the first view of a page.
 
+python -m benchmarks.slider [moves] [first] [core] [lessons]
+"""
+
+import argparse
 import sys
 import time
 from pathlib import Path
@@ -105,26 +109,27 @@ def browser_moves(sizes=(1000, 1_000_000)):
     return found
 
 
-def first_charts():
+def first_charts(rounds=3):
     """Seconds to the first charts in a browser with an empty cache, for the dashboard and then the bare page.
 
-    Each has two figures: as the server's first visitor, and as a later one.
+    Each has two figures: as the server's first visitor, and as a later one. They are medians over `rounds` servers.
     """
-    found = []
-    for script, drawn in (
-        ("app.py", FOUR_CHARTS),
-        ("benchmarks/bare_page.py", "document.querySelector('.js-plotly-plot')"),
-    ):
-        found.append([])
-        with _streamlit(script) as address:
-            for _ in range(2):
-                with chromium() as browser:
-                    page, start = browser.new_page(viewport=SCREEN), time.perf_counter()
-                    page.goto(address)
-                    page.wait_for_function(drawn, timeout=120_000)
-                    found[-1].append(time.perf_counter() - start)
-                    settle(page)
-    return found
+    pages = {"app.py": FOUR_CHARTS, "benchmarks/bare_page.py": "document.querySelector('.js-plotly-plot')"}
+    # In turns, so that a busy moment slows both alike.
+    return np.median([[_two_visits(*page) for page in pages.items()] for _ in range(rounds)], axis=0).tolist()
+
+
+def _two_visits(script, drawn):
+    seconds = []
+    with _streamlit(script) as address:
+        for _ in range(2):
+            with chromium() as browser:
+                page, start = browser.new_page(viewport=SCREEN), time.perf_counter()
+                page.goto(address)
+                page.wait_for_function(drawn, timeout=120_000)
+                seconds.append(time.perf_counter() - start)
+                settle(page)
+    return seconds
 
 
 def lesson_views():
@@ -149,3 +154,35 @@ def lesson_views():
 def _streamlit(script):
     command = [sys.executable, "-m", "streamlit", "run", script, "--server.headless", "true"]
     return server([*command, "--server.address", "127.0.0.1", "--server.port"], cwd=ROOT)
+
+
+def _moves():
+    for data, (own, bare) in browser_moves().items():
+        yield f"slider move, {data}: {1000 * own:.0f} ms; Plotly alone {1000 * bare:.0f} ms; {own / bare:.2f} times"
+
+
+def _first():
+    for visitor, own, bare in zip(("first", "later"), *first_charts(), strict=True):
+        yield f"first charts, a server's {visitor} visitor: {own:.1f} s; bare page {bare:.1f} s; {own / bare:.2f} times"
+
+
+def _core():
+    for label, (first, again) in core_moves().items():
+        yield f"a stop's charts in Python, {label}: {1000 * first:.0f} ms, then {1000 * again:.0f} ms"
+
+
+def _lessons():
+    for name, (controls, charts) in lesson_views().items():
+        yield f"lesson {name}: controls {controls:.1f} s; charts {charts:.1f} s"
+
+
+if __name__ == "__main__":
+    parts = {"moves": _moves, "first": _first, "core": _core, "lessons": _lessons}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; by default all")
+    asked = parser.parse_args().parts or parts
+    if unknown := set(asked) - set(parts):
+        parser.error(f"There is no part {', '.join(unknown)}.")
+    for part in asked:
+        for result in parts[part]():
+            print(result, flush=True)

@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from qdcore.analyses.comparison import ModelRanking
+from qdcore.analyses.comparison import Candidate, ModelRanking
 from qdcore.figures.comparison import evidence_map, models_chart
 from qdcore.figures.kinds import small_probability_plot
 from qdcore.inference.study import Study
 from qdcore.inference.wording import parameters_text
 from qdcore.models import MODELS
+from qdcore.report.findings import SUPPORTED
 from qdcore.report.fit import FitAccount
 from qdcore.ui import charts, offers, shell, text
 from qdcore.ui.fit_facts import recording_facts
@@ -26,7 +27,8 @@ IN_A_ROW = 4
 RANKED = "Ranked by BIC, with every parameter fitted. A model picked from many has a p-value that flatters it."
 ALONE = "No other model suits these data, so there is nothing to rank it against."
 KEY = (
-    "The p-value and the effect size are those of the main page. No evidence against a model is not proof of it. "
+    "The p-value and the effect size are those of the main page; a simulated p-value stops at 1 over the replicates. "
+    "No evidence against a model is not proof of it. "
     "Lower is better for AIC and BIC, which charge for each fitted parameter, and higher for the log-likelihood."
 )
 
@@ -39,7 +41,7 @@ def rows(rivals: Rivals, ranking: ModelRanking) -> Iterator[dict[str, Any]]:
     for each in ranking.comparison.candidates:
         yield {
             "Model": MODELS[each.model].title,
-            "Verdict": OUTCOMES[each.outcome] + (", under a caution" if each.cautions else ""),
+            "Verdict": OUTCOMES[each.outcome] + (", under a caution" if _tone(each) == "doubt" else ""),
             "P-value": each.p_value,
             "Effect, %": rivals.effect(each, ranking.studies[each.model]).percent,
             "BIC": each.bic,
@@ -50,20 +52,26 @@ def rows(rivals: Rivals, ranking: ModelRanking) -> Iterator[dict[str, Any]]:
 
 
 def table(rivals: Rivals, ranking: ModelRanking, place: Any) -> None:
-    found = list(rows(rivals, ranking))
+    found = [
+        row | {name: f"{row[name]:,.1f}" for name in ("BIC", "AIC", "Log-likelihood")} for row in rows(rivals, ranking)
+    ]
     with place:
-        charts.text_table(
-            [row | {name: f"{row[name]:,.1f}" for name in ("BIC", "AIC", "Log-likelihood")} for row in found]
-        )
+        charts.text_table(found, [_tone(each) for each in ranking.comparison.candidates])
+
+
+def _tone(candidate: Candidate) -> text.Tone:
+    decision = SUPPORTED.get(candidate.outcome)
+    return "bad" if decision == "reject" else "plain" if decision is None else "doubt" if candidate.cautions else "good"
 
 
 def headline(work: Workspace[FitAccount], ranking: ModelRanking) -> None:
     comparison = ranking.comparison
-    first = ranking.studies[comparison.candidates[0].model]
+    first = ranked(ranking)[0]
     raised = {each.code: each for study in reversed(ranked(ranking)) for each in study.cautions}
     cautions = [raised[code] for code in comparison.cautions if code in raised]
     usable = comparison.tied() or any(each.outcome == "within-tolerance" for each in comparison.candidates)
-    tone, loud, quiet = toned("accept" if usable else "reject", cautions)
+    closest = max(each.p_value for each in comparison.candidates)
+    tone, loud, quiet = toned("accept" if usable else "reject", cautions, closest, comparison.level)
     detail = ALONE if len(ranking.studies) == 1 and not comparison.unfitted else RANKED
     over = [*work.subject(), *recording_facts(work.settings, first.observations)]
     text.banner(comparison.headline(), detail, tone, over=over, cautions=loud, quiet=quiet)

@@ -39,13 +39,15 @@ def show(work: Workspace[FitAccount]) -> None:
     """The quick parts come first, whatever their place on the page."""
     account = work.account()
     fit_verdict(work, account)
-    with (next_steps := offers.row()):
+    with offers.row():
         fit_offers.at_once(work, account)
+        late = fit_offers.place_for_model(work, account)
     board = Board(work, account, fit_details.extras(account.analysis, work.view))
     board.supply()
     details(work, account, board)
-    with next_steps:
-        fit_offers.fitting_model(work, account)
+    if late is not None:
+        with late:
+            fit_offers.fitting_model(work, account)
 
 
 with shell.page(__file__):

@@ -59,7 +59,7 @@ def show(chosen: Source, table: Table, layout: Layout, names: list[str], level: 
             reading.panel(chosen, table, None)
 
 
-with shell.page(__file__, charts=False):
+with shell.page(__file__):
     link.follow(Layout, overview.open_overview)
     with st.sidebar:
         file, controls = source.choose(), st.container()

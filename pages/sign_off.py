@@ -18,8 +18,7 @@ def sign(work: Workspace[FitAccount]) -> None:
     account = work.account()
     fit_verdict(work, account)
     drawn = work.view.drawn if set(work.view.drawn or ()) <= set(account.columns) else None
-    dof = chosen_dof([each.dof for each in account.result.assessments])
-    sign_off_form(work, account, replace(work.view, dof=dof, drawn=drawn))
+    sign_off_form(work, account, replace(work.view, dof=chosen_dof(account), drawn=drawn))
     text.heading("What the report holds", "Summaries only: none of your rows.")
     others = [{name: row[name] for name in ("Model", "Kernel", "P-value")} for row in account.tried_rows(work.tried())]
     text.bullets(
@@ -34,7 +33,7 @@ def sign(work: Workspace[FitAccount]) -> None:
     text.quiet("To sign off a comparison of groups, use the tab under the charts on its own page.")
 
 
-with shell.page(__file__, charts=False):
+with shell.page(__file__):
     signing, checking = st.tabs(["Sign off", "Check a report"], key="sign-off tabs", on_change="rerun")
     with signing, shell.explained():
         if (chosen_work := workspace()) is not None and signing.open:

@@ -17,7 +17,7 @@ from qdcore.groups.results import GroupAssessment
 from qdcore.spectra.spectrum import Spectrum
 
 TITLE = "The groups, smoothed alike"
-MOST_FILLED = 4
+MOST_FILLED, MOST_TICKS = 4, 6
 LONGEST_NAME = 28
 RUG = 0.04  # of the height, for each group's line of ticks
 
@@ -50,15 +50,22 @@ def overlay(analysis: GroupAnalysis, bandwidth: float, columns: tuple[int, ...],
         finest, middle = (smoother.densities(h).peak for h in (min(stops), stops[len(stops) // 2]))
         top = 1.06 * max(drawn.peak, min(finest, 2.5 * middle))
         step = top * min(RUG, 5 * RUG / len(looks)) if points else 0
-        axes.append(axis("smoothed density", range=[-step * (len(looks) + 0.5), top]))
+        axes.append(axis("smoothed density", range=[-step * (len(looks) + 0.5), top], tickvals=_ticks(top)))
         traces, reading = _curves(drawn, looks, points, step), "Each curve has the same area."
     layout = {"xaxis": axes[0], "yaxis": axes[1], "uirevision": " ".join(drawn.columns)}
     return Chart(TITLE, f"{reading} Groups that are alike would coincide.{rows}", figure(traces, **layout))
 
 
+def _ticks(top: float) -> list[float]:
+    """Round heights from 0, so that the rows' lines under the curves get no negative density."""
+    unit = 10 ** np.floor(np.log10(top / 2))
+    step = next(unit * each for each in (0.5, 1, 2, 5) if top / (unit * each) <= MOST_TICKS)
+    return [float(f"{each:.3g}") for each in np.arange(0, top, step)]
+
+
 def _name(group: str, size: int) -> str:
     short = group if len(group) <= LONGEST_NAME else f"{group[:14]}…{group[15 - LONGEST_NAME :]}"
-    return f"{literal(short)} ({size:,})"
+    return f"{literal(short)} (n = {size:,})"
 
 
 def _own_rows(x: Array, y: Array, look: Look, **more: Any) -> Trace:
@@ -109,8 +116,7 @@ def _shares(drawn: Densities, labels: Sequence[str], looks: Mapping[str, Look]) 
 
 def evidence(analysis: GroupAnalysis, current: GroupAssessment, level: float) -> Chart:
     dofs, p_values = zip(*((each.dof, each.p_value) for each in analysis.comparison.assessments), strict=True)
-    chart = p_value_chart(dofs, p_values, (current.dof, current.p_value), level)
-    return replace(chart, reading="Below the dashed line, the groups differ by more than chance.")
+    return p_value_chart(dofs, p_values, (current.dof, current.p_value), level, verdict=analysis.comparison.p_value)
 
 
 def spectrum(analysis: GroupAnalysis, bandwidth: float, *, log: bool) -> Chart:

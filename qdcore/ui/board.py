@@ -15,7 +15,7 @@ from qdcore.inference.wording import number, p_text
 from qdcore.report.findings import Account
 from qdcore.settings.wording import without_flags
 from qdcore.ui import live, text
-from qdcore.ui.dof import choice, choose_dof, stop_labels
+from qdcore.ui.dof import choice, choose_dof, stop_dofs, stop_labels
 from qdcore.ui.state import kept, working
 from qdcore.ui.workspace import Workspace
 
@@ -45,11 +45,11 @@ class Board:
     def __init__(self, work: Workspace[Any], account: Account, extras: Extras) -> None:
         """Draw the board at the chosen DOF. `supply` sends the rest."""
         self.work, self.account, self.extras, self.level = work, account, extras, work.view.level
-        self.stops, dofs = account.analysis.study.stops, [each.dof for each in account.result.assessments]
+        self.stops, dofs = account.analysis.study.stops, stop_dofs(account)
         trouble, place = st.container(), st.container()
         self.columns = self._choose_columns()
         self.id = sha256(repr((work.key, self.level, work.view.limits, self.columns)).encode()).hexdigest()[:16]
-        self.stop, typed = choice(dofs, work.view_key)
+        self.stop, typed = choice(account, work.view_key)
         try:
             self.bandwidth = self.stops[self.stop] if typed is None else account.bandwidth(typed)
         except InputError as error:

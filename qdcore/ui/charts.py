@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from html import escape
+from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
@@ -42,11 +43,12 @@ def table(rows: Sequence[Mapping[str, Any]]) -> None:
     st.dataframe(pd.DataFrame(cells), hide_index=True, height="content")
 
 
-def text_table(rows: Sequence[Mapping[str, Any]]) -> None:
-    """A short table whose cells wrap, where those of `table` would be clipped."""
+def text_table(rows: Sequence[Mapping[str, Any]], tones: Sequence[text.Tone] = ()) -> None:
+    """A short table whose cells wrap, where those of `table` would be clipped. `tones` mark the rows."""
     head = "".join(f"<th>{escape(name)}</th>" for name in rows[0])
-    body = ("".join(f"<td>{escape(shown(name, value))}</td>" for name, value in row.items()) for row in rows)
-    st.html(f'<div class="qd-table"><table><tr>{head}</tr>{"".join(f"<tr>{each}</tr>" for each in body)}</table></div>')
+    cells = ("".join(f"<td>{escape(shown(name, value))}</td>" for name, value in row.items()) for row in rows)
+    body = "".join(f'<tr class="{tone}">{each}</tr>' for each, tone in zip_longest(cells, tones, fillvalue=""))
+    st.html(f'<div class="qd-table"><table><tr>{head}</tr>{body}</table></div>')
 
 
 def download(label: str, frame: pd.DataFrame, name: str) -> None:

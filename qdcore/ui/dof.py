@@ -7,6 +7,7 @@ from dataclasses import replace
 import streamlit as st
 
 from qdcore.inference.wording import number
+from qdcore.report.findings import Account
 
 SAME = 1e-7
 """Relative. A DOF this near a stop is that stop."""
@@ -26,19 +27,23 @@ def is_typed(view_key: str) -> bool:
     return st.session_state.get(_typed_key(view_key)) is not None
 
 
-def choice(dofs: Sequence[float], view_key: str = "view") -> tuple[int, float | None]:
+def stop_dofs(account: Account) -> list[float]:
+    return [each.dof for each in account.result.assessments]
+
+
+def choice(account: Account, view_key: str = "view") -> tuple[int, float | None]:
     """The nearest stop, and the DOF typed if that is not a stop."""
-    wanted = st.session_state[view_key].dof
+    wanted, dofs = st.session_state[view_key].dof, stop_dofs(account)
     if wanted is None or len(dofs) == 1:
-        return len(dofs) // 2, None
+        return list(account.analysis.study.stops).index(account.bandwidth(None)), None
     nearest = min(range(len(dofs)), key=lambda k: abs(math.log(dofs[k] / wanted)))
     typed = st.session_state.get(_typed_key(view_key))
     return nearest, None if typed is None or math.isclose(typed, dofs[nearest], rel_tol=SAME) else float(typed)
 
 
-def chosen_dof(dofs: Sequence[float], view_key: str = "view") -> float | None:
+def chosen_dof(account: Account, view_key: str = "view") -> float | None:
     """The DOF that the slider shows. None if there is nothing to tune."""
-    nearest, typed = choice(dofs, view_key)
+    (nearest, typed), dofs = choice(account, view_key), stop_dofs(account)
     return None if len(dofs) == 1 else typed or dofs[nearest]
 
 

@@ -1,13 +1,13 @@
 """The tabs under the main page's charts."""
 
 import math
+from collections.abc import Sequence
 
 import pandas as pd
 import streamlit as st
 
 from qdcore.analyses.fit_analysis import FitAnalysis
 from qdcore.diagnosis.effect import scale_text
-from qdcore.diagnosis.rows import quantile_pairs
 from qdcore.figures import details
 from qdcore.figures.kinds import stills
 from qdcore.figures.study import overlay
@@ -51,19 +51,22 @@ def misfit(analysis: FitAnalysis, bandwidth: float) -> None:
                 charts.show(details.component_chart(parts, component), f"pattern {k}", 170)
         text.bullets(parts.notes, small=True)
     left, right = st.columns(2, gap="medium")
-    with left:
-        if gaps := analysis.column_gaps(bandwidth):
+    if gaps := analysis.column_gaps(bandwidth):
+        with right:
             charts.show(details.column_gap_chart(gaps), "columns", 70 + 24 * min(len(gaps), 10))
-        if pairs := quantile_pairs(analysis.study):
-            charts.show(details.quantile_chart(*pairs), "quantiles", 300)
-    with right if pairs else left:
+    with left:
         rows, notes = analysis.rows(bandwidth)
         text.heading("The rows that contribute most", "By their row number in the file. They lie in crowded places.")
-        frame = pd.DataFrame([each.values for each in rows], columns=analysis.study.sample.columns)
+        frame = pd.DataFrame([_cells(each.values) for each in rows], columns=analysis.study.sample.columns)
         frame.index = pd.Index([each.row for each in rows], name="row")
         frame["share " if "share" in frame else "share"] = [f"{each.share:.2%}" for each in rows]
         st.dataframe(frame, height="content")
         text.bullets(notes, small=True)
+
+
+def _cells(values: Sequence[float | str]) -> list[str]:
+    """As text, since a censored value stands beside exact ones."""
+    return [each if isinstance(each, str) else f"{each:.10g}" for each in values]
 
 
 def extras(analysis: FitAnalysis, view: View) -> Extras:

@@ -44,6 +44,8 @@ def fit_facts(settings: Settings, account: FitAccount) -> list[str]:
     params = account.result.assessments[0].params
     fitted = {name: value for name, value in params.items() if name in account.study.fit.free}
     facts = list(recording_facts(settings, account.study.observations))
+    if (dependence := account.study.dependence) is not None:
+        facts.append(f"worth about {dependence.effective_rows:,.0f} independent rows")
     if settings.params:
         facts.append("fixed: " + ", ".join(_fixed(name, value) for name, value in settings.params.items()))
     if 0 < len(fitted) <= MOST_PARAMETERS and all(np.isscalar(value) for value in fitted.values()):

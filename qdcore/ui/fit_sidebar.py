@@ -8,11 +8,11 @@ import streamlit as st
 from qdcore.errors import InputError
 from qdcore.foundation.observations import Observations
 from qdcore.models import MODELS
-from qdcore.models.menu import possible_models
 from qdcore.report.fit import FitAccount
 from qdcore.settings.fit import Settings, parse_parameter, suggested_settings
 from qdcore.tables import Table
 from qdcore.ui import link, reading, recording, sidebar, source, uses
+from qdcore.ui.outline import opening_models
 from qdcore.ui.source import Preset, Source
 from qdcore.ui.state import kept
 from qdcore.ui.workspace import Workspace, outline_of
@@ -63,15 +63,15 @@ def _start(chosen: Source, table: Table, preset: Preset) -> Settings:
         return given
     guess, outline = suggested_settings(table), outline_of(table)
     columns = guess.columns or ()
-    flagged = any(len(outline.labels.get(name, ())) == 2 for name in columns)  # Such as a status beside times.
-    if chosen.example is None and (len(columns) > MOST_JOINT or (len(columns) > 1 and flagged)):
+    unlike = len(columns) > 1 and not set(columns) <= set(outline.measurements)  # Such as a status beside times.
+    if chosen.example is None and (len(columns) > MOST_JOINT or unlike):
         columns = [outline.first or outline.measurements[0]]
     return replace(given, columns=columns, counts=guess.counts, angle_unit=given.angle_unit or guess.angle_unit)
 
 
 def _rows(table: Table, start: Settings, key: str, places: dict[str, Any]) -> tuple[Settings, Observations]:
     """The settings that say what the data are, and those data."""
-    outline, in_use = outline_of(table), any(getattr(start, name) for name in recording.FIELDS)
+    in_use = any(getattr(start, name) for name in recording.FIELDS)
     recorded = places["recorded"].expander(recording.TITLE, expanded=in_use)
     with recorded:
         first, last = st.container(), st.container()
@@ -82,10 +82,13 @@ def _rows(table: Table, start: Settings, key: str, places: dict[str, Any]) -> tu
         columns = sidebar.columns_menu(
             [each for each in table.columns if each != counts], start.columns, key, disabled=bool(bounds)
         )
-        where = recording.row_filter(outline, [*(bounds or columns), counts], start.where, key)
+        where = recording.row_filter(table, [*(bounds or columns), counts], start.where, key)
     settings = Settings(None if bounds else columns, counts, where, unit, bounds=bounds)
     with first:
-        settings = recording.beside(table, outline, settings, start, key)
+        settings = replace(settings, event=recording.event_menu(table, settings, start, key))
+    with places["main"]:
+        settings = replace(settings, given=recording.given_menu(table, settings, start, key))
+    with first:
         settings = recording.of_one_column(observations_of(table, settings).sample, settings, start, key)
     return settings, observations_of(table, settings)
 
@@ -104,7 +107,7 @@ def _model(
     table: Table, observations: Observations, settings: Settings, start: Settings, key: str, places: dict[str, Any]
 ) -> Settings:
     sample, unit = observations.sample, settings.angle_unit or _own_unit(table, settings)
-    models = kept("menus", (table.sha256, table.options, repr(settings)), lambda: possible_models(sample, unit), 2)
+    models = kept("menus", (table.sha256, table.options, repr(settings)), lambda: opening_models(sample, unit), 2)
     with places["main"]:
         model, kernel = sidebar.model_menus(models, observations, start, key)
     with places["fixing"]:

@@ -105,7 +105,7 @@ def _rows(table: Table, settings: GroupSettings, start: GroupSettings, key: str)
     first = [name for name in start.columns or () if name in offered] or outline_of(table).measurements
     columns = sidebar.columns_menu(offered, first, f"{key} {start.columns} {start.wide}")
     taken = [*columns, settings.by, settings.counts]
-    where = {} if settings.wide else recording.row_filter(outline_of(table), taken, start.where, key)
+    where = {} if settings.wide else recording.row_filter(table, taken, start.where, key)
     return replace(settings, columns=columns, where=where)
 
 

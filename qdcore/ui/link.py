@@ -36,11 +36,16 @@ def follow(kind: type[BaseSettings], open_with: Opener, view_key: str = "view") 
         own = EXAMPLES[chosen.example].settings  # A link written by hand need name only the example.
         start = replace(own, looks=LOOKS) if isinstance(own, kind) else start
     settings = _taken(start, query, lambda each: Computation(None, each.replicates, each.seed).checked(()))
-    view = _taken(
-        View(), {"dof": query.get(NEAR, ()), **query}, lambda each: each.dof is None or positive("DOF", each.dof)
-    )
+    view = _taken(View(), {"dof": query.get(NEAR, ()), **query}, _check_view)
     open_with(settings, view, [replace(chosen, reading=_taken(ReadOptions(), query, lambda _: None))])
     dof.choose_dof(view.dof, view_key, typed="dof" in query)
+
+
+def _check_view(view: View) -> None:
+    if view.dof is not None:
+        positive("DOF", view.dof)
+    if not all(0 < each < 1 for each in view.quantiles or ()):
+        raise InputError("A quantile's probability lies between 0 and 1.")
 
 
 def _taken(start: Any, query: Query, check: Callable[[Any], object]) -> Any:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from qdcore.cautions.base import Offer
 from qdcore.foundation.sample import Sample
-from qdcore.models.column_kinds import angle_unit, column_kind, first_measurement
+from qdcore.models import MODELS
+from qdcore.models.column_kinds import column_kind, first_measurement
+from qdcore.models.menu import SMALL_COUNT, data_kind, possible_models
 from qdcore.tables import Table
 
 FIRST_ROWS = 1000
@@ -34,7 +35,7 @@ class Outline:
         found = {name: table.labels(name) for name in first if first[name].nunique() <= 2 * most}
         labels = {name: _ordered(each) for name, each in found.items() if 2 <= len(each) <= most}
         numbers = table.preview(FIRST_ROWS)[[name for name in table.default_columns if name in first]]
-        kinds = {name: column_kind(numbers[name]) for name in numbers}
+        kinds = {name: column_kind(numbers[name]) for name in numbers if numbers[name].nunique() > 1}
         measured = [
             name for name, kind in kinds.items() if kind == "measurement" or (kind == "count" and name not in labels)
         ]
@@ -61,10 +62,9 @@ def piles(sample: Sample) -> list[float]:
     return [end for end, rows in ends.items() if rows >= max(ROWS_PER_LABEL, PILE * sample.n)]
 
 
-def angle_offers(sample: Sample) -> list[Offer]:
-    if sample.dimension > 1 or sample.labels is not None or not sample.plain:
-        return []
-    name = sample.columns[0]
-    unit = angle_unit(sample.values[sample.positions, 0], name)
-    changes: dict[str, object] = {"angle_unit": unit, "model": None, "kernel": None, "params": {}}
-    return [] if unit is None else [Offer(f'Take "{name}" as {unit} on a circle', changes)]
+def opening_models(sample: Sample, unit: str | None) -> list[str]:
+    """The menu of models. Whole numbers of many different values, such as ozone readings, open as measurements."""
+    models = possible_models(sample, unit)
+    if data_kind(sample, unit) == "counts" and len(sample.values) > SMALL_COUNT:
+        return sorted(models, key=lambda name: MODELS[name].kind != "continuous")
+    return models

@@ -7,6 +7,7 @@ from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 Query = Mapping[str, Sequence[str]]
+EXACT_INTEGERS = 2**53  # A browser, and so a control, holds no larger one exactly.
 
 
 def encoded(choices: Any, **usual: Any) -> dict[str, list[str]]:
@@ -60,4 +61,6 @@ def _conforms(value: Any, hint: Any) -> bool:
         return isinstance(value, list) and all(_conforms(each, parts[0]) for each in value)
     if origin in (Mapping, dict):
         return isinstance(value, dict) and all(_conforms(each, parts[1]) for each in value.values())
+    if type(value) is int and abs(value) >= EXACT_INTEGERS:
+        return False
     return hint is Any or type(value) is hint or (hint is float and type(value) is int)

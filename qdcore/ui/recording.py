@@ -10,16 +10,18 @@ from qdcore.models.circular import TURNS
 from qdcore.settings.base import BaseSettings
 from qdcore.settings.fit import Settings
 from qdcore.tables import Table
-from qdcore.ui import controls
-from qdcore.ui.outline import Outline, piles
+from qdcore.ui import controls, text
+from qdcore.ui.outline import piles
+from qdcore.ui.workspace import outline_of
 
 TITLE = "How the rows were recorded"
-FIELDS = ("event", "bounds", "truncate", "mass_at", "given", "serial")
+FIELDS = ("event", "bounds", "truncate", "mass_at", "serial")
 
 
-def row_filter(outline: Outline, taken: Sequence[str | None], start: Mapping[str, str], key: str) -> dict[str, str]:
+def row_filter(table: Table, taken: Sequence[str | None], start: Mapping[str, str], key: str) -> dict[str, str]:
     """One label for each of any columns that are not `taken`."""
-    pairs = [(name, label) for name, labels in outline.labels.items() for label in labels]
+    pairs = [(name, label) for name, labels in outline_of(table).labels.items() for label in labels]
+    start = {name: label for name, label in start.items() if name in table.columns}
     named = {f"{name} is {label}": (name, label) for name, label in (*pairs, *start.items()) if name not in taken}
     if not named:
         return {}
@@ -57,27 +59,33 @@ def bounds_menu(table: Table, start: Settings, key: str) -> list[str] | None:
     return chosen if len(chosen) == 2 else None
 
 
-def beside(table: Table, outline: Outline, chosen: Settings, start: Settings, key: str) -> Settings:
-    """`chosen`, with the columns that stand beside the data: a status, and covariates."""
+def _free(table: Table, chosen: Settings) -> list[str]:
+    """The columns that could stand beside the data. Labels take none."""
     data = chosen.bounds or chosen.columns or ()
-    free = [name for name in table.columns if name not in (*data, chosen.counts, *chosen.where)]
-    if not free or any(table.kinds[name] == "text" for name in data):
-        return chosen
-    event, offered = None, dict.fromkeys(filter(None, [start.event, *outline.statuses]))
-    if len(data) == 1 and (statuses := [each for each in offered if _status(table, each)[0] in free]):
-        about = "For lifetimes. The other rows were still going when last seen, so their times are lower bounds."
-        event = controls.menu(
-            "The end was seen where",
-            [None, *statuses],
-            start.event,
-            f"event {key}",
-            about,
-            lambda each: " is ".join(_status(table, each)) if each else "(in every row)",
-        )
-    free = [name for name in free if event is None or name != _status(table, event)[0]]
+    if any(table.kinds[name] == "text" for name in data):
+        return []
+    status = chosen.event and _status(table, chosen.event)[0]
+    return [name for name in table.columns if name not in (*data, chosen.counts, status, *chosen.where)]
+
+
+def event_menu(table: Table, chosen: Settings, start: Settings, key: str) -> str | None:
+    free, offered = _free(table, chosen), dict.fromkeys(filter(None, [start.event, *outline_of(table).statuses]))
+    statuses = [each for each in offered if _status(table, each)[0] in free]
+    if not statuses or len(chosen.columns or ()) != 1:
+        return None
+    about = "For lifetimes. The other rows were still going when last seen, so their times are lower bounds."
+
+    def name(event: str | None) -> str:
+        return " is ".join(_status(table, event)) if event else "(in every row)"
+
+    return controls.menu("The end was seen where", [None, *statuses], start.event, f"event {key}", about, name)
+
+
+def given_menu(table: Table, chosen: Settings, start: Settings, key: str) -> list[str] | None:
+    if chosen.angle_unit is not None or not (free := _free(table, chosen)):
+        return None
     about = "Let the model's location depend on these columns: a number as a slope, and text as groups."
-    given = controls.several("Allow for", free, start.given, f"given {key}", about) if free else None
-    return replace(chosen, event=event, given=given)
+    return controls.several("Allow for", free, start.given, f"given {key}", about, placeholder="nothing")
 
 
 def _status(table: Table, event: str) -> tuple[str, str]:
@@ -90,7 +98,8 @@ def of_one_column(sample: Sample, chosen: Settings, start: Settings, key: str) -
     if sample.dimension > 1 or sample.labels is not None or chosen.angle_unit is not None:
         return chosen
     about = "For truncated data: values beyond this could not have been recorded at all. Either end may be left open."
-    truncate = controls.span(("Recorded from", "up to"), start.truncate, f"truncate {key}", about)
+    text.label("Values could only be recorded")
+    truncate = controls.span(("From", "Up to"), start.truncate, f"truncate {key}", about)
     masses, serial = [], False
     if (usual := piles(sample)) or start.mass_at:
         about = "Such as dry days at 0. These values get shares of their own, and the model is for the rest."

@@ -1,4 +1,7 @@
-"""The frame around every page: navigation, layout, and what happens on bad input."""
+"""The frame around every page: navigation, layout, and what happens on bad input.
+
+It imports none of the mathematics, so that on a cold server the browser loads Plotly while Python loads SciPy.
+"""
 
 import threading
 from collections.abc import Iterator
@@ -10,7 +13,6 @@ from typing import Any
 import streamlit as st
 
 from qdcore.errors import ClusterError, InputError
-from qdcore.foundation.pairs import warm_up
 from qdcore.ui import live, text, visits
 
 PAGES = {
@@ -21,6 +23,7 @@ PAGES = {
     "sign_off": ("Sign off", ":material/task_alt:"),
     "learn": ("Learn", ":material/school:"),
 }
+CHARTLESS = ("overview", "sign_off")
 # A Material icon here would be fetched from Google's servers.
 ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="none" stroke-width="4" stroke-linecap="round">'
@@ -41,20 +44,21 @@ def navigation(folder: Path) -> Any:
     st.session_state["pages"] = pages
     # The first page lives at "/", so its own name would otherwise lead nowhere.
     by_name = st.Page(lambda: go_to("fit"), title="Fit", url_path="fit", visibility="hidden")
-    return st.navigation([*pages.values(), by_name], position="top")
+    chosen = st.navigation([*pages.values(), by_name], position="top")
+    st.html(STYLE)
+    if chosen.url_path not in CHARTLESS:
+        live.load_plotly()
+    return chosen
 
 
 @contextmanager
-def page(script: str, *, charts: bool = True) -> Iterator[None]:
+def page(script: str) -> Iterator[None]:
     """Wrap a page's body. Bad input ends it with a message, and leaves the settings as they are."""
     visits.watch()
     if "pages" not in st.session_state:
         # On a cold server Streamlit runs a deep link without app.py. Declaring the pages ends that.
         navigation(Path(script).parent)
     st.set_page_config(page_title=f"{PAGES[Path(script).stem][0]} · QD Explorer")
-    st.html(STYLE)
-    if charts:
-        live.load_plotly()
     with explained():
         yield
     _start_compiling()
@@ -75,4 +79,6 @@ def go_to(name: str) -> None:
 @cache
 def _start_compiling() -> None:
     """Once the first screen is up, get the compiled loops ready for the first large file."""
+    from qdcore.foundation.pairs import warm_up
+
     threading.Thread(target=warm_up, name="qdcore-warm-up").start()

@@ -58,6 +58,11 @@ def heading(title: str, reading: str = "") -> None:
     st.html(f'<div class="qd-heading"><b>{escape(title)}</b><span>{escape(reading)}</span></div>')
 
 
+def label(text: str) -> None:
+    """Words that lead into the controls below."""
+    st.html(f'<div class="qd-lead">{escape(text)}</div>')
+
+
 def quiet(text: str) -> None:
     st.html(f'<div class="qd-quiet">{escape(text)}</div>')
 

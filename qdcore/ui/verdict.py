@@ -21,9 +21,11 @@ OUTCOMES = {
 }
 
 
-def toned(decision: str | None, cautions: Sequence[Caution]) -> tuple[text.Tone, list[str], list[str]]:
+def toned(
+    decision: str | None, cautions: Sequence[Caution], p_value: float, level: float
+) -> tuple[text.Tone, list[str], list[str]]:
     """The banner's tone, the cautions that could overturn its verdict, and the others. None is under green."""
-    grave = [each for each in cautions if decision is None or each.could_overturn(decision == "reject")]
+    grave = [each for each in cautions if decision is None or each.could_overturn(decision == "reject", p_value, level)]
     loud, quiet = [each.text for each in grave], [each.text for each in cautions if each not in grave]
     if grave:
         return "doubt", loud, quiet
@@ -35,7 +37,7 @@ def verdict(work: Workspace[Any], account: Account, facts: Sequence[str] = (), a
     view = work.view
     with st.spinner("Sizing the gap"):
         (outcome, headline), effect = account.verdict(view), account.analysis.effect(view.level)
-        tone, loud, quiet = toned(SUPPORTED.get(outcome), account.doubts(view))
+        tone, loud, quiet = toned(SUPPORTED.get(outcome), account.doubts(view), account.p_value, view.level)
     evidence = f"{p_text(account.p_value)}{METHODS.get(account.result.method, '')}."
     sentences = [evidence, *account.reasons(view), f"Effect size, the gap between {account.sides}: {effect}."]
     opening = "By this model, which does not fit," if SUPPORTED.get(outcome) == "reject" else "By this model,"

@@ -117,10 +117,18 @@ class Visit:
 
 @pytest.fixture
 def visit(monkeypatch, request):
+    """Most tests go straight to other data, so it opens on an example that is quicker to draw than the real one."""
     if "supplied" not in request.fixturenames:
         monkeypatch.setattr("qdcore.ui.fit_offers.fitting_model", lambda *_: None)
         monkeypatch.setattr("qdcore.ui.board.Board.supply", lambda *_: None)
+    if "faithful" not in request.fixturenames:
+        monkeypatch.setattr("qdcore.ui.source.FIRST_EXAMPLE", "michelson")
     return Visit()
+
+
+@pytest.fixture
+def faithful():
+    """Have `visit` open as the dashboard does, on Old Faithful."""
 
 
 @pytest.fixture

@@ -58,7 +58,7 @@ def test_a_series_is_offered_its_order_and_cannot_be_accepted_in_silence(visit):
     assert "--" not in visit.text
     assert visit.open("sign_off").sign("accept") is None
     assert "comment" in visit.errors
-    assert "in time order" in visit.open("fit").click("Allow for the time order").banner
+    assert "in time order · worth about" in visit.open("fit").click("Allow for the time order").banner
     assert p_text(qdcore.fit(series(), serial=True).p_value) in visit.banner
 
 
@@ -92,7 +92,7 @@ def test_dry_days_get_a_share_of_their_own(visit, rng):
 def test_bounds_and_truncation(visit, rng):
     low = np.floor(np.abs(rng.normal(0, 4, 120))) + 2
     frame = pd.DataFrame({"low": low, "high": low + 1})
-    visit.upload("b.csv", as_file(frame)).set("Bounds", ["low", "high"]).set("Model", "normal").set("Recorded from", 2)
+    visit.upload("b.csv", as_file(frame)).set("Bounds", ["low", "high"]).set("Model", "normal").set("From", 2)
     assert "recorded only from 2" in visit.banner
     cells = pd.Series(pd.arrays.IntervalArray.from_arrays(low, low + 1, "both"))
     assert p_text(qdcore.fit(cells, truncate=(2, np.inf)).p_value) in visit.banner
@@ -102,6 +102,38 @@ def test_directions_are_offered_the_circle(visit, rng):
     frame = pd.DataFrame({"wind_dir": np.round(np.degrees(rng.vonmises(0, 2, 100)) % 360, 1)})
     assert visit.upload("wind.csv", as_file(frame)).click("Take").control("Angles").value == "degrees"
     assert "No evidence against the von Mises" in visit.set("Model", "von-mises").banner
+
+
+def test_many_whole_numbers_open_as_measurements_and_are_offered_counts(visit, rng):
+    visit.upload("ozone.csv", as_file(pd.DataFrame({"ozone": np.round(rng.gamma(1.5, 25, 150))})))
+    assert visit.control("Model").value == "normal"
+    assert visit.click("Try a model of counts").control("Model").value == "poisson"
+
+
+def test_counts_without_zeros_are_offered_truncation(visit, rng):
+    claims = pd.DataFrame({"claims": rng.poisson(1.5, 300)}).query("claims > 0")
+    assert "recorded only from 1" in visit.upload("claims.csv", as_file(claims)).click("Zeros could not").banner
+    assert p_text(qdcore.fit(claims, "poisson", truncate=(1, np.inf)).p_value) in visit.banner
+
+
+def test_a_status_in_words_is_chosen_by_the_visitor(visit):
+    fans = qdcore.load_example("fans")
+    visit.upload("fans.csv", as_file(fans.assign(failed=fans.failed.map({1: "broke", 0: "running"}))))
+    assert "censored" not in visit.banner.partition("<h1>")[0]
+    assert "58 censored" in visit.set("The end was seen", "failed=broke").banner
+    assert "12 censored" in visit.set("The end was seen", "failed=running").banner
+
+
+def test_a_constant_column_does_not_stop_the_first_result(visit):
+    assert "<b>length_miles</b>" in visit.upload("r.csv", as_file(qdcore.load_example("rivers").assign(lot=7))).banner
+
+
+def test_groups_of_angles(visit, rng):
+    turns = np.degrees(rng.vonmises(np.repeat([0, 1], 40), 4)) % 360
+    frame = pd.DataFrame({"site": np.repeat(["east", "west"], 40), "bearing": turns.round(1)})
+    visit.upload("b.csv", as_file(frame)).open("groups").set("Angles", "degrees")
+    expected = qdcore.compare_groups(frame[["bearing"]], frame.site, angle_unit="degrees", looks="all")
+    assert p_text(expected.p_value) in visit.banner
 
 
 def test_plain_data_keep_a_plain_sidebar(visit):
@@ -114,7 +146,7 @@ def test_the_banner_gives_mendels_ratio(visit):
     assert "fixed: ratio 9 : 3 : 3 : 1" in visit.set("Or an example", "mendel").banner
 
 
-def test_after_a_rejection_a_model_that_fits_is_offered(supplied, visit):
+def test_after_a_rejection_a_model_that_fits_is_offered(faithful, supplied, visit):
     assert "No evidence against the normal mixture model" in visit.click("Try the normal mixture").banner
     assert {"Histogram", "Q-Q plot"} <= {each["name"] for _, each in visit.sent("supply")}
 
@@ -141,13 +173,13 @@ def test_compare_models_honours_the_tolerance(visit):
 @pytest.mark.parametrize("columns", [["island"], ["bill", "wing"]])
 def test_groups_show_their_sizes(visit, columns):
     visit.upload("birds.csv", as_file(birds())).open("groups").set("Columns", columns)
-    assert "tern (50)" in visit.charts[0]
+    assert "tern (n = 50)" in visit.charts[0]
 
 
 def test_one_column_for_each_group(visit, capsys, tmp_path, monkeypatch):
     content = b"a,b\n" + "".join(f"{k * 0.7 % 3:.1f},{k * 0.9 % 4 + 1:.1f}\n" for k in range(30)).encode() + b"1.5,\n"
     visit.upload("two.csv", content).open("groups").set("Groups come from", "one column for each")
-    assert "a (31)" in visit.charts[0]
+    assert "a (n = 31)" in visit.charts[0]
     (tmp_path / "two.csv").write_bytes(content)
     monkeypatch.chdir(tmp_path)
     exec(visit.tab("Python", "group details").app.code[0].value, {})

@@ -18,7 +18,7 @@ NAMES = st.one_of(st.text(min_size=1), st.sampled_from(["1", "null", "true", '["
         columns=st.lists(NAMES, min_size=1, max_size=3),
         counts=st.none() | NAMES,
         params=st.dictionaries(NAMES, st.floats(allow_nan=False), max_size=2),
-        seed=st.integers(0),
+        seed=st.integers(0, 2**53 - 1),
         exact=st.booleans(),
     )
 )
@@ -35,7 +35,13 @@ def test_an_example_can_be_shared(visit):
 
 
 def test_a_link_need_name_only_the_example(visit):
-    assert "9" in str(type(visit)("example=mendel").control("round").value)
+    assert type(visit)("example=mendel").control("round yellow").value == 9
+
+
+def test_a_link_may_give_whole_numbers(visit):
+    later = type(visit)("example=rivers&tolerance=40&limits=[100,3000]")
+    assert "within your 40% tolerance" in later.banner
+    assert "outside the limits" in later.banner
 
 
 def test_a_reload_asks_for_the_file_and_keeps_the_rest(visit):
@@ -62,9 +68,18 @@ def test_a_comparison_of_groups_can_be_shared(visit):
         "dof=0",
         "columns=zz",
         "params=[1]",
-        "kernel=pearson",
+        "kernel=nonesuch",
         "what=1",
         "example=x",
+        "tolerance=NaN",
+        "replicates=5",
+        f"seed={10**20}",
+        "quantiles=[7]",
+        "limits=[3,1]",
+        "truncate=[1]",
+        "event=zz",
+        "given=zz",
+        'where={"zz":"1"}',
     ],
 )
 def test_what_a_link_cannot_set_is_named(visit, junk):

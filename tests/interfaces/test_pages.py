@@ -13,13 +13,13 @@ SLIDER = "Degrees of freedom"
 HOSTILE = "=1+1 **b** <img src=x> $a$ :smile: \"'"
 
 
-def test_it_opens_on_a_result(visit):
+def test_it_opens_on_a_result(faithful, visit):
     assert "The normal model does not fit these data" in visit.text
     assert p_text(qdcore.scan(qdcore.load_example("old_faithful"), looks="all").p_value) in visit.text
     assert len(visit.charts) == 4
 
 
-def test_the_slider_and_a_typed_dof_move_every_chart_but_not_the_axes(visit):
+def test_the_slider_and_a_typed_dof_move_every_chart_but_not_the_axes(faithful, visit):
     before = visit.charts
     visit.set(SLIDER, "3")
     assert p_text(qdcore.assess(qdcore.load_example("old_faithful"), dof=3).p_value) in visit.text
@@ -61,6 +61,8 @@ def test_settings_survive_a_change_of_page(visit):
     assert "ranks first" in visit.open("compare").text
     assert (visit.open("fit").banner, visit.charts) == before
     assert "The gamma model" in visit.text
+    assert "99% interval" in visit.open("sign_off").banner
+    visit.open("fit")
     assert "Evidence at 28.2 DOF" in visit.text
 
 
@@ -100,16 +102,16 @@ def test_an_uploaded_frequency_table_suggests_its_model(visit):
     ],
 )
 def test_unusable_columns_are_named(visit, content, message):
-    assert message in visit.upload("data.csv", content).errors
+    assert message in visit.upload("data.csv", content).set("Columns", ["a", "b"]).errors
 
 
-def test_a_bad_parameter_gets_a_message(visit):
+def test_a_bad_parameter_gets_a_message(faithful, visit):
     assert "list of 2 numbers" in visit.set("mean", "3").errors
     assert "Cannot read" in visit.set("mean", "[3, ").errors
     assert not visit.set("mean", "[3.5, 70]").errors
 
 
-def test_a_tolerance_changes_the_verdict(visit):
+def test_a_tolerance_changes_the_verdict(faithful, visit):
     assert "within your 50% tolerance" in visit.set("Tolerance", 50).text
     assert "more than your 5% tolerance" in visit.set("Tolerance", 5).text
 
@@ -128,7 +130,7 @@ def test_names_stay_text(visit, tmp_path, monkeypatch, capsys):
     assert not to_csv(qdcore.read_columns("a'b.csv")).decode("utf-8-sig").lstrip('"').startswith("=")
 
 
-def test_one_click_opens_a_compared_model(visit):
+def test_one_click_opens_a_compared_model(faithful, visit):
     visit.open("compare")
     assert visit.text.partition("Parameters")[2].split()[:2] == ["Normal", "mixture"]
     assert "No evidence against the normal mixture model" in visit.click("Normal mixture").text

@@ -7,12 +7,13 @@ import json
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 from plotly.utils import PlotlyJSONEncoder
 
-from qdcore.figures.style import Chart
+if TYPE_CHECKING:
+    from qdcore.figures.style import Chart
 
 FOLDER = Path(__file__).parent
 
@@ -34,7 +35,7 @@ def load_plotly() -> None:
         st.plotly_chart({"data": [{"type": "scatter"}], "layout": {"template": {}}}, key="plotly loader")
 
 
-def packed(chart: Chart) -> dict[str, str]:
+def packed(chart: "Chart") -> dict[str, str]:
     """The figure stays text until it is drawn, so that the browser can tell at once whether it has changed."""
     figure = json.dumps(chart.figure.to_plotly_json(), cls=PlotlyJSONEncoder, separators=(",", ":"))
     return {"title": chart.title, "reading": chart.reading, "figure": figure}

@@ -6,6 +6,7 @@
 // frame: pictures (by name), evidence, spectrum, law, places and notes.
 
 const SETTLE_MS = 250; // Python hears of a choice only after this pause, so that held keys do not queue reruns.
+const BESIDE_TITLE = 3; // More pictures than this leave no room for a title, so the pressed button serves as one.
 const GREY = "#8a8f98";
 const CONFIG = { displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]], showTips: false };
 const panel = (name, extra = "") => `<section class="qd-panel ${name}"><header class="qd-heading">
@@ -110,6 +111,7 @@ class Board {
       return button;
     });
     this.find(".qd-views").replaceChildren(...(names.length > 1 ? buttons : []));
+    this.root.classList.toggle("qd-many", names.length > BESIDE_TITLE);
   }
 
   slide() {
@@ -153,7 +155,7 @@ class Board {
     if (!this.moving) this.fitScreen();
     this.root.classList.toggle("qd-waiting", !frame);
     if (!frame) return;
-    list(this.find(".qd-places"), frame.places);
+    list(this.find(".qd-places"), this.picture in frame.pictures ? frame.places : []);
     list(this.find(".qd-notes"), frame.notes);
     const style = getComputedStyle(this.root);
     const theme = { ink: getComputedStyle(this.find(".qd-label")).color, family: style.fontFamily };
