@@ -27,9 +27,13 @@ bench: .venv/test-ready .venv-peers/ready
 calibration: .venv/test-ready
 	$(BIN)/python -m benchmarks.calibration $(ARGS)
 	$(BIN)/python -m benchmarks.coverage
+	$(BIN)/python -m benchmarks.recorded
+	$(BIN)/python -m benchmarks.intervals
+	$(BIN)/python -m benchmarks.cautions
 
 power: .venv/test-ready .venv-peers/ready
 	$(BIN)/python -m benchmarks.power --peers $(PEERS)/python $(ARGS)
+	$(BIN)/python -m benchmarks.recorded_power
 
 .venv/run-ready: requirements.txt pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
