@@ -33,6 +33,7 @@ def outcome_nodes(fit: Fit, sample: Sample, kernel: SpreadKernel) -> Nodes:
     steps = 1e-6 * np.eye(size)[slopes:]
     nudged = [[likelihood.fit_at(sign * step) for sign in (1, -1)] for step in steps]
     scores[sample.exact] = scores[sample.exact].mean(axis=1, keepdims=True)
+    scores[~sample.exact[:, None] & (np.abs(scores) == LARGEST_SCORE)] *= math.inf
     pooled = Coarsening.of(sample.ends, sample.counts) if fit.model.discrete and not sample.exact.all() else None
     found, information = [], np.zeros((size, size))
     for rows in _strata(fit, sample):

@@ -22,7 +22,7 @@ from qdcore.models.base import Fit
 from qdcore.spectra.spectrum import Spectrum
 
 DIAGONAL_ROWS = 2000  # An even selection of this many gives the mean of K(x, x), which only U needs.
-FEWEST_UNCENSORED = 12  # With about 8, the limit law rejected 2% of true models at a nominal 5%.
+FEWEST_UNCENSORED = 5  # The limit law holds its level with about 8.
 LADDER = 16  # bandwidths, on which the highest DOF is sought
 
 

@@ -39,7 +39,8 @@ class Estimate(Result):
     """If so: the same figure under the other models that these data find plausible."""
 
     def text(self, figure: float) -> str:
-        return to_precision(figure, min(self.high - self.value, self.value - self.low) / 2)
+        nearer = min(self.high - self.value, self.value - self.low)
+        return to_precision(figure, max(nearer / 2, abs(figure - self.value) / 10))
 
     @property
     def interval_text(self) -> str:

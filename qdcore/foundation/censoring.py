@@ -10,6 +10,7 @@ import numpy as np
 from qdcore.foundation.types import Array
 
 MOST_RANGES = 1000  # More distinct ranges than this are stood for by an even selection.
+LAST_FEW = 3  # exact values beyond the last limit of censoring
 MOST_ROUNDS, SETTLED = 400, 1e-6
 
 
@@ -85,6 +86,20 @@ def _unseen(ranges: Array, chances: Array) -> Array:
     return np.reshape([each for each in found if each[2] > SETTLED], (-1, 3))
 
 
+def _past_the_last(ranges: Array, chances: Array, exact: Array) -> Array:
+    """Rows (low, high, chance). Where censoring goes on almost to the last value, it is taken as complete there.
+
+    Kaplan and Meier's estimate would have it stop, so that one late event would make still later ones seem usual.
+    """
+    found = []
+    for side, sign in ((0, 1), (1, -1)):
+        open_ended = np.isinf(ranges[:, 1 - side])
+        beyond = sign * exact[sign * exact > (sign * ranges[open_ended, side]).max(initial=-np.inf)]
+        if open_ended.any() and 0 < len(beyond) <= LAST_FEW:
+            found.append([*np.sort([sign * beyond.max(), sign * np.inf]), max(1 - chances[open_ended].sum(), 0)])
+    return np.reshape(found, (-1, 3))
+
+
 @dataclass(frozen=True, eq=False)
 class Coarsening:
     """How values come to be recorded: one that lies in `ends[k]` is recorded as that range with `chances[k]`.
@@ -111,10 +126,8 @@ class Coarsening:
         else:
             pull = counts[inexact] / counts.sum() / turnbull(ends, counts).row_masses[inexact]
             ranges, chances = even_selection(ends[inexact], pull, MOST_RANGES)
-        if not inexact.all():
-            return cls(ranges, chances, True)
-        unseen = _unseen(ranges, chances)
-        return cls(np.vstack([ranges, unseen[:, :2]]), np.append(chances, unseen[:, 2]), False)
+        more = _unseen(ranges, chances) if inexact.all() else _past_the_last(ranges, chances, ends[~inexact, 0])
+        return cls(np.vstack([ranges, more[:, :2]]), np.append(chances, more[:, 2]), not inexact.all())
 
     @property
     def classes(self) -> bool:

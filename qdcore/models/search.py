@@ -56,7 +56,9 @@ def _best_near(fit: Fit, sample: Sample, *, rough: bool) -> Fit:
     model = fit.model
     if fit.is_free("end"):
         smooth = tuple(name for name in fit.free if name not in fit.named("end"))
-        return replace(_crawl(fit, sample), free=smooth, irregularity="an end point of the model was fitted")
+        return replace(
+            _crawl(fit, sample, rough=rough), free=smooth, irregularity="an end point of the model was fitted"
+        )
     if model.kinked:
         for softness in SOFTNESS[: 2 if rough else None]:
             fit = climb(replace(fit, params={**fit.params, "softness": softness}), sample, softness)
@@ -158,15 +160,16 @@ def _ascent(gradient: Array, hessian: Array) -> Array:
     return axes @ (gradient / scale @ axes / np.maximum(np.abs(curvatures), 1e-10)) / scale
 
 
-def _crawl(fit: Fit, sample: Sample) -> Fit:
+def _crawl(fit: Fit, sample: Sample, *, rough: bool) -> Fit:
     """Where an end point is free the likelihood has cliffs, so derivatives are no guide."""
+    tolerance = 1e-3 if rough else 1e-5
     for stride in (-0.1, 0.01):  # A second start frees a simplex that has flattened against a cliff.
         likelihood = Likelihood(fit, sample)
 
         def loss(point: Array, likelihood: Likelihood = likelihood) -> float:
             return min(-likelihood.value(point), 1e100)
 
-        best = simplex(loss, len(likelihood.point), stride=stride, closeness=1e-5, flatness=1e-5)
+        best = simplex(loss, len(likelihood.point), stride=stride, closeness=tolerance, flatness=tolerance)
         fit = likelihood.fit_at(best)
     if loss(best) >= 1e100:
         raise fit.model.failure("no parameters were found that make every row possible")

@@ -189,6 +189,18 @@ def test_where_no_row_is_exact_every_value_has_some_way_to_be_recorded(seed, ins
     assert within @ coarsening.chances == pytest.approx(1, abs=0.01)
 
 
+def test_censoring_that_lasts_almost_to_the_last_value_is_complete_there():
+    x = np.arange(1.0, 13)
+    late, early = (Coarsening.of(np.column_stack([x, np.where(cut, INF, x)]), np.ones(12)) for cut in (x < 11, x < 5))
+    assert (late.ends[-1].tolist(), late.chances.sum()) == ([12, INF], pytest.approx(1))
+    assert early.chances.sum() == pytest.approx(4 / 12)
+
+
+def test_with_hardly_any_row_uncensored_the_bootstrap_takes_over():
+    found = qdcore.scan(np.arange(1.0, 41), "weibull", event=np.arange(40) % 10 == 3, replicates=19)
+    assert (found.method, "36 of the 40 rows are censored" in " ".join(found.notes)) == ("bootstrap", True)
+
+
 def test_replicates_are_censored_as_the_data_were(rng):
     x, seen = lifetimes(rng, 400)
     study = Study.of(x, "weibull", event=seen)
