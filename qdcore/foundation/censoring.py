@@ -95,7 +95,8 @@ def _past_the_last(ranges: Array, chances: Array, exact: Array) -> Array:
     for side, sign in ((0, 1), (1, -1)):
         open_ended = np.isinf(ranges[:, 1 - side])
         beyond = sign * exact[sign * exact > (sign * ranges[open_ended, side]).max(initial=-np.inf)]
-        if open_ended.any() and 0 < len(beyond) <= LAST_FEW:
+        inner = sign * ranges[~open_ended, 1 - side]
+        if open_ended.any() and 0 < len(beyond) <= LAST_FEW and (inner <= beyond.max()).all():
             found.append([*np.sort([sign * beyond.max(), sign * np.inf]), max(1 - chances[open_ended].sum(), 0)])
     return np.reshape(found, (-1, 3))
 
