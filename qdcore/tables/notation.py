@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow.compute as pc
 
 from qdcore.tables.bounds import Bounds, are_bounds, split_ends
 from qdcore.tables.grid import Cells, matches, spread
@@ -26,11 +27,12 @@ _DATE = re.compile(
     rf")(?:\.| {LETTER}\.|,?[T :]\d.*)?"
 )
 _MARK, _UNDETECTED = re.compile(MARK), re.compile(UNDETECTED)
+_MINUS_LAST = r"^([0-9][0-9.,]*)-$"  # As ledgers write a negative amount.
 _STAND_IN = "0.5"
 
 
 def notation_of(cells: Sequence[str]) -> str | None:
-    """Judge a sample of cells that are present: "date", "unit", "time", "bounds", or None for anything else."""
+    """Judge a sample of cells that are present: "date", "unit", "time", "minus", "bounds", or else None."""
     cells = [cell for cell in cells if not (_MARK.fullmatch(cell) or _UNDETECTED.fullmatch(cell))]
     written = [cell for cell in cells if re.search(r"\d", cell) and not is_number(cell)]
     if not written:
@@ -41,6 +43,8 @@ def notation_of(cells: Sequence[str]) -> str | None:
         return "unit"
     if are_times(cells):
         return "time"
+    if all(re.match(_MINUS_LAST, cell) for cell in written) and not re.fullmatch(r"\d+-", "".join(set(written))):
+        return "minus"  # A lone "5-" may be an open class.
     return "bounds" if are_bounds(cells) else None
 
 
@@ -74,6 +78,10 @@ def draft(cells: Cells, options: ReadOptions) -> Draft:
         units = units_of([cell for cell in sample if split_unit(cell)])
         text, unit = without_unit(cells.text, units[0])
         found = survey(replace(cells, text=text), options.missing)
+    elif notation == "minus":
+        found = survey(
+            replace(cells, text=pc.replace_substring_regex(cells.text, _MINUS_LAST, r"-\1")), options.missing
+        )
     rest = ~(found.numbers | found.missing)
     marks = rest & matches(cells.text, MARK if options.missing is None else "(?i:-?nan)")
     found = replace(found, missing=found.missing | marks)
@@ -116,6 +124,8 @@ def _simple(cell: str, notation: str | None, codes: set[str]) -> str:
         return "?"
     if notation == "time":
         is_written = is_time(cell)
+    elif notation == "minus":
+        is_written = bool(re.match(_MINUS_LAST, cell))
     elif notation == "unit":
         is_written = bool(split_unit(cell))
     else:

@@ -283,3 +283,9 @@ def test_times_of_stopwatches_schedulers_and_other_languages(written, read_as):
 @pytest.mark.parametrize("mark", ["#NV", "#¡VALOR!", "#ДЕЛ/0!", "\\N", "(null)", "(blank)"])
 def test_errors_in_other_languages_and_a_databases_nulls_are_missing(mark):
     assert values(columns("x", [mark, *WEIGHTS, mark])) == {"x": WEIGHTS}
+
+
+def test_a_minus_sign_after_the_number():
+    assert values(columns("x", ["12.5-", "3.25", "1,040.00-", "7"])) == {"x": [-12.5, 3.25, -1040, 7]}
+    with pytest.raises(InputError, match='"5-" in row 5'):
+        values(columns("x", ["2", "3", "4", "5-"]))
