@@ -68,8 +68,6 @@ class Distance(ABC):
     """Where the calculation, rather than the kernel, sets a limit."""
     pivotal = True
     """Whether only the model, and not how the rows were recorded, shapes the spectrum."""
-    stackable = False
-    """Whether it has `stack_statistics`."""
     notes: tuple[str, ...] = ()
     irregularity: str | None = None
     """Why the limit law cannot be trusted for this pairing, if it cannot."""
@@ -111,8 +109,13 @@ class Distance(ABC):
     @abstractmethod
     def measure(self, sample: Sample, effort: Effort) -> Measure: ...
 
+    @classmethod
+    def stacks(cls, kernel: Kernel, scale: str) -> bool:
+        """Whether it has `stack_statistics`."""
+        return False
+
     def stack_statistics(self, rows: Array, bandwidths: Sequence[float]) -> Array:
-        """n V_n (B, bandwidths) for a stack of samples, whose estimates are this fit's parameters."""
+        """n V_n (B, bandwidths) for a stack of samples, whose estimates are this fit's parameters; or NaN."""
         raise NotImplementedError
 
     @abstractmethod

@@ -78,14 +78,12 @@ class BlendIntegrals:
 
     def gradient(self, points: Array, h: float) -> Array:
         """How K(x, G) moves with each free parameter: K applied to the scores. At h = 0, the scores themselves."""
+        if self.concentric:
+            return self._radial_gradient(points, h)
         blend, spreads = self.blend, self.variances + h * h
         turned = (points - blend.means[:, None]) @ self.axes / spreads[:, None]  # (K, m, D)
         logs = -(np.einsum("kmd,kmd,kd->km", turned, turned, spreads) + np.log(spreads).sum(axis=1)[:, None]) / 2
-        if h:
-            bells = np.exp(np.maximum(logs + self.dimension * math.log(h), -200))
-        else:
-            bells = np.exp(logs - special.logsumexp(logs, axis=0, b=blend.weights[:, None]))
-        slopes = turned @ self.axes.transpose(0, 2, 1)
+        bells, slopes = self._bells(logs, h), turned @ self.axes.transpose(0, 2, 1)
         precisions = (self.axes / spreads[:, None]) @ self.axes.transpose(0, 2, 1)
         weighted, upper = blend.weights[:, None] * bells, np.triu_indices(self.dimension)
         columns = [(blend.weight_moves @ bells).T]
@@ -97,6 +95,24 @@ class BlendIntegrals:
             outer = (slopes[moving] * pulls[..., None]).transpose(1, 2, 0) @ slopes[moving].transpose(1, 0, 2)
             columns.append(outer[:, *upper] - pulls.T @ precisions[moving][:, *upper])
         return np.hstack(columns)
+
+    def _radial_gradient(self, points: Array, h: float) -> Array:
+        """The same for spheres about 0, where the components can be summed before the directions come in."""
+        blend, spreads = self.blend, self.variances[:, 0] + h * h
+        logs = np.outer(-0.5 / spreads, (points**2).sum(axis=1)) - self.dimension / 2 * np.log(spreads)[:, None]
+        bells, pulls, (first, second) = self._bells(logs, h), blend.weights / spreads, np.triu_indices(self.dimension)
+        columns = [(blend.weight_moves @ bells).T]
+        columns += [(rates * pulls @ bells)[:, None] * points for rates in blend.mean_moves]
+        for rates in blend.covariance_moves:
+            outer = (rates * pulls / spreads @ bells)[:, None] * points[:, first] * points[:, second]
+            columns.append(outer - np.outer(rates * pulls @ bells, first == second))
+        return np.hstack(columns)
+
+    def _bells(self, logs: Array, h: float) -> Array:
+        """Each component smoothed by the kernel, from its log density (K, m). At h = 0, relative to the blend's."""
+        if h:
+            return np.exp(np.maximum(logs + self.dimension * math.log(h), -200))
+        return np.exp(logs - special.logsumexp(logs, axis=0, b=self.blend.weights[:, None]))
 
 
 def blend_nodes(blend: Blend, size: int) -> tuple[Array, Array]:

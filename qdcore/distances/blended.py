@@ -5,8 +5,9 @@ below by its values at a few landmarks, which gives the leading eigenvalues; the
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -17,8 +18,9 @@ from qdcore.distances.gaussian import ClosedForm, Whitened
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import Kernel
+from qdcore.kernels.normal import NormalKernel
 from qdcore.models.base import Fit
-from qdcore.spectra.centring import residual_root, score_basis
+from qdcore.spectra.centring import score_basis
 from qdcore.spectra.spectrum import Spectrum
 
 MOST_PARAMETERS = 400
@@ -89,7 +91,8 @@ class BlendDistance(ClosedForm, Whitened):
                 second - float((slopes * slopes.T).sum()) - 2 * residual,
             )
             if left < CANCELLING * second:
-                return self._broad_spectrum(h, self.kernel.matrix(nodes.points, landmarks, h) @ whiten.T, first)
+                steady = 1e-16 * np.vdot(whiten, whiten) < 1e-7 * first
+                return self._broad_spectrum(h, _Features(landmarks, whiten, h, steady), first)
             second = left
             removed = np.hstack([removed, self.integrals.gradient(landmarks, h) @ basis])
         covariance = whiten @ (self._landmark_products(landmarks, h) - removed @ removed.T) @ whiten.T
@@ -104,42 +107,84 @@ class BlendDistance(ClosedForm, Whitened):
         )
         return middles * self.kernel.matrix(landmarks, landmarks, h * math.sqrt(2))
 
-    def _broad_spectrum(self, h: float, features: Array, trace: float) -> Spectrum:
+    def _broad_spectrum(self, h: float, features: "_Features", trace: float) -> Spectrum:
         """When the scores take most of the kernel the closed forms cancel, so project on the nodes instead."""
-        nodes = self._scored_nodes[0]
-        projected = residual_root(nodes.weights, nodes.scores, np.sqrt(nodes.weights)[:, None] * features)
-        eigenvalues = np.linalg.eigvalsh(projected.T @ projected)
+        eigenvalues = np.linalg.eigvalsh(self._whole_set.residual_gram(features))
         second = float(eigenvalues @ eigenvalues)
         if eigenvalues.sum() < CAPTURED * trace:
             second += self._missed_square(h, features)
         return _with_traces(eigenvalues, trace, second)
 
     @cached_property
-    def _two_sets(self) -> list[tuple[Array, Array, Array]]:
-        """Two sets of nodes with none in common: their indices, root weights, and orthonormal (1, scores)."""
-        nodes, sets = self._scored_nodes[0], []
-        size = 1024 if self.fit.parameter_count <= FEW_PARAMETERS else 2048
-        every = np.arange(len(nodes.weights))
-        for chosen in (every[::2], every[1::2]) if self.fit.dimension == 1 else (every[:size], every[size : 2 * size]):
-            roots = np.sqrt(nodes.weights[chosen] / nodes.weights[chosen].sum())[:, None]
-            sets.append((chosen, roots, np.linalg.qr(np.hstack([roots, roots * nodes.scores[chosen]]))[0]))
-        return sets
+    def _whole_set(self) -> "_NodeSet":
+        return _NodeSet.of(self._scored_nodes[0], slice(None))
 
-    def _missed_square(self, h: float, features: Array) -> float:
+    @cached_property
+    def _two_sets(self) -> list["_NodeSet"]:
+        """With no node in common."""
+        size = 1024 if self.fit.parameter_count <= FEW_PARAMETERS else 2048
+        halves = np.s_[::2, 1::2] if self.fit.dimension == 1 else np.s_[:size, size : 2 * size]
+        return [_NodeSet.of(self._scored_nodes[0], chosen) for chosen in halves]
+
+    def _missed_square(self, h: float, features: "_Features") -> float:
         """What the landmarks miss of trace(K_scen^2), from the pairs between two sets of nodes."""
-        (first, first_roots, left), (second, second_roots, right) = self._two_sets
-        points = self._scored_nodes[0].points
-        block = self.kernel.matrix(points[first], points[second], h)
-        block *= first_roots
-        block *= second_roots.T
-        near = left.T @ block
-        whole = np.vdot(block, block) - (near**2).sum() - ((block @ right) ** 2).sum() + ((near @ right) ** 2).sum()
-        grams = []
-        for chosen, roots, basis in self._two_sets:
-            weighted = roots * features[chosen]
-            weighted -= basis @ (basis.T @ weighted)
-            grams.append(weighted.T @ weighted)
-        return float(whole - np.vdot(*grams))
+        left, right = self._two_sets
+        whole, near = 0.0, np.zeros((left.basis.shape[1], len(right.points)))
+        for points, roots, basis in left.blocks(128):
+            block = _bells(points, right.points, h)
+            block *= roots
+            block *= right.roots.T
+            whole += np.vdot(block, block) - ((block @ right.basis) ** 2).sum()
+            near += basis.T @ block
+        whole += ((near @ right.basis) ** 2).sum() - (near**2).sum()
+        return float(whole - np.vdot(left.residual_gram(features), right.residual_gram(features)))
+
+
+class _NodeSet(NamedTuple):
+    points: Array
+    roots: Array  # (N, 1): of the weights
+    basis: Array  # orthonormal, for the constant and the scores times `roots`
+
+    @classmethod
+    def of(cls, nodes: Nodes, chosen: slice) -> "_NodeSet":
+        roots = np.sqrt(nodes.weights[chosen] / nodes.weights[chosen].sum())[:, None]
+        return cls(nodes.points[chosen], roots, np.linalg.qr(np.hstack([roots, roots * nodes.scores[chosen]]))[0])
+
+    def blocks(self, size: int) -> Iterator[tuple[Array, ...]]:
+        """A few nodes at a time, so that the work stays in the processor's cache."""
+        return (tuple(part[start : start + size] for part in self) for start in range(0, len(self.points), size))
+
+    def residual_gram(self, features: "_Features") -> Array:
+        """The covariance of the features, less their regression on the scores."""
+        gram, along = 0.0, 0.0
+        for points, roots, basis in self.blocks(512):
+            weighted = _bells(points, features.landmarks, features.h)
+            weighted = weighted if features.steady else weighted @ features.whiten.T
+            weighted *= roots
+            gram, along = gram + weighted.T @ weighted, along + basis.T @ weighted
+        gram = gram - np.transpose(along) @ along
+        return features.whiten @ gram @ features.whiten.T if features.steady else gram
+
+
+class _Features(NamedTuple):
+    """whiten K(landmarks, x): functions whose inner products are the kernel, as far as the landmarks can tell."""
+
+    landmarks: Array
+    whiten: Array
+    h: float
+    steady: bool
+    """Whether `whiten` magnifies roundoff so little that it can be left until after the sum over nodes."""
+
+
+def _bells(first: Array, second: Array, h: float) -> Array:
+    """The normal kernel's matrix; by one product of matrices, unless that would lose digits."""
+    own, other = (-0.5 * (points**2).sum(axis=1, keepdims=True) for points in (first, second))
+    if -other.min() > 1e3 * h**2:
+        return NormalKernel().matrix(first, second, h)
+    exponents = np.hstack([first, own, np.ones_like(own)]) / h**2 @ np.hstack([second, np.ones_like(other), other]).T
+    if -own.min() - other.min() > 100 * h**2:  # Underflow is slow.
+        np.maximum(exponents, -200, out=exponents)
+    return np.exp(exponents, out=exponents)
 
 
 def _with_traces(eigenvalues: Array, first: float, second: float) -> Spectrum:

@@ -1,5 +1,6 @@
 """A smooth kernel on ordered counts."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,13 +11,16 @@ from qdcore.distances.cells import CellDistance, Cells
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.pairs import Effort
 from qdcore.foundation.sample import Sample
+from qdcore.foundation.stack_pairs import gaussian_stack_sums
 from qdcore.foundation.types import Array
-from qdcore.kernels.base import StationaryKernel
+from qdcore.kernels.base import Kernel, StationaryKernel
 from qdcore.kernels.function import require_definite
+from qdcore.kernels.normal import NormalKernel
 from qdcore.spectra.centring import centred_matrix
 from qdcore.spectra.spectrum import Spectrum
 
 CELL_WIDTH, LAST_CELL = 0.04, 5.6  # in normal scores
+MOST_STACKED_VALUES = 5000
 
 
 class CountsDistance(CellDistance):
@@ -29,8 +33,7 @@ class CountsDistance(CellDistance):
     @cached_property
     def _layout(self) -> tuple[Cells, Array]:
         values, single = self.support
-        bins = np.round(np.clip(_middle_scores(single.probabilities), -LAST_CELL, LAST_CELL) / CELL_WIDTH)
-        starts = np.flatnonzero(np.diff(bins, prepend=-np.inf))
+        starts = np.flatnonzero(np.diff(_bins(single.probabilities), prepend=-np.inf))
         cells = single.pooled(starts)
         if self.scale == "model":
             return cells, _middle_scores(cells.probabilities)[:, None]
@@ -88,8 +91,37 @@ class CountsDistance(CellDistance):
             lambda bandwidth: self.diagonal(self._layout[1], shares, bandwidth),
         )
 
+    @classmethod
+    def stacks(cls, kernel: Kernel, scale: str) -> bool:
+        return isinstance(kernel, NormalKernel) and scale == "model"
+
+    def stack_statistics(self, rows: Array, bandwidths: Sequence[float]) -> Array:
+        (size, n, _), counts = rows.shape, rows[..., 0].astype(int)
+        if (probabilities := self._stack_probabilities(size, int(counts.max()))) is None:
+            return np.full((size, len(bandwidths)), np.nan)
+        cells = np.cumsum(np.diff(_bins(probabilities), prepend=-np.inf) > 0, axis=1) - 1
+        width = cells.max() + 1
+        cells += width * np.arange(size)[:, None]
+        expected = np.bincount(cells.ravel(), probabilities.ravel(), size * width).reshape(size, width)
+        seen = np.bincount(np.take_along_axis(cells, counts, 1).ravel(), minlength=size * width).reshape(size, width)
+        points = np.where(expected > 1e-100, _middle_scores(expected), 0)
+        return n * gaussian_stack_sums(points[..., None], np.array(bandwidths), seen / n - expected)
+
+    def _stack_probabilities(self, size: int, largest: int) -> Array | None:
+        """Of the counts from 0 until every member's tail is negligible, unless those are too many."""
+        length = largest + 16
+        while (length := 3 * length // 2) <= MOST_STACKED_VALUES:
+            found = np.exp(self.fit.log_density(np.arange(float(length))[:, None])) * np.ones((size, 1))
+            if (found[:, -1] * length < 1e-14).all():
+                return found / found.sum(axis=1, keepdims=True)
+        return None
+
+
+def _bins(probabilities: Array) -> Array:
+    return np.round(np.clip(_middle_scores(probabilities), -LAST_CELL, LAST_CELL) / CELL_WIDTH)
+
 
 def _middle_scores(probabilities: Array) -> Array:
-    below = np.cumsum(probabilities) - probabilities / 2
-    above = np.cumsum(probabilities[::-1])[::-1] - probabilities / 2
+    below = np.cumsum(probabilities, axis=-1) - probabilities / 2
+    above = np.cumsum(probabilities[..., ::-1], axis=-1)[..., ::-1] - probabilities / 2
     return np.where(below < above, 1, -1) * special.ndtri(np.minimum(below, above))

@@ -31,8 +31,6 @@ from qdcore.spectra.spectrum import Spectrum
 class ClosedForm(Distance):
     """n V_n = n K(F, F) - 2 sum K(x_i, G) + n K(G, G) for the normal kernel (section 2.1)."""
 
-    stackable = True
-
     @abstractmethod
     def embedder(self, points: Array) -> Callable[[float], Array]:
         """h -> K(x, G) at these points."""
@@ -56,11 +54,15 @@ class ClosedForm(Distance):
 
         return Measure(lambda h: pair_sum(h) + n * offset(h), lambda h: 1 + offset(h), blocks)
 
+    @classmethod
+    def stacks(cls, kernel: Kernel, scale: str) -> bool:
+        return True
+
     def stack_statistics(self, rows: Array, bandwidths: Sequence[float]) -> Array:
         points, n = self.coordinates(rows), rows.shape[1]
         embedding = self.embedder(points)
         offsets = [n * self.energy(h) - 2 * embedding(h).sum(axis=1) for h in bandwidths]
-        return gaussian_stack_sums(points, np.array(bandwidths)) + np.column_stack(offsets)
+        return gaussian_stack_sums(points, np.array(bandwidths)) / n + np.column_stack(offsets)
 
     def smoothed_model(self, grid: Array, bandwidth: float) -> Array:
         half = bandwidth / math.sqrt(2)

@@ -126,14 +126,14 @@ def gaussian_pair_sum(points: Array, counts: Array, h: float) -> float:
 
 
 @compiled
-def smoothed_on_circle(places: Array, size: int) -> Array:
-    """For each sample (B, n), sum_i exp(-(STEP (k - place_i))^2) at k = 0, 1, ... round a circle of `size` steps."""
+def smoothed_on_circle(places: Array, weights: Array, size: int) -> Array:
+    """For each sample (B, n), sum_i w_i exp(-(STEP (k - place_i))^2) at each k round a circle of `size` steps."""
     found, line, powers = np.empty((len(places), size)), np.empty(size + WIDTH), np.empty(TERMS)
     for sample in range(len(places)):
         line[:] = 0
-        for place in places[sample]:
+        for i, place in enumerate(places[sample]):
             centre = int(place + 0.5)
-            term, offset = 1.0, (place - centre) * STEP
+            term, offset = weights[sample, i], (place - centre) * STEP
             for p in range(TERMS):
                 powers[p] = term
                 term *= offset

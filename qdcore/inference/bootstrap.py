@@ -3,7 +3,10 @@
 Small plain samples are fitted and measured many at a time, as a stack. That changes the time, and not the replicates.
 """
 
+import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,6 +28,7 @@ from qdcore.models.base import Fit
 MOST_TRIES = 30
 MOST_ROWS_DRAWN = 200_000
 MOST_STACKED_ROWS = 3000  # In larger samples the arithmetic outweighs Python's own time.
+FEWEST_THREADED_VALUES = 400  # From here a stack spends most of its time outside the interpreter lock.
 NEAR_TIE = 1e-3  # Two searches for one sample's fit give statistics closer than this.
 Replicate = tuple[Array, Array, Array]  # statistics, readings and fitted numbers
 
@@ -103,9 +107,13 @@ def simulate(
 ) -> Replicates:
     """A replicate that could tie with the `observed` statistics is fitted and measured exactly as the data were."""
     job, n = _Job(procedure, simulator, tuple(bandwidths), battery, observed), simulator.pattern.sample.n
-    size = int(np.clip(60_000 // n, 10, 500) if job.stackable else np.clip(30_000 // n, 1, 25))
+    size = int(
+        np.clip(60_000 // (n * simulator.fit.dimension), 5, 500) if job.stackable else np.clip(30_000 // n, 1, 25)
+    )
     tasks = [(job, batch) for batch in batches(computation.replicates, size)]
-    done = [each for batch in run_tasks(_Job.run, tasks, computation.executor, progress) for each in batch]
+    executor, threaded = computation.executor, job.stackable and n * simulator.fit.dimension >= FEWEST_THREADED_VALUES
+    with ThreadPoolExecutor(os.cpu_count()) if executor is None and threaded else nullcontext(executor) as pool:
+        done = [each for batch in run_tasks(_Job.run, tasks, pool, progress) for each in batch]
     statistics, readings, estimates, tries = map(np.array, zip(*done, strict=True))
     return Replicates(statistics, readings, estimates, int(tries.sum()))
 
@@ -145,7 +153,7 @@ class _Job:
         pulse()
         try:
             distance, tested = self.procedure.pair(sample, self.simulator.fit)
-            statistics = self.procedure.statistics(distance, tested, self.bandwidths, repeated=True)
+            statistics = self.procedure.statistics(distance, tested, self.bandwidths, repeated=not self.stackable)
             readings = self.battery.read(distance, sample, tested) if self.battery else np.empty(0)
         except FitError:
             return None

@@ -16,18 +16,26 @@ from qdcore.models.stack import Estimates, well_spread
 
 def stackable(procedure: Procedure, start: Fit) -> bool:
     """Whether both the kernel and the family have methods for a stack."""
-    if not calculation(procedure.model, procedure.kernel, procedure.scale, start.dimension).stackable:
+    kernel, scale = procedure.kernel, procedure.scale
+    if not calculation(procedure.model, kernel, scale, start.dimension).stacks(kernel, scale):
         return False
-    trial = start.draw(10 * (start.dimension + 1), np.random.default_rng(0))[None]
-    return not well_spread(trial)[0] or _estimates(procedure, trial, start) is not None
+    trial, model = start.draw(10 * (start.dimension + 1), np.random.default_rng(0))[None], procedure.model
+    fixed = model.check({}, start.dimension) if _all_fixed(procedure, start) else procedure.fixed
+    with np.errstate(all="ignore"):
+        return bool(well_spread(trial)[0]) and model.estimate_stack(trial, fixed, start) is not None
+
+
+def _all_fixed(procedure: Procedure, start: Fit) -> bool:
+    return start.params.keys() <= procedure.fixed.keys()
 
 
 def _estimates(procedure: Procedure, rows: Array, start: Fit) -> Estimates | None:
-    model, fixed = procedure.model, procedure.fixed
-    if model.domains(start.dimension).keys() <= fixed.keys():
-        return Estimates({})
     with np.errstate(all="ignore"):
-        return model.estimate_stack(rows, fixed, start)
+        return (
+            Estimates({})
+            if _all_fixed(procedure, start)
+            else procedure.model.estimate_stack(rows, procedure.fixed, start)
+        )
 
 
 @dataclass(frozen=True, eq=False)

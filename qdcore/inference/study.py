@@ -25,6 +25,7 @@ from qdcore.inference.doubts import Doubts
 from qdcore.inference.evidence import Evidence, Look
 from qdcore.inference.looks import Battery, Verdict, battery_for, verdict_of
 from qdcore.inference.options import METHODS, Computation, Options, options_for
+from qdcore.inference.pilot import ceiling_under, pilot_note
 from qdcore.inference.procedure import Procedure
 from qdcore.inference.results import Assessment, Scan
 from qdcore.inference.rounding import Rounding
@@ -239,19 +240,25 @@ class Study:
         count, too_fine = self.computation.replicates, [self.too_fine(each) for each in bandwidths]
         simulator, battery = Simulator(*self.rounding.source), self.battery if bandwidths == self.stops else None
         observed = np.array(list(map(self.statistic, bandwidths)))
-        drawn = simulate(self.procedure, simulator, bandwidths, self.computation, progress, battery, observed)
-        replicates = drawn.statistics
-        if any(too_fine):
-            replicates = np.where(too_fine, drawn.given_fit(self.fit, replicates), replicates)
+        job, drawn = (self.procedure, simulator, bandwidths, self.computation), None
+        if (ceiling := ceiling_under(observed, *job, self.measure().blocks, progress)) is not None:
+            replicates = np.tile(ceiling, (count, 1))
+        else:
+            drawn = simulate(*job, progress, battery, observed)
+            replicates = drawn.statistics
+            if any(too_fine):
+                replicates = np.where(too_fine, drawn.given_fit(self.fit, replicates), replicates)
         evidence = Evidence.simulated(bandwidths, observed, replicates, counted)
-        if bandwidths == self.stops:
+        if bandwidths == self.stops and drawn:
             self.bootstrapped = evidence, drawn
         notes = []
         if any(too_fine):
             notes.append("Each bootstrap replicate is rounded as the data were.")
         if reason and self.computation.method != "bootstrap":
             notes.append(f"The limit law is unreliable here, because {reason}. So the p-value is from the bootstrap.")
-        if drawn.redrawn:
+        if drawn is None:
+            notes.append(pilot_note(count, other_looks=battery is not None))
+        elif drawn.redrawn:
             notes.append(f"{drawn.redrawn:,} simulated samples could not be fitted, and were drawn again.")
         if min(look.p_value for look in evidence.looks.values()) <= 1 / (1 + count):
             notes.append(f"With {count:,} replicates, no p-value can fall below 1/{count + 1:,}.")

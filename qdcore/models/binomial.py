@@ -11,11 +11,11 @@ from scipy import special, stats
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit
-from qdcore.models.discrete import Counts
+from qdcore.models.discrete import QuickCounts
 from qdcore.models.parameters import COUNT, PROBABILITY
 
 
-class Binomial(Counts):
+class Binomial(QuickCounts):
     """Successes in `trials` independent tries, each with the same `probability`."""
 
     name = "binomial"

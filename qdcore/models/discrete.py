@@ -1,12 +1,15 @@
 """Families on the whole numbers."""
 
+import contextlib
+
 import numpy as np
 from scipy import special
 
-from qdcore.errors import InputError
+from qdcore.errors import FitError, InputError
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit
+from qdcore.models.stack import Estimates
 from qdcore.models.univariate import Univariate
 
 NEGLIGIBLE = 1e-13
@@ -54,3 +57,17 @@ class Counts(Univariate):
         if mean <= 0:
             raise self.failure(f'"{sample.columns[0]}" is constant at {least:g}', "Choose a column that varies")
         return mean
+
+
+class QuickCounts(Counts):
+    """A family from 0 upwards whose `estimate` takes so little time that a stack can use it on each sample."""
+
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates:
+        found = {}
+        for k, own in enumerate(rows):
+            values, counts = np.unique(own, return_counts=True)
+            with contextlib.suppress(FitError):
+                found[k] = self.estimate(Sample(values[:, None], counts, ("",)), fixed)
+        settled, filler = np.isin(np.arange(len(rows)), list(found)), next(iter(found.values()), {})
+        params = {name: np.array([[found.get(k, filler)[name]] for k in range(len(rows))]) for name in filler}
+        return Estimates(params, settled, ~settled)

@@ -6,11 +6,11 @@ from scipy import stats
 
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
-from qdcore.models.discrete import Counts
+from qdcore.models.discrete import QuickCounts
 from qdcore.models.parameters import PROBABILITY, Domain
 
 
-class Geometric(Counts):
+class Geometric(QuickCounts):
     """g(k) = probability (1 - probability)^(k - start).
 
     `start` is never fitted: it is 0, for failures before the first success, unless fixed at 1, for trials.

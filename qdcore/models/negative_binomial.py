@@ -12,7 +12,7 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening
 from qdcore.models.base import Fit, Limit
-from qdcore.models.discrete import Counts
+from qdcore.models.discrete import QuickCounts
 from qdcore.models.parameters import POSITIVE
 from qdcore.models.poisson import Poisson
 from qdcore.models.solvers import positive_root
@@ -20,7 +20,7 @@ from qdcore.models.solvers import positive_root
 LARGEST_RATIO = 1e4  # With a size this many times the mean, the variance is the Poisson's to 0.01%.
 
 
-class NegativeBinomial(Counts):
+class NegativeBinomial(QuickCounts):
     """Counts with this `mean`, and variance mean + mean^2 / size. An infinite size is the Poisson."""
 
     name = "negative-binomial"
@@ -56,7 +56,10 @@ class NegativeBinomial(Counts):
         return scores
 
     def call(self, method: str, x: Array, params: Params) -> Array:
-        return Poisson().call(method, x, params) if np.isinf(params["size"]).all() else super().call(method, x, params)
+        if (limit := np.isinf(params["size"])).all():
+            return Poisson().call(method, x, params)
+        found = super().call(method, x, {**params, "size": np.where(limit, 1, params["size"])})
+        return np.where(limit, Poisson().call(method, x, params), found) if limit.any() else found
 
     def scipy_form(self, params: Params) -> Any:
         return Poisson().scipy_form(params) if params["size"] == math.inf else super().scipy_form(params)

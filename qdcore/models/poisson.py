@@ -7,11 +7,11 @@ from scipy import stats
 
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
-from qdcore.models.discrete import Counts
+from qdcore.models.discrete import QuickCounts
 from qdcore.models.parameters import POSITIVE
 
 
-class Poisson(Counts):
+class Poisson(QuickCounts):
     """g(k) = exp(-mean) mean^k / k!."""
 
     name = "poisson"

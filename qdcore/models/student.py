@@ -50,7 +50,7 @@ class JointT(Blended):
         dimension, weights = sample.dimension, sample.weights
         spread_name = "scale" if dimension == 1 else "scatter"
         whitening = self._starting_whitening(sample, fixed)
-        points = whitening.whiten(sample.values)
+        columns = np.ascontiguousarray(whitening.whiten(sample.values).T)
         lower, diagonal = np.tril_indices(dimension), np.diag_indices(dimension)
 
         def unpack(point: Array) -> tuple[float, Array, Array]:
@@ -62,11 +62,11 @@ class JointT(Blended):
 
         def objective(point: Array) -> tuple[float, Array]:
             df, location, root = unpack(point)
-            deviations = points - location
-            z = deviations @ root.T
-            squared = np.einsum("ij,ij->i", z, z)
-            pulled = z.T * (weights * (df + dimension) / (df + squared))
-            root_slope = -pulled @ deviations
+            deviations = columns - location[:, None]
+            pulled = root @ deviations
+            squared = np.einsum("ij,ij->j", pulled, pulled)
+            pulled *= weights * (df + dimension) / (df + squared)
+            root_slope = -(pulled @ deviations.T)
             root_slope[diagonal] = root_slope[diagonal] * root[diagonal] + 1
             value = weights @ _log_density(squared, df, dimension) + np.log(root[diagonal]).sum()
             df_slope = -(df**2) * (weights @ _df_score(squared, df, dimension))

@@ -12,13 +12,13 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening
 from qdcore.models.base import Fit, Limit
-from qdcore.models.discrete import Counts
+from qdcore.models.discrete import QuickCounts
 from qdcore.models.parameters import FRACTION, POSITIVE
 from qdcore.models.poisson import poisson_span
 from qdcore.models.solvers import positive_root
 
 
-class ZeroInflatedPoisson(Counts):
+class ZeroInflatedPoisson(QuickCounts):
     """0 with probability `inflation`, and otherwise a Poisson count with mean `rate`."""
 
     name = "zero-inflated-poisson"

@@ -26,7 +26,7 @@ def assert_same_replicates(monkeypatch, data, model, most_alone=6, **options):
     study = Study.of(data, model, replicates=REPLICATES, looks="all", **options)
     arguments = study.procedure, bootstrap.Simulator(*study.rounding.source), study.stops, study.computation
     alone, singles = bootstrap._Job._alone, []
-    monkeypatch.setattr(bootstrap._Job, "_alone", lambda job, sample: singles.append(sample) or alone(job, sample))
+    monkeypatch.setattr(bootstrap._Job, "_alone", lambda *arguments: singles.append(1) or alone(*arguments))
     stacked = bootstrap.simulate(*arguments, None, study.battery)
     assert len(singles) <= most_alone
     monkeypatch.setattr(bootstrap, "MOST_STACKED_ROWS", 0)
@@ -77,6 +77,29 @@ def test_several_columns(monkeypatch, model, columns):
     assert_same_replicates(monkeypatch, qdcore.load_example("iris").iloc[::2, :columns], model)
 
 
+@pytest.mark.parametrize(
+    ("model", "counts", "params"),
+    [
+        ("poisson", stats.poisson(1.5), {}),
+        ("poisson", stats.poisson(300), {}),
+        ("poisson", stats.poisson(3), {"mean": 3}),
+        ("binomial", stats.binom(8, 0.7), {}),
+        ("binomial", stats.binom(8, 0.7), {"trials": 8}),
+        ("geometric", stats.geom(0.2), {"start": 1}),
+        ("negative-binomial", stats.nbinom(3, 0.2), {}),
+        ("negative-binomial", stats.poisson(4), {}),
+        ("zero-inflated-poisson", stats.geom(0.4, -1), {}),
+    ],
+)
+def test_counts(monkeypatch, rng, model, counts, params):
+    assert_same_replicates(monkeypatch, counts.rvs(20, random_state=rng), model, params=params)
+
+
+@pytest.mark.parametrize("model", [stats.skellam(2, 3), stats.dlaplace(0.5), stats.hypsecant()])
+def test_families_without_a_method_for_stacks_are_left_alone(monkeypatch, rng, model):
+    assert_same_replicates(monkeypatch, model.rvs(20, random_state=rng), model, most_alone=REPLICATES)
+
+
 @pytest.mark.parametrize("model", ["gamma", "t"])
 def test_many_rows_with_heavy_tails(monkeypatch, rng, model):
     assert_same_replicates(monkeypatch, rng.lognormal(size=700), model)
@@ -122,7 +145,7 @@ def test_pair_sums_are_the_dense_ones(n, dimension, narrowest, widest, seed):
     points[0, 1] = points[0, 0]
     bandwidths = np.logspace(widest, narrowest, 4)
     squared = np.array([cdist(rows, rows, "sqeuclidean") for rows in points])
-    expected = np.exp(-squared[..., None] / (2 * bandwidths**2)).sum(axis=(1, 2)) / n
+    expected = np.exp(-squared[..., None] / (2 * bandwidths**2)).sum(axis=(1, 2))
     np.testing.assert_allclose(gaussian_stack_sums(points, bandwidths), expected, rtol=1e-9)
 
 

@@ -24,6 +24,7 @@ from qdcore.models.base import Fit
 from qdcore.models.univariate import LARGEST_SCORE
 
 if TYPE_CHECKING:
+    from qdcore.inference.stack import Stack
     from qdcore.inference.study import Study
 
 CELLS = SpreadKernel(NormalKernel(), FINE_CELL)
@@ -99,6 +100,19 @@ class LinearLooks(Battery):
         if "zeros" in self.names:
             chances = 0 if self.zeros_are_rare else _zero_ends(distance.source, sample)[1]
             totals[-1] = sample.counts @ ((sample.ends[:, 1] < 1) - chances)
+        return totals
+
+    def read_stack(self, stack: "Stack") -> Array:
+        """Only counts come both in stacks and to these looks."""
+        (size, n, _), values = stack.rows.shape, np.unique(np.append(0.0, stack.rows))
+        places = np.searchsorted(values, stack.rows[..., 0]) + len(values) * np.arange(size)[:, None]
+        counts = np.bincount(places.ravel(), minlength=size * len(values)).reshape(size, -1)
+        low, high = (stack.fit.normal_scores(np.tile(values + side, (size, 1))) for side in (-0.5, 0.5))
+        means = self._at(np.column_stack([low[counts > 0], np.maximum(low, high)[counts > 0]]))
+        firsts = np.append(0, np.cumsum(np.count_nonzero(counts, axis=1))[:-1])
+        totals = np.add.reduceat(counts[counts > 0][:, None] * means, firsts)
+        if "zeros" in self.names:
+            totals[:, -1] = counts[:, 0] - (0 if self.zeros_are_rare else n * normal_mass(low[:, 0], high[:, 0]))
         return totals
 
     def findings(self, study: "Study", pooled: Array) -> list[Finding]:
