@@ -62,10 +62,13 @@ def _shared(n, dimension):
 
 
 def _merged(observed, null, weights, two_sided):
-    """`evidence.merged` for many samples, whose surprises are read off those of the null."""
+    """`evidence.merged` for many samples, whose surprises are read off those of the null where it reaches."""
     ours = theirs = 0
     for own, drawn, weight, both in zip(observed.T, null.T, weights, two_sided, strict=True):
         surprises, order = surprise(drawn, two_sided=both), np.argsort(drawn)
-        ours += weight * np.exp(np.interp(own, drawn[order], surprises[order]))
+        read = np.interp(own, drawn[order], surprises[order])
+        for k in np.flatnonzero((own < drawn.min()) | (own > drawn.max())):
+            read[k] = surprise(np.append(own[k], drawn), two_sided=both)[0]
+        ours += weight * np.exp(np.minimum(read, 100))
         theirs += weight * np.exp(surprises)
     return (1 + len(null) - np.searchsorted(np.sort(theirs), ours)) / (1 + len(null))
