@@ -69,10 +69,10 @@ def shown(found, table):
 def group_of(cell, n):
     if cell.step:
         return "rounded"
-    if n <= 12:
-        return "8 to 12 rows"
-    if cell.dimension > 1 or cell.model == "normal-mixture":
-        return "several columns, or a mixture"
+    if n == 8:
+        return "8 rows"
+    if cell.dimension > 1:
+        return "several columns, from 36 rows"
     return f"one column, {'25 rows' if n < 100 else '300 rows or more'}"
 
 

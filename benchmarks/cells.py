@@ -137,11 +137,16 @@ CELLS = [
 
 # With 8 rows the verdict is bootstrapped. 25 is about the fewest that the limit law is trusted with.
 FROM_EIGHT, MANY = (8, 25, 300), (300,)
+MEASUREMENTS = "lognormal", "gamma", "weibull", "exponential", "t", "logistic", "laplace", "gumbel", "beta", "uniform"
+COUNTS = [name for name in FAMILIES if MODELS[name].kind == "counts"]
 VERDICT_CELLS = [
     Cell("normal", sizes=(*FROM_EIGHT, 5000)),
-    *(Cell(name, sizes=FROM_EIGHT, slow=name == "t") for name in FAMILIES[1:] if name != "normal-mixture"),
-    Cell("normal-mixture", sizes=(12, 300), slow=True),
-    Cell("spherical-uniform", dimension=3, sizes=(8, 50)),
+    *(Cell(name, sizes=FROM_EIGHT, slow=name == "t") for name in MEASUREMENTS),
+    *(Cell(name, sizes=FROM_EIGHT[1:]) for name in COUNTS),
+    *(Cell(name, sizes=(8,), slow=True) for name in COUNTS),
+    *(Cell(name, sizes=MANY) for name in ("categorical", "circular-uniform", "von-mises", "wrapped-cauchy")),
+    Cell("normal-mixture", sizes=MANY, slow=True),
+    Cell("spherical-uniform", dimension=3, sizes=MANY),
     _normal(2, sizes=(8, 36, 300)),
     _normal(4, sizes=(8, 60, 300)),
     _normal(10, sizes=MANY),

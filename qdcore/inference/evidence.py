@@ -14,6 +14,7 @@ from qdcore.spectra.laws import SMALLEST_P
 SCAN_RULE, ALL_RULE = "scan-1", "all-1"
 """How a verdict was made, as reports record it. A rule that changes gets a new name, and the old one stays."""
 LARGEST_P = 0.999  # On the Cauchy scale, one perfect fit would otherwise cancel any evidence from the other looks.
+AT_THE_FLOOR = 100 * SMALLEST_P  # A combined p-value under this is only a bound, from a part that hit the floor.
 ROUNDOFF = 1e-9  # Statistics this close, relatively, are ties.
 THIN_TAIL, FEWEST_IN_TAIL = 0.02, 4
 """The share, and the least number, of statistics whose tail is taken as exponential."""
@@ -166,6 +167,8 @@ def _harmonic_pair(looks: Sequence[Look]) -> float:
     if len(looks) == 1:
         return looks[0].p_value
     first, second = looks
+    if min(first.p_value, second.p_value) < AT_THE_FLOOR:
+        return SMALLEST_P
     return float(harmonic_pair(first.p_value, second.p_value, first.weight / (first.weight + second.weight)))
 
 

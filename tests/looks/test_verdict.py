@@ -55,6 +55,10 @@ def test_the_looks_see_a_stray_value_that_the_scan_misses():
     assert "upper tail is heavier than the model’s" in str(found)
 
 
+def test_a_verdict_from_p_values_at_their_floor_is_printed_as_a_bound():
+    assert "(p < 1e-300)" in str(qdcore.fit(perfect(stats.lognorm(1.5), 3000)))
+
+
 def test_the_column_or_the_relation_at_fault_is_named(rng):
     frame = pd.DataFrame(rng.normal(size=(300, 3)), columns=list("abc"))
     assert verdict(frame.assign(b=rng.random(300))).reason == 'in "b", the tails are lighter than the model’s'
