@@ -8,11 +8,10 @@ PYTHON is the interpreter of an environment with QuadratiK 1.2.0 and dcor.
 
 import argparse
 import zlib
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import ask_peer
+from benchmarks.common import ask_peer, markdown_table, publish
 from qdcore.foundation.sample import Sample
 from qdcore.groups.data import Groups
 from qdcore.groups.effect import effect_size
@@ -22,7 +21,6 @@ from qdcore.groups.study import GroupStudy
 from qdcore.inference.options import Computation
 
 LEVEL, REPLICATES, NULL_SAMPLES = 0.05, 199, 1000
-RESULTS = Path(__file__).with_name("results")
 DATA = {
     "normal": lambda rng, n: rng.normal(size=n),
     "normal, D = 4": lambda rng, n: rng.normal(size=(n, 4)),
@@ -154,6 +152,14 @@ def interval_rows(samples):
         yield {"data": f"normal, D = {dimension}, shift of {shift:g} sd", "sizes": _sizes(sizes), "missed": missed}
 
 
+def caution_rows(samples):
+    """Independent columns of equal length, which every caution is free to read."""
+    for name, rows in (("normal", 8), ("normal", 100), ("70% zeros", 100), ("six labels", 100)):
+        rng = _rng("cautions", name, rows)
+        raised = [bool(as_groups({g: DATA[name](rng, rows) for g in "ab"}).cautions) for _ in range(samples)]
+        yield {"data": name, "sizes": _sizes((rows, rows)), "cautioned": np.mean(raised)}
+
+
 def power_rows(samples, peer_python):
     """Rejection rates against N(0, I). The peers' statistics are referred to their simulated 95% points."""
     for dimension, rows in DESIGNS:
@@ -185,24 +191,14 @@ def mean_rows(rows):
 
 
 def table(rows):
-    lines = []
-    for row in rows:
-        if not lines:
-            lines = [
-                f"| {' | '.join(row)} |",
-                "|" + "".join("---|" if isinstance(v, str) else "--:|" for v in row.values()),
-            ]
-        lines.append(f"| {' | '.join(f'{v:.1%}' if isinstance(v, float) else str(v) for v in row.values())} |")
-        print(lines[-1], flush=True)
-    return "\n".join(lines)
+    rows = list(rows)
+    return markdown_table(rows[0], [[f"{v:.1%}" if isinstance(v, float) else v for v in row.values()] for row in rows])
 
 
 def write(name, title, *parts):
-    RESULTS.mkdir(exist_ok=True)
-    source = (
-        f"Written by `python -m benchmarks.groups {name}`. [docs/groups.md](../../docs/groups.md) gives the method."
-    )
-    (RESULTS / f"groups-{name}.md").write_text("\n\n".join([f"# {title}", source, *parts]) + "\n")
+    source = f"Written by `python -m benchmarks.groups {name}`."
+    method = "[docs/groups.md](../../docs/groups.md) gives the method."
+    publish(f"groups-{name}.md", f"# {title}", f"{source} {method}", *parts)
 
 
 def main():
@@ -223,6 +219,8 @@ def main():
             table(level_rows(samples)),
             f"The share of {fresh:,} samples whose 95% interval misses the effect size.",
             table(interval_rows(fresh)),
+            f"The share of {fresh:,} samples that raise a caution, though the groups are alike and independent.",
+            table(caution_rows(fresh)),
         )
     if options.table in (None, "power"):
         samples = options.samples or 200

@@ -51,8 +51,8 @@ def compare_groups(
             of a DataFrame is a group, or each entry of a mapping from names to values.
         counts: How often each row was seen: numbers, or the name of a column.
         angle_unit: "degrees", "radians" or "hours", if the one column holds directions or times of day.
-        looks: "scan" for the range of DOF alone. "all" adds finer bandwidths and looks at location, spread and
-            correlation, and says which found the difference.
+        looks: "scan" for the range of DOF alone. "all" adds finer bandwidths and looks at location, spread, shape
+            and correlation, and says which found the difference.
         dof: Test at this DOF alone. Choose it before looking at the data.
         method: "permutation" or "spectral". By default, permutations unless the sample is large. Where a
             group is too small for the limit law, permutations are used regardless, with a note.
@@ -139,4 +139,7 @@ class GroupAnalysis:
 
     @cached_property
     def default_column(self) -> int:
-        return most_telling_column(self.study)
+        """The column that the verdict's reason names, if it names one."""
+        clause = self.comparison.reason.partition(" in group ")[0]
+        named = [j for j, name in enumerate(self.comparison.columns) if f'"{name}"' in clause]
+        return named[0] if named else most_telling_column(self.study)

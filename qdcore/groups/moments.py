@@ -1,4 +1,4 @@
-"""Looks at the groups' location, spread and correlation, through the pooled normal scores of the ranks.
+"""Looks at the groups' location, spread, shape and correlation, through the pooled normal scores of the ranks.
 
 Each is the statistic of a kernel of low rank, K(x, y) = phi(x)'phi(y), so the scan's permutations serve it too.
 """
@@ -18,6 +18,7 @@ from qdcore.groups.permutation import Forms, contrast_basis
 
 MOST_COLUMNS_ALONE = 20
 MOST_CORRELATED = 12  # columns: beyond this, their pairs are too many for any one to show
+WAVES = np.arange(3, 7)  # of cos(k pi rank / n). The first two are nearly location and spread.
 MOST_EXCESS_VARIANCE = 0.25
 """The limit law is not used where a small group's luck in drawing outlying rows adds more than this share."""
 
@@ -76,6 +77,9 @@ def moments(groups: Groups, points: Array) -> dict[str, list[Moment]]:
     if 1 < pooled.dimension <= MOST_COLUMNS_ALONE:
         found["location"] += [Moment(groups, z[:, [j]], higher[j : j + 1]) for j in range(len(names))]
         found["spread"][:1] = [Moment(groups, z[:, [j]] ** 2, wider[j : j + 1]) for j in range(len(names))]
+        # The scan of one column sees its shape. That of several is too smooth to.
+        waves = np.cos(math.pi * special.ndtr(z)[:, :, None] * WAVES).reshape(len(z), -1)
+        found["shape"] = [Moment(groups, waves, [f"{name} has another shape" for name in names for _ in WAVES])]
     if 1 < pooled.dimension <= MOST_CORRELATED:
         first, second = np.triu_indices(len(names), 1)
         together = [f"the correlation of {a} with {b} is higher" for a, b in itertools.combinations(names, 2)]

@@ -9,6 +9,7 @@ from qdcore.errors import InputError, quoted
 from qdcore.foundation.frames import is_text, time_kind
 from qdcore.foundation.intake import as_observations
 from qdcore.foundation.sample import Sample, collapse
+from qdcore.foundation.types import Array
 from qdcore.inference.options import one_of
 from qdcore.models.circular import TURNS
 from qdcore.models.circular_uniform import CircularUniform
@@ -28,10 +29,7 @@ def as_sample(frame: pd.DataFrame, counts: pd.Series, angle_unit: str | None) ->
         raise InputError(f"Angles are compared as one column of numbers. Choose one of {quoted(frame)}.")
     sample = as_observations(frame, counts.to_numpy(), as_labels=bool(words)).sample
     if sample.bounds is not None:
-        raise InputError(
-            f'"{sample.columns[0]}" has bounds or classes in {sample.name_rows(~sample.exact)}, and groups are '
-            "compared on exact values. Put every row into one set of classes, and compare those as labels."
-        )
+        sample = _in_order(sample)
     if sample.labels is not None:
         if len(sample.values) > min(MOST_LABELS, 0.9 * sample.n):
             raise InputError(
@@ -44,10 +42,27 @@ def as_sample(frame: pd.DataFrame, counts: pd.Series, angle_unit: str | None) ->
     return (sample, 0.0) if angle_unit is None else _wrapped(sample, one_of("angle unit", angle_unit, list(TURNS)))
 
 
+def _in_order(sample: Sample) -> Sample:
+    """Shared classes, or one limit of detection, are ties like any others. Ranges that overlap have no order."""
+    name, rows, ends = sample.columns[0], sample.name_rows(~sample.exact), sample.ends
+    low, high = ends[np.lexsort(ends.T[::-1])].T
+    if (high[:-1] > low[1:]).any() or (sample.exact.any() and np.isfinite(ends[~sample.exact]).all(axis=1).any()):
+        raise InputError(
+            f'"{name}" has bounds or classes in {rows}, which overlap or are mixed with exact values, so the groups '
+            "could differ in the recording alone. Use one limit, or one set of classes, for every row."
+        )
+    note = f'"{name}" has bounds or classes in {rows}. A class is placed at its middle, and a bound at its limit.'
+    return _merged(replace(sample, bounds=None), sample.values).noting(note)
+
+
+def _merged(sample: Sample, values: Array) -> Sample:
+    """With new values for its distinct rows, some of which may now be the same."""
+    values, counts, places = collapse(values, sample.counts)
+    if len(values) == 1:
+        raise InputError(f'Every value of "{sample.columns[0]}" comes to the same place. Choose a column that varies.')
+    return replace(sample, values=values, counts=counts, positions=places[sample.positions])
+
+
 def _wrapped(sample: Sample, unit: str) -> tuple[Sample, float]:
     sample, turn = CircularUniform(unit).admit(sample, {}), TURNS[unit]
-    angles = np.round(sample.values % turn, 12) % turn  # -0.1 and 359.9 must be one direction.
-    values, counts, places = collapse(angles, sample.counts)
-    if len(values) == 1:
-        raise InputError(f'Every angle in "{sample.columns[0]}" is the same direction. Choose a column that varies.')
-    return replace(sample, values=values, counts=counts, positions=places[sample.positions]), turn
+    return _merged(sample, np.round(sample.values % turn, 12) % turn), turn  # -0.1 and 359.9 must be one direction.

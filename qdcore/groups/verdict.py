@@ -1,4 +1,4 @@
-"""Join the scan of the groups with finer bandwidths, and with looks at location, spread and correlation."""
+"""Join the scan of the groups with finer bandwidths, and with looks at location, spread, shape and correlation."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -13,7 +13,7 @@ from qdcore.spectra.laws import SMALLEST_P
 if TYPE_CHECKING:
     from qdcore.groups.study import GroupStudy
 
-WEIGHTS = {"scan": 3, "fine detail": 2, "location": 2, "spread": 2, "correlation": 1}
+WEIGHTS = {"scan": 3, "fine detail": 1, "location": 2, "spread": 2, "shape": 1, "correlation": 1}
 FINER = (2**-1, 2**-1.5)
 """The further bandwidths, as shares of the scan's last. In several columns n / 5 DOF is still a wide kernel."""
 FINEST = 0.2  # A narrower kernel than this adds nothing to a scan that has come so far.

@@ -12,6 +12,7 @@ from qdcore.analyses.groups import analyse_groups
 from qdcore.inference.options import Computation
 
 TABLE = np.array([[30, 22, 41], [12, 25, 14], [9, 11, 20], [20, 8, 15]])
+CLASSES = list(pd.IntervalIndex.from_breaks([-np.inf, 10, 20, 50, np.inf]))
 CELLS = pd.DataFrame({"colour": np.repeat(list("rgby"), 3), "site": list("ABC") * 4, "n": TABLE.ravel()})
 
 
@@ -50,8 +51,10 @@ def test_labels_that_are_a_series_follow_their_index(rng):
         (pd.DataFrame({"x": range(8), "site": list("ab") * 4}), {}, "give its name as `groups`"),
         ({"a": [1, 2, 3], "b": [4, 5, 6]}, {"counts": [1] * 3}, "no counts"),
         ({"a": list("abcde"), "b": list("fghij")}, {}, "10 different labels"),
-        ({"a": [1, 2, "<0.5"], "b": [4, 5, "<1"]}, {}, "exact values"),
-        ({"a": [0, 360, 0], "b": [360, 0, 0]}, {"angle_unit": "degrees"}, "same direction"),
+        ({"a": [1, 2, "<0.5"], "b": [4, 5, "<1"]}, {}, "Use one limit"),
+        ({"a": [1, 2, "<0.5"], "b": [4, 5, 0.3]}, {}, "Use one limit"),
+        ({"a": CLASSES[1:3], "b": [10, 20, 20]}, {}, "one set of classes"),
+        ({"a": [0, 360, 0], "b": [360, 0, 0]}, {"angle_unit": "degrees"}, "the same place"),
         ({"a": [1, 2, 3], "b": [4, 5, 6]}, {"angle_unit": "grads"}, "no angle unit"),
         ({"a": np.eye(4), "b": np.eye(4)}, {"angle_unit": "hours"}, "one column of numbers"),
     ],
@@ -66,6 +69,14 @@ def test_a_constant_column_is_left_out_with_its_gaps(rng):
     found = compare(frame, "g")
     assert found.assessments == compare(frame[["x", "g"]], "g").assessments
     assert found.notes[0].startswith('Left out "flag" and "lab": constant')
+
+
+@pytest.mark.parametrize(("cells", "values"), [(["<0.5", 0.5, 2, 3], [0.5, 0.5, 2, 3]), (CLASSES, [10, 15, 35, 50])])
+def test_one_limit_or_one_set_of_classes_is_compared_in_order(rng, cells, values):
+    places, groups = rng.integers(4, size=40), np.arange(40) % 2
+    found = compare([cells[k] for k in places], groups)
+    assert found.assessments == compare(np.array(values)[places], groups).assessments
+    assert "a bound at its limit" in found.notes[0]
 
 
 def test_labels_get_pearsons_test():
@@ -123,6 +134,13 @@ def test_species_that_do_not_overlap_are_not_merged_at_any_stop():
     for drawn in map(analysis.smoother((2, 3)).densities, analysis.study.stops[::6]):
         shared = np.minimum(drawn.heights["setosa"], drawn.heights["versicolor"])
         assert shared.max() < 0.05 * drawn.heights["versicolor"].max()
+
+
+def test_the_column_drawn_first_is_the_one_that_the_verdict_names():
+    iris = qdcore.load_example("iris")
+    analysis = analyse_groups(iris, "species", None, Computation(replicates=19, looks="all"), None, None)
+    assert analysis.comparison.reason.startswith(f'"{iris.columns[analysis.default_column]}"')
+    assert iris.columns[analysed(iris, "species").default_column].startswith("petal")
 
 
 def test_the_points_of_a_large_group_are_a_fair_few_of_its_rows():

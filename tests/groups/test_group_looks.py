@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import linalg, stats
 
 import qdcore
 from benchmarks.groups import split_p_values
@@ -17,7 +17,7 @@ def test_the_scan_is_unchanged_by_the_other_looks(rng):
     alone, joined = compare(x, y, looks="scan", replicates=99), compare(x, y, replicates=99)
     assert (alone.rule, alone.looks, alone.reason) == ("scan-1", {"scan": alone.p_value}, "")
     assert (joined.rule, joined.looks["scan"], joined.assessments) == ("all-1", alone.p_value, alone.assessments)
-    assert list(joined.looks) == ["scan", "fine detail", "location", "spread", "correlation"]
+    assert list(joined.looks) == ["scan", "fine detail", "location", "spread", "shape", "correlation"]
 
 
 @pytest.mark.parametrize(("method", "closeness"), [("spectral", 1e-9), ("permutation", 0.02)])
@@ -35,7 +35,7 @@ def test_location_and_spread_are_van_der_waerdens_and_klotzs_tests(rng, method, 
     [
         (lambda rng, y: y + np.array([0, 3, 0, 0]), '"column 2" tends to be higher in group "b" than in "a"'),
         (lambda rng, y: y * [1, 1, 0.3, 1], '"column 3" is more spread out in group "a" than in "b"'),
-        (lambda rng, y: 0.2 * y + 0.98 * rng.choice([-1, 1], y.shape), "fine detail"),
+        (lambda rng, y: 0.2 * y + 0.98 * rng.choice([-1, 1], y.shape), "has another shape"),
     ],
 )
 @pytest.mark.parametrize("method", ["permutation", "spectral"])
@@ -45,6 +45,23 @@ def test_the_look_that_carried_the_verdict_is_named(rng, change, reason, method)
     assert found.p_value <= 0.01
     assert reason in found.reason
     assert reason in str(found).splitlines()[0]
+
+
+def test_the_shape_look_is_a_smooth_test_of_the_ranks(rng):
+    data = rng.normal(size=(200, 2))
+    waves = np.hstack([np.cos(k * np.pi * (stats.rankdata(data, axis=0) - 0.5) / 200) for k in (3, 4, 5, 6)])
+    gap = waves[:100].mean(axis=0) - waves[100:].mean(axis=0)
+    statistic = 50 * gap @ np.linalg.solve(np.cov(waves.T, bias=True), gap)
+    found = compare(data[:100], data[100:], method="spectral").looks["shape"]
+    assert found == pytest.approx(stats.chi2.sf(statistic, 8))
+
+
+def test_clusters_that_no_column_shows_are_fine_detail(rng):
+    x, y = rng.normal(size=(2, 70, 4))
+    found = compare(x, (0.3 * y + 0.95 * rng.choice([-1, 1], y.shape)) @ linalg.hadamard(4) / 2)
+    assert found.looks["fine detail"] < found.looks["scan"]
+    assert found.p_value <= 0.05
+    assert "fine detail" in found.reason
 
 
 def test_a_small_group_that_is_shifted_is_not_called_spread_out(rng):
