@@ -1,6 +1,10 @@
-"""Time the reading of a clean CSV file beside `pandas.read_csv`, of a very wide one, and the refusal of long ones."""
+"""Time the reading of a clean CSV file beside `pandas.read_csv`, of a very wide one, and the refusal of long ones.
+
+The clean file is timed by the clock, and the others in processor seconds.
+"""
 
 import io
+import time
 import timeit
 from collections.abc import Callable
 
@@ -60,5 +64,5 @@ def measure_limits(timer: Callable[[], float] = timeit.default_timer) -> dict[st
 
 
 if __name__ == "__main__":
-    for name, seconds in (measure() | measure_limits()).items():
+    for name, seconds in (measure() | measure_limits(time.process_time)).items():
         print(f"{name}: {seconds:.3f} s")

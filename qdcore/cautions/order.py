@@ -26,7 +26,7 @@ MOST_CONTEXT = 100  # Columns searched for the cause of the order.
 FEWEST_GROUP_ROWS = 5  # On average. Taking out the means of shorter runs would flatten any series.
 EVEN_SPAN = 0.7  # The middle 80% of time stamps cover 80% of their range; those of a measurement, about half.
 MOST_LEFT = 0.3  # Groups explain the order if at most this share of the correlation is left within them.
-EVEN_SPREAD = 0.8
+MOST_LEVELS, MOST_DOSES = 100, 12  # A column of more labels, or of more fractional values, does not name groups.
 COMMON_LABELS = 3
 THINNING = "keep rows far enough apart to be independent"
 
@@ -113,23 +113,23 @@ def serial_within(sample: Sample, groups: Array, turn: float = 0.0) -> list[Caut
     if (places := in_order(gathered, codes[order])) is None or np.bincount(codes).max() < FEWEST_ROWS:
         return []
     names, values = as_series(gathered, places, turn)
-    within = pd.DataFrame(values).groupby(codes[order][places])
-    # Scores are taken within each group, since the groups may well differ in level, spread or shape.
-    scores = within.transform(lambda column: rank_scores(column.to_numpy()))
-    judged = (within.transform("size") >= FEWEST_ROWS).to_numpy()
-    # Ties, as of labels or in a constant group, narrow the scores of some groups more than others.
-    spreads = scores[judged].groupby(codes[order][places][judged]).std()
-    series = Series(
-        names,
-        scores.to_numpy()[judged],
-        coefficients=len(spreads),
-        evenly_spread=sample.labels is None and bool((spreads.min() > EVEN_SPREAD * spreads.max()).all()),
-    )
-    if not (strongest := _strongest(series)):
+    own, found = codes[order][places], None
+    for name, column in zip(names, values.T, strict=True):
+        # Scores are taken within each group that varies, since the groups may well differ in level, spread or shape.
+        parts = np.split(column, np.flatnonzero(np.diff(own)) + 1)
+        parts = [rank_scores(part) for part in parts if len(part) >= FEWEST_ROWS and np.ptp(part)]
+        if not parts:
+            continue
+        z = np.concatenate(parts)
+        each = correlation(z, len(names), len(parts))
+        if each is None and all(len(np.unique(part)) >= FEWEST_ROWS for part in parts):  # Ties give each its own sizes.
+            each = changing_spread(z, len(names))
+        if each and (found is None or abs(each.size) > abs(found[1].size)):
+            found = name, each
+    if found is None:
         return []
-    name, _, found = strongest
     cure = f"That holds within the groups, and no allowance for it is offered: {THINNING}, or compare batch means."
-    return [_volatile(name) if found.of_spread else _correlated(name, found, cure)]
+    return [_volatile(found[0]) if found[1].of_spread else _correlated(*found, cure)]
 
 
 def _strongest(series: Series) -> tuple[str, Array, Correlation] | None:
@@ -157,7 +157,8 @@ def _sorted_by_measurement(values: Array, cells: pd.Series) -> bool:
 
 def _ordered_by_group(name: str, values: Array, column: str, cells: pd.Series, groupable: bool) -> Caution | None:
     codes, levels = pd.factorize(cells, use_na_sentinel=False)
-    if not 2 <= len(levels) <= len(codes) / FEWEST_GROUP_ROWS:
+    measured = cells.dtype.kind == "f" and (cells % 1 > 0).any()
+    if not 2 <= len(levels) <= min(len(codes) / FEWEST_GROUP_ROWS, MOST_DOSES if measured else MOST_LEVELS):
         return None
     z = rank_scores(values)
     means = (np.bincount(codes, z) / np.bincount(codes))[codes]

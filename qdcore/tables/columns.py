@@ -1,7 +1,7 @@
 """Name the columns, read each when it is first wanted, and say why any is not data."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -30,7 +30,16 @@ _AS_LABELS = "Choose another column (--columns), or the categorical model (--mod
 class Columns(Mapping[str, Column]):
     """A file's columns by name. Choosing one of thousands does not read the others."""
 
-    def __init__(self, given: Sequence[str], cells: Sequence[Cells], options: ReadOptions, *, quoted: bool) -> None:
+    def __init__(
+        self,
+        given: Sequence[str],
+        cells: Sequence[Cells],
+        options: ReadOptions,
+        pulse: Callable[[], object],
+        *,
+        quoted: bool,
+    ) -> None:
+        self._pulse = pulse
         names, self.notes = unique_names(given)
         self._positions = {name: position for position, name in enumerate(names)}
         self._given, self._cells, self.options = given, cells, options
@@ -65,6 +74,7 @@ class Columns(Mapping[str, Column]):
 
     def _draft(self, position: int) -> Draft:
         if position not in self._drafts:
+            self._pulse()
             self._drafts[position] = draft(self._cells[position], self.options)
         return self._drafts[position]
 

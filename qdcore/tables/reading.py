@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from itertools import islice
 from pathlib import Path
@@ -50,13 +50,21 @@ def read_file(path: str | os.PathLike[str], options: ReadOptions = _GUESS_ALL) -
     return read_table(content, path.name, options)
 
 
-def read_table(content: bytes, name: str, options: ReadOptions = _GUESS_ALL) -> Table:
+def _carry_on() -> None:
+    pass
+
+
+def read_table(
+    content: bytes, name: str, options: ReadOptions = _GUESS_ALL, *, pulse: Callable[[], object] = _carry_on
+) -> Table:
     """Read the content of a file, or pasted text as UTF-8.
 
-    A fault in one column is raised only when that column is chosen, by `Table.select`.
+    A fault in one column is raised only when that column is chosen, by `Table.select`. `pulse` is called between
+    steps and before each column is read, and may raise to abandon the work.
     """
     limits.check_bytes(len(content))
     grid = _read_archive(content, name, options)
+    pulse()
     body = _as_one_column(find_body(grid, options))
     limits.check_rows(len(body.rows))
     settled = replace(
@@ -66,14 +74,16 @@ def read_table(content: bytes, name: str, options: ReadOptions = _GUESS_ALL) -> 
         times=options.times,
         rules=options.rules or RULES,
     )
-    columns = Columns(body.names, body.columns, settled, quoted=grid.quoted)
+    columns = Columns(body.names, body.columns, settled, pulse, quoted=grid.quoted)
     settled, column_notes = columns.options, columns.notes
     if options.total_row is not False and not options.first_rules:
         found = find_summaries(list(islice(columns.values(), _SUMMARY_COLUMNS)), body.rows)
         if found:
             body = _without_summaries(body, found)
             settled = replace(settled, total_row=settled.total_row or None)  # Neither setting would repeat this.
-            columns = Columns(body.names, body.columns, replace(settled, decimal=options.decimal), quoted=grid.quoted)
+            columns = Columns(
+                body.names, body.columns, replace(settled, decimal=options.decimal), pulse, quoted=grid.quoted
+            )
             settled, column_notes = columns.options, columns.notes
 
     notes = [*grid.notes, *body.notes, *column_notes, *_unused(options, settled)]

@@ -149,3 +149,14 @@ def test_a_rejection_far_beyond_what_correlation_could_cause_stands(rng, doubts)
     found = doubts(ar(rng, 300, 0.5))["serial"]
     assert found.could_overturn(True, 1e-4)
     assert not found.could_overturn(True, 1e-37)
+
+
+def test_a_label_that_one_group_lacks_is_no_correlation(rng):
+    groups = np.repeat(["a", "b"], 60)
+    draws = (np.r_[rng.choice(list("rg"), 60), rng.choice(list("rgb"), 60)] for _ in range(200))
+    assert sum(bool(serial_within(as_observations(each, as_labels=True).sample, groups)) for each in draws) <= 4
+
+
+def test_a_measurement_is_not_named_as_the_groups(rng, doubts):
+    x = ar(rng, 2000, 0.8)
+    assert "ordered by" not in doubts(pd.DataFrame({"x": x, "y": x.round(1)}), chosen=["x"])["serial"].text

@@ -7,6 +7,7 @@ from pandas import Interval
 
 import qdcore
 from qdcore.errors import InputError
+from qdcore.tables import read_table
 from tests.tables.samples import csv, read
 
 LIVES = csv("hours,failed,site,age", "10.5,1,north,18-25", "20.5,0,south,26-35", "31,,north,18-25", "oops,1,east,18-25")
@@ -96,3 +97,9 @@ def test_read_columns_takes_each_part(tmp_path):
     with pytest.warns(UserWarning, match="Only the 2 rows"):
         frame = qdcore.read_columns(path, bounds=("low", "high"), where={"g": "a"})
     assert frame.iloc[:, 0].tolist() == [Interval(1, 2.5, "both"), 3]
+
+
+def test_reading_can_be_abandoned_before_each_column():
+    pulses = []
+    read_table(b"x,y,z\n1.5,2,3\n2.5,4,6\n", "data.csv", pulse=lambda: pulses.append(1)).select()
+    assert len(pulses) == 4  # After the file is split, and then for each column.
