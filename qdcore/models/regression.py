@@ -16,6 +16,7 @@ from qdcore.models.normal import Normal
 from qdcore.models.parameters import LOCATION, REAL, Domain, vector
 from qdcore.models.search import search
 
+MOST_ON_LINE = 0.35  # A kinked density puts a row on the line for each coefficient. Over this times root n, that shows.
 EXACT_LINE = 1e-10  # Residuals this small beside the values are roundoff.
 
 
@@ -125,7 +126,10 @@ class Regression(Model):
         return self.family.outside(x, fixed)
 
     def review(self, fit: Fit) -> Fit:
-        return self.family.review(fit)
+        size, fit = len(self.slopes) + 1, self.family.review(fit)
+        if self.kinked and self.design is not None and size > MOST_ON_LINE * math.sqrt(len(self.design)):
+            return replace(fit, irregularity=f"the fitted line passes exactly through {size} of the rows")
+        return fit
 
     def log_density(self, values: Array, params: Params) -> Array:
         raise NotImplementedError("Each row has its own density: see `log_likelihoods` and `at`.")

@@ -62,7 +62,8 @@ def _best_near(fit: Fit, sample: Sample, *, rough: bool) -> Fit:
     if model.kinked:
         for softness in SOFTNESS[: 2 if rough else None]:
             fit = climb(replace(fit, params={**fit.params, "softness": softness}), sample, softness)
-        return replace(fit, params={name: value for name, value in fit.params.items() if name != "softness"})
+        sharp = {name: value for name, value in fit.params.items() if name != "softness"}
+        return model.review(replace(fit, params=sharp))
     if model.limit is None or model.limit.name not in fit.free:
         return model.review(_climb_or_space(fit, sample))
     # Newton's method would creep towards a limit for ever. So fit that first, and see whether leaving it helps.

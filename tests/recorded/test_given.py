@@ -92,6 +92,11 @@ def test_the_laplace_is_median_regression_and_the_t_is_its_own():
     assert result.log_likelihood == pytest.approx(reference.llf)
 
 
+def test_where_a_laplace_line_passes_through_many_rows_the_bootstrap_allows_for_them(rng):
+    found = qdcore.scan(rng.laplace(size=100), "laplace", given=rng.normal(size=(100, 9)), replicates=19)
+    assert (found.method, "exactly through 10 of the rows" in " ".join(found.notes)) == ("bootstrap", True)
+
+
 def test_censored_lifetimes_against_direct_maximisation():
     y, given, design = regression("weibull")
     seen, y = y < 3, np.minimum(y, 3)
