@@ -138,12 +138,14 @@ def _sizes(sizes):
 
 
 def level_rows(samples):
+    """A permutation test is exact, so it gets fewer splits than a limit law does."""
     for name, sizes, method in SPLITS:
-        found = _both(split_verdicts(name, sizes, method, samples, "all"))
+        splits = samples if method == "spectral" else max(samples // 4, 1)
+        found = _both(split_verdicts(name, sizes, method, splits, "all"))
         rates = {
             f"{looks} at {level:.0%}": np.mean(p <= level) for level in (LEVEL, 0.01) for looks, p in found.items()
         }
-        yield {"method": method, "data": name, "sizes": _sizes(sizes), **rates}
+        yield {"method": method, "data": name, "sizes": _sizes(sizes), "splits": splits, **rates}
 
 
 def interval_rows(samples):
@@ -215,7 +217,7 @@ def main():
         write(
             "calibration",
             "Level of the comparison of groups",
-            f"The share rejected of {samples:,} random splits of one sample.",
+            "The share rejected of random splits of one sample.",
             table(level_rows(samples)),
             f"The share of {fresh:,} samples whose 95% interval misses the effect size.",
             table(interval_rows(fresh)),

@@ -35,6 +35,11 @@ def test_correlated_rows_and_missing_codes_raise_cautions(rng):
     ]
 
 
+def test_a_label_that_one_group_lacks_seldom_raises_a_caution(rng):
+    samples = ({"a": rng.choice(list("rg"), 60), "b": rng.choice(list("rgb"), 60)} for _ in range(60))
+    assert sum(bool(as_groups(each).cautions) for each in samples) <= 2
+
+
 def test_paired_columns_raise_a_caution_wherever_the_pairs_are_recorded(rng):
     before = rng.normal(50, 10, 20)
     wide = pd.DataFrame({"before": before, "after": before + rng.normal(2, 2, 20)})
