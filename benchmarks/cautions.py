@@ -5,7 +5,6 @@ python benchmarks/cautions.py [--samples 150] > benchmarks/results/cautions.md
 
 import argparse
 import zlib
-from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -191,17 +190,12 @@ def header(*first, last=()):
 def false_alarms(samples):
     print(f"## Data from a true model\n\nPercent with any caution, of {samples:,} samples a cell, less any refused.\n")
     header("case", last=["all sizes", "codes"])
-    tally, cautioned, total = Counter(), 0, 0
     for name, case in TRUE.items():
         cells = [run(name, *case, n, samples) for n in SIZES]
         pooled = [codes for cell in cells for codes in cell]
         shares = " | ".join(f"{100 * np.mean([*map(bool, each)]):.1f}" for each in (*cells, pooled))
         print(f"| {name} | {shares} | {', '.join(sorted(set().union(*pooled)))} |", flush=True)
-        for codes in pooled:
-            tally.update(codes)
-            cautioned, total = cautioned + bool(codes), total + 1
-    by_code = ", ".join(f"`{code}` {100 * count / total:.3f}%" for code, count in tally.most_common())
-    print(f"\nIn all, {100 * cautioned / total:.2f}% of {total:,} samples: {by_code}.\n")
+    print()
 
 
 def detections(samples):

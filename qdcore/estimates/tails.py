@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -94,13 +94,11 @@ def _outer_scores(study: Study) -> tuple[Array, Array]:
         outer = (sample.values[:, 0] <= low) | (sample.values[:, 0] >= high)
         outer[[0, -1]] = True
         sample = sample.reweighted(sample.counts * outer)
-    scores, x = fit.row_scores(sample if recording is None else sample.rounded(recording)), sample.values[:, 0]
-    if recording is not None and sample.design is None:
-        # Whichever way it was rounded, a value within a step of the model's end may have come from that end.
-        reach = np.abs(x[:, None] - np.array(fit.interval)) <= 1.001 * recording.step_at(x)[:, None]
-        scores = np.where(reach, [-np.inf, np.inf], scores)
-    elif sample.plain:  # A value on the model's very end stands for a stretch that reaches further in.
-        scores[np.isin(x, fit.interval)] = -np.inf, np.inf
+    if recording is not None:  # It may have been rounded either way, and the fit be out by as much: allow a whole step.
+        return sample.counts, fit.row_scores(sample.rounded(replace(recording, step=2.001 * recording.step, below=0.5)))
+    scores = fit.row_scores(sample)
+    if sample.plain:  # A value on the model's very end stands for a stretch that reaches further in.
+        scores[np.isin(sample.values[:, 0], fit.interval)] = -np.inf, np.inf
     return sample.counts, scores
 
 

@@ -18,6 +18,8 @@ def tails(data, model):
     [
         ("gamma", lambda rng: np.ceil(rng.gamma(0.5, 200, 2000)) / 10),
         ("beta", lambda rng: rng.beta(0.5, 0.5, 2000).round(2).clip(0.01, 0.99)),
+        ("uniform", lambda rng: rng.integers(0, 100, 20_000)),
+        ("exponential", lambda rng: np.floor(rng.exponential(3, 2000))),
         ("t", lambda rng: stats.multivariate_t(np.zeros(3), df=4).rvs(2000, rng)),
     ],
 )
@@ -27,4 +29,6 @@ def test_a_true_model_raises_none(rng, model, draw):
 
 def test_the_far_values_are_counted(rng):
     (caution,) = tails(np.r_[rng.uniform(-1, 1, 500), 9.1, 9.2, 9.3], "normal")
+    assert "3 values lie above" in caution.text
+    (caution,) = tails(np.r_[rng.normal(50, 5, 500).round(), 90, 91, 92], "normal")
     assert "3 values lie above" in caution.text
