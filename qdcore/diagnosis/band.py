@@ -66,9 +66,7 @@ class Band:
         # Adding one observation's worth, like sqrt(expected + 1) for a count, stops empty places dominating.
         kept = (variance + 1e-9 * peak**2) / (unfitted + 1e-9 * peak**2)
         scale = np.sqrt((variance + kept * peak**2 * (1 / self.n + graininess)) / self.n)
-        scaled = (centred / scale[:, None]).astype(np.float32)
-        scaled[np.abs(scaled) < 1e-20] = 0  # Subnormal numbers would make the product many times slower.
-        gaps = self._residuals(weights) @ scaled.T
+        gaps = self._residuals(weights) @ (centred / scale[:, None]).astype(np.float32).T
         if lost.max(initial=0) > 1e-9:
             noise = np.random.default_rng([self.seed, 1]).standard_normal((DRAWS, len(lost)))
             gaps += noise @ hidden.T / scale / math.sqrt(self.n)

@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from qdcore.diagnosis.quantiles import quantile_plotter
 from qdcore.diagnosis.shown import shown_sample
 from qdcore.foundation.sample import Sample
-from qdcore.foundation.types import Array
 from qdcore.inference.results import Result
 from qdcore.inference.study import Study
 
@@ -64,9 +62,3 @@ def _as_recorded(sample: Sample, place: int) -> tuple[float | str, ...]:
         return tuple(sample.values[place].tolist())
     low, high = sample.ends[place]
     return (f"< {high:.6g}" if np.isinf(low) else f"> {low:.6g}" if np.isinf(high) else f"{low:.6g} to {high:.6g}",)
-
-
-def quantile_pairs(study: Study) -> tuple[str, Array, Array] | None:
-    """What is plotted, the model's quantiles and the data's."""
-    plotter = quantile_plotter(study)
-    return None if plotter is None else (plotter.plot.name, plotter.plot.expected, plotter.plot.observed)

@@ -61,7 +61,8 @@ def evidence_map(candidates: Sequence[Candidate], level: float) -> Chart:
     )
     return Chart(
         "Evidence by model and DOF",
-        "Grey is no evidence; more pink is stronger. Blanks are finer than the data’s rounding.",
+        "Grey is no evidence; more pink is stronger. A verdict weighs the whole row, since a pale cell can be chance. "
+        "Blanks are finer than the data’s rounding.",
         drawn,
     )
 

@@ -10,7 +10,6 @@ from qdcore.diagnosis.shown import shown_sample
 from qdcore.diagnosis.traces import Traces
 from qdcore.figures.overlays import signed_shading
 from qdcore.figures.style import DATA, GREY, MODEL, Chart, axis, dots, figure, line, literal, rule, tint
-from qdcore.foundation.types import Array
 
 SNUG = {"l": 48, "r": 8, "t": 4, "b": 36}
 
@@ -34,17 +33,6 @@ def component_chart(parts: Decomposition, component: Component) -> Chart:
         layout = {key: axis(names[j], showgrid=False) for key, j in zip(("xaxis", "yaxis"), pair, strict=True)}
     reading = f"Eigenfunction {component.rank}, at {component.z:.1f} standard errors."
     return Chart(title, reading, figure(traces, showlegend=False, margin=SNUG, **layout))
-
-
-def quantile_chart(name: str, expected: Array, observed: Array) -> Chart:
-    ends = expected[[0, -1]]
-    traces = [line(ends, ends, "model", MODEL), dots(expected, observed, "data", DATA, size=5)]
-    axes = {"xaxis": axis("the model's quantiles"), "yaxis": axis(literal(name))}
-    return Chart(
-        "Q-Q plot",
-        "If the model is right, the dots follow the line.",
-        figure(traces, showlegend=False, margin=SNUG, **axes),
-    )
 
 
 def column_gap_chart(gaps: Sequence[ColumnGap]) -> Chart:

@@ -80,7 +80,7 @@ def overlay_chart(
         reading = f"The axis is stretched so that the model is {shape}. {reading}"
     height = {"cumulative": "share at or below", "relative": "density, relative to the model"}.get(overlay.style)
     vertical = axis(height or "smoothed density", range=[0, top])
-    shades = shaded(tuple(np.interp(silent, overlay.values, x)), (x[0], x[-1]))
+    shades = shaded(np.interp(silent, overlay.values, x).tolist(), (x[0], x[-1]))
     drawn = figure(traces, xaxis=horizontal, yaxis=vertical, uirevision=name + overlay.style, **shades)
     return Chart(TITLE, reading, drawn)
 

@@ -90,7 +90,7 @@ def label(text: str, x: float, y: float, colour: str = GREY, **more: Any) -> dic
     return {"text": text, "x": x, "y": y, "showarrow": False, "font": {"color": colour, "size": 11}, **more}
 
 
-def shaded(silent: tuple[float, float], span: Sequence[float]) -> dict[str, list[dict[str, Any]]]:
+def shaded(silent: Sequence[float], span: Sequence[float]) -> dict[str, list[dict[str, Any]]]:
     """Shade the ends of an axis where the data give only a total."""
     stretches = [(low, high) for low, high in ((span[0], silent[0]), (silent[1], span[1])) if low < high]
     box = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qdcore.diagnosis.trends import Trend, autocorrelations
-from qdcore.figures.style import DATA, GREY, MODEL, Chart, axis, between, dots, figure, line, literal, rule, tint
+from qdcore.figures.style import DATA, GREY, MODEL, Chart, Trace, axis, between, dots, figure, line, literal, rule, tint
 from qdcore.inference.study import Study
 from qdcore.inference.wording import number
 
@@ -16,7 +16,7 @@ def trend_chart(trend: Trend, *, with_rows: bool) -> Chart:
         shown = np.arange(len(trend.x))[:: 1 + len(trend.x) // MOST_DOTS]
         for exact, name, symbol in ((True, "rows", "circle"), (False, "ranges", "circle-open")):
             if len(rows := shown[trend.exact[shown] == exact]):
-                style = {"size": 5, "marker": {"symbol": symbol}, "hoverinfo": "skip"}
+                style: Trace = {"size": 5, "marker": {"symbol": symbol}, "hoverinfo": "skip"}
                 traces.append(dots(trend.x[rows], trend.scores[rows], name, tint(GREY, 0.6), **style))
     whiskers = {"array": trend.spreads, "color": DATA, "thickness": 2, "width": 5}
     traces.append(dots(trend.centres, trend.means, "mean ± SD", DATA, size=9, error_y=whiskers))

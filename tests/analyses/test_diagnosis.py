@@ -1,4 +1,5 @@
 import json
+from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ from scipy import stats
 import qdcore
 from benchmarks.coverage import TRUTHS, true_effect
 from qdcore.analyses.fit_analysis import FitAnalysis
-from qdcore.diagnosis.rows import quantile_pairs
+from qdcore.diagnosis.quantiles import quantile_plotter
 from qdcore.inference.study import Study
 from tests import dense
 
@@ -89,12 +90,12 @@ def test_the_column_and_the_pair_that_carry_the_misfit(rng):
 def test_the_q_q_plot(rng):
     x = rng.gamma(3, size=80)
     study = Study.of(x, "gamma")
-    _, expected, observed = quantile_pairs(study)
+    _, expected, observed, _ = astuple(quantile_plotter(study).plot)
     assert observed == pytest.approx(np.sort(x))
     assert expected == pytest.approx(
         stats.gamma.ppf((np.arange(80) + 0.5) / 80, study.fit.params["shape"], scale=study.fit.params["scale"])
     )
-    _, expected, observed = quantile_pairs(Study.of(rng.normal(size=(5000, 3))))
+    _, expected, observed, _ = astuple(quantile_plotter(Study.of(rng.normal(size=(5000, 3)))).plot)
     assert len(observed) <= 300
     assert np.median(expected) == pytest.approx(stats.chi.median(3), rel=0.02)
 

@@ -8,9 +8,8 @@ import pytest
 from benchmarks.cells import FIXED, TWO_CLOUDS, Cell
 from qdcore.analyses.diagnose import diagnosis
 from qdcore.analyses.fit_analysis import FitAnalysis
-from qdcore.diagnosis.rows import quantile_pairs
 from qdcore.distances import offered_scales
-from qdcore.figures import details
+from qdcore.figures import details, kinds
 from qdcore.figures import study as figures
 from qdcore.inference.study import Study
 from qdcore.kernels import KERNELS, kernels_for
@@ -62,7 +61,7 @@ def test_it_runs_at_both_ends(rng, cell, kernel, scale):
         if (parts := analysis.decomposition(bandwidth)) is not None:
             charts += [
                 details.component_chart(parts, parts.components[0]),
-                details.quantile_chart(*quantile_pairs(study)),
+                kinds.small_probability_plot(study),
             ]
         assert all(0 < points(chart) < MOST_POINTS for chart in charts)
 
@@ -79,7 +78,7 @@ def test_charts_of_large_data_stay_small(rng, dimension):
                 [
                     overlay,
                     figures.spectrum(analysis, finest, log=False),
-                    details.quantile_chart(*quantile_pairs(study)),
+                    kinds.small_probability_plot(study),
                 ],
             )
         )

@@ -72,3 +72,10 @@ def test_a_row_is_extreme_for_its_own_model_and_shown_as_recorded():
     found = analysis("open counts")
     assert {row.values[0] for row in found.rows(found.study.stops[-1])[0]} <= {0, 1, 2, 3, 4, "> 4.5"}
     assert all("normal scores" in str(each) for each in analysis("given").overlays.at(0.5, (0,)).regions(0.05))
+
+
+@pytest.mark.parametrize("strays", [3, 1200])
+def test_every_far_row_of_a_long_column_is_named(rng, strays):
+    x = np.append(rng.gamma(2, size=5000), 60 + rng.random(strays))
+    (note,) = outlier_notes(Study.of(x, "gamma", params={"shape": 2, "scale": 1}))
+    assert ("5000, 5001 and 5002" if strays == 3 else "1,195 more") in note
