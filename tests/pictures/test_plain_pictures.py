@@ -114,7 +114,7 @@ def test_the_steps_of_overlapping_ranges_maximise_the_likelihood(rng):
 
 
 def censored(rng):
-    hours, failed = lives(rng, 60)
+    hours, failed = lives(rng, 400)  # With a few dozen rows this band is wider than it need be.
     return Study.of(hours, "weibull", event=failed)
 
 
