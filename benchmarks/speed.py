@@ -1,31 +1,40 @@
-"""Every speed and memory target, with the peers timed in the same run. Prints the table of docs/performance.md.
+"""Time the work that people wait for, with the peers timed in the same run. Prints the rows of docs/performance.md.
 
-python -m benchmarks.speed --peers PYTHON [--only PART]...
+python -m benchmarks.speed [--peers PYTHON] [--diamonds CSV] [--only PART]...
 """
 
 import argparse
 import multiprocessing
+import subprocess
+import sys
 import time
 import timeit
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import qdcore
-from benchmarks import intake, slider
 from benchmarks.common import ask_peer
+from qdcore.analyses.overview import overview_rows
 from qdcore.foundation.pairs import warm_up
 
-
-def row(work, measured, target, met):
-    print(f"| {work} | {measured} | {target} | {'yes' if met else '**no**'} |", flush=True)
+DIAMONDS = ["carat", "depth", "table", "price", "x", "y", "z"]
 
 
-def ratio_row(work, own, peer_name, peer, wanted):
-    measured = f"{own:.3g} s; {peer_name} {peer:.3g} s; {peer / own:,.{1 if peer < 20 * own else 0}f} times faster"
-    row(work, measured, f"{wanted} times" if wanted > 1 else "no slower", peer / own >= wanted)
+def row(work, measured):
+    print(f"| {work} | {measured} |", flush=True)
+
+
+def beside(work, own, peers):
+    ratios = (
+        f"{name} {peer:.3g} s, {peer / own:,.{1 if peer < 20 * own else 0}f} times as long"
+        for name, peer in peers.items()
+    )
+    row(work, "; ".join([f"{own:.2g} s", *ratios]))
 
 
 def warm(function, repeats=3):
@@ -33,107 +42,146 @@ def warm(function, repeats=3):
     return float(np.median(timeit.repeat(function, number=1, repeat=repeats + 1)[1:]))
 
 
-def _timed(analysis, shape, options):
-    x = np.random.default_rng(0).normal(size=shape)
+def _timed(prepare, arguments):
+    work = prepare(np.random.default_rng(0), *arguments)
     warm_up()
-    start = time.perf_counter()
-    analysis(x, **options)
-    seconds, status = time.perf_counter() - start, Path("/proc/self/status").read_text()
+    seconds, status = timeit.timeit(work, number=1), Path("/proc/self/status").read_text()
     return seconds, int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6  # getrusage would count the parent.
 
 
-def alone(analysis, shape, **options):
-    """Seconds for a first call in a fresh process, and the whole process's peak memory in MB (Linux only)."""
+def fresh(work, prepare, *arguments):
+    """A first call in a fresh process, with the whole process's peak memory (Linux only). `prepare` makes the call."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_timed, analysis, shape, options).result()
+        seconds, memory = pool.submit(_timed, prepare, arguments).result()
+    row(work, f"{seconds:.2g} s, {memory:,.0f} MB")
 
 
-def halves(x):
-    return qdcore.compare_groups(x, np.arange(len(x)) % 2)
+def _scan(rng, shape, exact):
+    return partial(qdcore.scan, rng.normal(size=shape), exact=exact)
 
 
-def normal(peers):
-    x = np.random.default_rng(0).normal(size=(5000, 4))
-    own, theirs = warm(lambda: qdcore.scan(x), 7), ask_peer(peers, "normality.py", "speed", x)
-    ratio_row("scan, normal, n = 5,000, D = 4", own, "one QuadratiK test", theirs["QuadratiK"], 500)
-    ratio_row("the same", own, "one pingouin test", theirs["pingouin"], 5)
+def _groups(rng, n):
+    return partial(qdcore.compare_groups, rng.normal(size=(n, 4)), np.arange(n) % 2)
+
+
+def _diamonds(_, path):
+    return partial(qdcore.scan, pd.read_csv(path)[DIAMONDS], "t")
+
+
+def _censored(rng, n):
+    lives, ends = 10 * rng.weibull(1.5, n), rng.uniform(0, 25, n)
+    return partial(qdcore.fit, np.minimum(lives, ends), "weibull", event=lives <= ends)
+
+
+def _given(rng, model):
+    given = pd.DataFrame(rng.normal(size=(100_000, 9))).add_prefix("x")
+    line = 0.1 * given.sum(axis=1).to_numpy()
+    values = {"normal": rng.normal(line), "poisson": rng.poisson(np.exp(line)), "gamma": rng.gamma(2, np.exp(line))}
+    return partial(qdcore.fit, values[model], model, given=given)
+
+
+def start(_):
+    for flag in ("--help", "--version"):
+        run = partial(subprocess.run, [sys.executable, "-m", "qdcore", flag], capture_output=True, check=True)
+        row(f"`qdcore {flag}`", f"{warm(run, 5):.2g} s")
+
+
+def fits(_):
+    rng = np.random.default_rng(0)
+    draws = {"normal": rng.standard_normal, "gamma": partial(rng.gamma, 2, 1), "weibull": partial(rng.weibull, 1.5)}
+    for n in (100, 1000, 100_000):
+        seconds = (f"{model} {warm(partial(qdcore.fit, draw(n), model)):.2g} s" for model, draw in draws.items())
+        row(f"`fit`, {n:,} rows", "; ".join(seconds))
+    for model in ("normal", "gamma"):
+        x = draws[model](10**6)
+        own, scan = (warm(partial(analysis, x, model)) for analysis in (qdcore.fit, qdcore.scan))
+        row(f"`fit`, {model}, a million rows", f"{own:.2g} s, {own / scan:.1f} times the scan's")
+    for n in (1000, 100_000):
+        fresh(f"`fit`, Weibull, {n:,} rows, a third censored", _censored, n)
+    for model in ("normal", "poisson", "gamma"):
+        fresh(f"`fit`, {model}, 100,000 rows, 10 coefficients", _given, model)
+
+
+def comparisons(_):
+    rng = np.random.default_rng(0)
+    samples = {
+        "20 measurements": rng.normal(10, 2, 20),
+        "20 skewed, rounded measurements": rng.gamma(2, 2, 20).round(1),
+        "20 counts": rng.negative_binomial(3, 0.3, 20),
+        "iris in four columns": qdcore.load_example("iris").iloc[:, :4],
+    }
+    for name, data in samples.items():
+        seconds = (warm(partial(qdcore.compare_models, data, looks=looks), 1) for looks in ("scan", "all"))
+        row(f"`compare_models`, {name}", "{:.2g} s; with all looks {:.2g} s".format(*seconds))
+
+
+def overview(_):
+    rng, n = np.random.default_rng(0), 1000
+    draws = [
+        *(partial(rng.normal, 50, 5), partial(rng.lognormal, 0, 0.5), partial(rng.gamma, 2, 3)),
+        *(partial(rng.weibull, 1.5), partial(rng.standard_t, 4), partial(rng.uniform, 0, 10)),
+        *(partial(rng.poisson, 4), partial(rng.negative_binomial, 3, 0.3), lambda n: rng.normal(170, 9, n).round()),
+        lambda n: rng.normal(4 * rng.integers(2, size=n)),
+    ]
+    table, began = pd.DataFrame({f"x{k}": draw(n) for k, draw in enumerate(2 * draws)}), time.perf_counter()
+    seconds = [time.perf_counter() - began for _ in overview_rows(table)]
+    row("`overview`, 20 columns of 1,000 rows", f"first row {seconds[0]:.2g} s; all {seconds[-1]:.2g} s")
 
 
 def gamma(_):
-    for n, method, replicates, wanted in ((100_000, "spectral", 99, 30), (1000, "bootstrap", 999, 1)):
+    for n, method, replicates, repeats in ((1000, "bootstrap", 999, 3), (100_000, "spectral", 99, 1)):
         x = np.random.default_rng(0).gamma(2, size=n)
-        own = warm(lambda x=x, method=method: qdcore.scan(x, "gamma", method=method))
-        start = time.perf_counter()
-        stats.goodness_of_fit(stats.gamma, x, known_params={"loc": 0}, n_mc_samples=replicates, rng=0)
-        work = f"scan, gamma, n = {n:,}" + ", 999 replicates" * (method == "bootstrap")
-        ratio_row(work, own, f"SciPy with {replicates} replicates", time.perf_counter() - start, wanted)
+        peer = partial(stats.goodness_of_fit, stats.gamma, x, known_params={"loc": 0}, n_mc_samples=replicates, rng=0)
+        theirs = {f"SciPy with {replicates} replicates": np.median(timeit.repeat(peer, number=1, repeat=repeats))}
+        work = f"`scan`, gamma, {n:,} rows" + ", 999 replicates" * (method == "bootstrap")
+        beside(work, warm(partial(qdcore.scan, x, "gamma", method=method), 5), theirs)
 
 
-def large(_):
-    limits = {(50_000, 4): (8, 500), (10**6, 1): (5, 1000), (10**6, 2): (15, 1500), (10**6, 10): (15, 1500)}
-    for (n, dimension), (most_seconds, most_memory) in limits.items():
-        seconds, memory = alone(qdcore.scan, (n, dimension), exact=n < 10**6)
-        work = f"{'scan' if n == 10**6 and dimension > 1 else 'exact scan'}, n = {n:,}, D = {dimension}"
-        row(
-            work,
-            f"{seconds:.2g} s, {memory:,.0f} MB",
-            f"{most_seconds} s, {most_memory:,} MB",
-            seconds <= most_seconds and memory <= most_memory,
-        )
-        if dimension == 1:
-            growth = seconds / alone(qdcore.scan, (n // 10, 1))[0]
-            row("the same, against n = 100,000", f"{growth:.1f} times the time", "15 times", growth <= 15)
+def normal(options):
+    x = np.random.default_rng(0).normal(size=(5000, 4))
+    theirs = ask_peer(options.peers, "normality.py", "speed", x) if options.peers else {}
+    peers = {f"one {name} test": seconds for name, seconds in theirs.items()}
+    beside("`scan`, normal, 5,000 rows in 4 columns", warm(partial(qdcore.scan, x), 7), peers)
 
 
-def moves(_):
-    found = slider.core_moves()
-    for index, work in ((1, "slider move in the core, slowest model"), (0, "the same, before the stop is prepared")):
-        label = max(found, key=lambda name, index=index: found[name][index])
-        median = np.median([each[index] for each in found.values()])
-        measured = f"{1000 * found[label][index]:.0f} ms ({label}); median {1000 * median:.0f} ms"
-        row(work, measured, "30 ms", found[label][index] <= 0.03)
-    for data, (own, bare) in slider.browser_moves().items():
-        measured = f"{1000 * own:.0f} ms; Plotly alone {1000 * bare:.0f} ms; {own / bare:.2f} times"
-        row(f"slider move in Chromium, {data}", measured, "1.3 times", own <= 1.3 * bare)
-    for server, own, bare in zip(("a new server", "a running server"), *slider.first_charts(), strict=True):
-        measured = f"{own:.1f} s; bare page {bare:.1f} s; {own / bare:.2f} times"
-        row(f"first charts in a cold browser, {server}", measured, "4 s, or 1.2 times", own <= max(4, 1.2 * bare))
+def large(options):
+    for n, dimension in ((50_000, 4), (100_000, 1), (10**6, 1), (10**6, 2), (10**6, 10)):
+        columns = "one column" if dimension == 1 else f"{dimension} columns"
+        fresh(f"`scan`, normal, {n:,} rows in {columns}", _scan, (n, dimension), n < 10**6)
+    if options.diamonds:
+        fresh("`scan`, t, the 53,940 diamonds in 7 columns", _diamonds, options.diamonds)
 
 
-def lessons(_):
-    found = slider.lesson_views()
-    for index, work in enumerate(("a lesson's question and controls, from its link", "its charts, on first use")):
-        measured = "; ".join(f"{name} {seconds[index]:.1f} s" for name, seconds in found.items())
-        row(work, measured, "about 2 s", max(seconds[index] for seconds in found.values()) <= 2.5)
+def two_samples(options):
+    x = np.random.default_rng(0).normal(size=(2000, 4))
+    own, pair = warm(_groups(np.random.default_rng(0), 2000), 5), np.array([[x[::2], x[1::2]]])
+    peers = {"one QuadratiK test": ask_peer(options.peers, "two_sample.py", "speed", pair)} if options.peers else {}
+    beside("`compare_groups`, 1,000 + 1,000 rows in 4 columns", own, peers)
+    fresh("`compare_groups`, 50,000 + 50,000 rows in 4 columns", _groups, 100_000)
 
 
 def files(_):
+    from benchmarks import intake
+
     own, pandas = intake.measure().values()
-    row(
-        "read a CSV of a million rows",
-        f"{own:.2g} s; pandas {pandas:.2g} s; {own / pandas:.1f} times",
-        "3 times",
-        own <= 3 * pandas,
-    )
+    row("read a CSV of a million rows", f"{own:.2g} s, {own / pandas:.1f} times pandas'")
 
 
-def two_samples(peers):
-    x = np.random.default_rng(0).normal(size=(2000, 4))
-    own, peer = warm(lambda: halves(x)), ask_peer(peers, "two_sample.py", "speed", np.array([[x[::2], x[1::2]]]))
-    ratio_row("groups, 1,000 + 1,000 rows, D = 4, 999 permutations", own, "one QuadratiK test", peer, 10)
-    seconds, memory = alone(halves, (100_000, 4))
-    row("groups, 50,000 + 50,000 rows, D = 4", f"{seconds:.2g} s, {memory:,.0f} MB", "1,000 MB", memory <= 1000)
+def dashboard(_):
+    """In its own words, since it needs a browser and can be run alone."""
+    subprocess.run([sys.executable, "-m", "benchmarks.slider"], check=True)
 
 
 def main():
-    parts = {part.__name__: part for part in (normal, gamma, large, moves, lessons, files, two_samples)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peers", required=True, metavar="PYTHON")
+    every = start, overview, fits, comparisons, gamma, normal, large, two_samples, files, dashboard
+    parts, parser = {part.__name__: part for part in every}, argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peers", metavar="PYTHON", help="with QuadratiK and pingouin; without it they are left out")
+    parser.add_argument("--diamonds", metavar="CSV", help="ggplot2's diamonds; without it they are left out")
     parser.add_argument("--only", action="append", choices=parts)
     options = parser.parse_args()
-    print("| work | measured | target | met |\n|---|---|---|---|")
+    print("| work | time |\n|---|---|", flush=True)
     for name in options.only or parts:
-        parts[name](options.peers)
+        parts[name](options)
 
 
 if __name__ == "__main__":

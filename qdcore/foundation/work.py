@@ -95,22 +95,26 @@ def pulse(*_: object) -> None:
 
 
 class Countdown:
-    """The time left, in words, from the pace of the work so far."""
+    """The time left, in words, from the pace over the later half of the time so far: the first steps are often quick."""
 
     SETTLING_SECONDS = 1.0  # A pace taken over less than this is mostly noise.
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self.clock = clock
-        self.done, self.first = 0.0, (0.0, 0.0)
+        self.began = 0.0
+        self.marks: deque[tuple[float, float]] = deque()  # times and shares done, from about halfway
 
     def left(self, done: float) -> str:
         """Such as "about 20 s left", or "" until there is a pace to go by."""
         now = self.clock()
-        if not 0 < self.done <= done:  # Start-up is not timed, and a step back is new work.
-            self.first = now, done
-        self.done = done
-        elapsed, gained = now - self.first[0], done - self.first[1]
-        if elapsed < self.SETTLING_SECONDS or gained <= 0 or done >= 1:
+        if not (self.marks and 0 < self.marks[-1][1] <= done):  # Start-up is not timed, and a step back is new work.
+            self.began, self.marks = now, deque([(now, done)])
+        elif done > self.marks[-1][1]:
+            self.marks.append((now, done))
+        while len(self.marks) > 2 and self.marks[1][0] <= (self.began + now) / 2:
+            self.marks.popleft()
+        elapsed, gained = now - self.marks[0][0], done - self.marks[0][1]
+        if now - self.began < self.SETTLING_SECONDS or gained <= 0 or done >= 1:
             return ""
         seconds = elapsed * (1 - done) / gained
         if seconds >= 90:
