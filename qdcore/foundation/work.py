@@ -95,14 +95,14 @@ def pulse(*_: object) -> None:
 
 
 class Countdown:
-    """The time left, in words, from the pace over the later half of the time so far: the first steps are often quick."""
+    """The time left, in words, from the pace. The first fifth of the time is left out: early steps are quick."""
 
     SETTLING_SECONDS = 1.0  # A pace taken over less than this is mostly noise.
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self.clock = clock
         self.began = 0.0
-        self.marks: deque[tuple[float, float]] = deque()  # times and shares done, from about halfway
+        self.marks: deque[tuple[float, float]] = deque()  # times and shares done
 
     def left(self, done: float) -> str:
         """Such as "about 20 s left", or "" until there is a pace to go by."""
@@ -111,7 +111,7 @@ class Countdown:
             self.began, self.marks = now, deque([(now, done)])
         elif done > self.marks[-1][1]:
             self.marks.append((now, done))
-        while len(self.marks) > 2 and self.marks[1][0] <= (self.began + now) / 2:
+        while len(self.marks) > 2 and self.marks[1][0] <= self.began + (now - self.began) / 5:
             self.marks.popleft()
         elapsed, gained = now - self.marks[0][0], done - self.marks[0][1]
         if now - self.began < self.SETTLING_SECONDS or gained <= 0 or done >= 1:

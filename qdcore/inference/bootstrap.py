@@ -20,10 +20,11 @@ from qdcore.foundation.types import Array, Progress
 from qdcore.foundation.work import batches, pulse, run_tasks, stream
 from qdcore.inference.looks import Battery
 from qdcore.inference.options import Computation
-from qdcore.inference.procedure import Procedure
-from qdcore.inference.stack import Stack, stackable
+from qdcore.inference.procedure import Fits, Procedure
+from qdcore.inference.stack import Stack, fits_stacks, stackable
 from qdcore.inference.unrounding import rounded_law
 from qdcore.models.base import Fit
+from qdcore.models.stack_search import climb_ranges, climbs_ranges
 
 MOST_TRIES = 30
 MOST_ROWS_DRAWN = 200_000
@@ -107,9 +108,10 @@ def simulate(
 ) -> Replicates:
     """A replicate that could tie with the `observed` statistics is fitted and measured exactly as the data were."""
     job, n = _Job(procedure, simulator, tuple(bandwidths), battery, observed), simulator.pattern.sample.n
-    size = int(
-        np.clip(60_000 // (n * simulator.fit.dimension), 5, 500) if job.stackable else np.clip(30_000 // n, 1, 25)
-    )
+    if job.stackable:
+        size = int(np.clip(60_000 // (n * simulator.fit.dimension), 5, 500))
+    else:
+        size = int(np.clip(30_000 // n, 1, 125 if job.ranged else 25))
     tasks = [(job, batch) for batch in batches(computation.replicates, size)]
     executor, threaded = computation.executor, job.stackable and n * simulator.fit.dimension >= FEWEST_THREADED_VALUES
     with ThreadPoolExecutor(os.cpu_count()) if executor is None and threaded else nullcontext(executor) as pool:
@@ -132,13 +134,19 @@ class _Job:
         small = pattern.sample.n <= MOST_STACKED_ROWS
         return small and pattern.plain and stackable(self.procedure, self.simulator.fit)
 
+    @cached_property
+    def ranged(self) -> bool:
+        """Whether the rows are ranges that can be fitted together, though each sample is then measured alone."""
+        pattern, fit = self.simulator.pattern, self.simulator.fit
+        if pattern.sample.plain or pattern.sample.design is not None or pattern.serial:
+            return False
+        return pattern.sample.n <= MOST_STACKED_ROWS and climbs_ranges(fit) and fits_stacks(self.procedure, fit)
+
     def run(self, batch: range) -> list[tuple[Array, Array, Array, int]]:
         """The data could be fitted, so a fair replicate is one that can be fitted too."""
         streams, found = {index: stream(self.procedure.seed, index) for index in batch}, {}
         for tries in range(MOST_TRIES):
-            rngs = list(streams.values())
-            drawn = self._together(rngs) if self.stackable else map(self._alone, map(self.simulator.draw, rngs))
-            for index, replicate in zip(list(streams), drawn, strict=True):
+            for index, replicate in zip(list(streams), self._drawn(list(streams.values())), strict=True):
                 if replicate is not None:
                     found[index] = (*replicate, tries)
                     del streams[index]
@@ -149,10 +157,29 @@ class _Job:
             "Try a simpler model, or more data",
         )
 
-    def _alone(self, sample: Sample) -> Replicate | None:
+    def _drawn(self, rngs: Sequence[np.random.Generator]) -> list[Replicate | None]:
+        if self.stackable:
+            return self._together(rngs)
+        if self.ranged:
+            return self._fitted_together(list(map(self.simulator.draw, rngs)))
+        return [self._alone(self.simulator.draw(rng)) for rng in rngs]
+
+    def _could_tie(self, statistics: Array) -> Array:
+        """For statistics (..., bandwidths)."""
+        observed = np.nan if self.observed is None else self.observed
+        return (np.abs(statistics - observed) <= NEAR_TIE * observed).all(axis=-1)
+
+    def _fitted_together(self, samples: list[Sample]) -> list[Replicate | None]:
+        fixed, start, cells = self.procedure.fixed, self.simulator.fit, list(map(self.procedure.in_cells, samples))
+        fits = climb_ranges(samples, fixed, start)
+        sources = fits if cells[0] is samples[0] else climb_ranges(cells, fixed, start)
+        found = zip(samples, map(self._alone, samples, zip(fits, sources, strict=True)), strict=True)
+        return [self._alone(sample) if each and self._could_tie(each[0]) else each for sample, each in found]
+
+    def _alone(self, sample: Sample, known: Fits = (None, None)) -> Replicate | None:
         pulse()
         try:
-            distance, tested = self.procedure.pair(sample, self.simulator.fit)
+            distance, tested = self.procedure.pair(sample, self.simulator.fit, known)
             statistics = self.procedure.statistics(distance, tested, self.bandwidths, repeated=not self.stackable)
             readings = self.battery.read(distance, sample, tested) if self.battery else np.empty(0)
         except FitError:
@@ -167,9 +194,7 @@ class _Job:
         if size := len(stack.settled):
             statistics = stack.statistics(self.bandwidths)
             readings = self.battery.read_stack(stack) if self.battery else np.empty((size, 0))
-            sure = np.isfinite(statistics).all(axis=1)
-            if self.observed is not None:
-                sure &= (np.abs(statistics - self.observed) > NEAR_TIE * self.observed).any(axis=1)
+            sure = np.isfinite(statistics).all(axis=1) & ~self._could_tie(statistics)
             replicates = zip(statistics[sure], readings[sure], _fitted_numbers(stack.fit, size)[sure], strict=True)
             found.update(zip(stack.settled[sure].tolist(), replicates, strict=True))
         return [found[k] if k in found else self._alone(stack.pattern.like(rows[k])) for k in range(len(rows))]

@@ -22,6 +22,7 @@ from qdcore.models.base import Fit, Model
 from qdcore.models.search import fit_model
 
 FEWEST_EFFECTIVE_ROWS = 3
+Fits = tuple[Fit | None, Fit | None]  # to the rows as given, and `in_cells`
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +69,15 @@ class Procedure:
         )
         return found, observations
 
-    def pair(self, sample: Sample, start: Fit | None = None) -> tuple[Distance, Sample]:
-        """The kernel paired with the fitted model, and the observations to measure."""
-        fit = source = fit_model(self.model, sample, self.fixed, start)
-        if self.recording is not None and sample.recording is None:  # The test needs the fit to the cells it sees.
-            sample = sample.rounded(self.recording)
-            source = fit_model(self.model, sample, self.fixed, fit)
+    def in_cells(self, sample: Sample) -> Sample:
+        """The rows as the test sees them, which need a fit of their own if they differ."""
+        return sample if self.recording is None or sample.recording is not None else sample.rounded(self.recording)
+
+    def pair(self, sample: Sample, start: Fit | None = None, known: Fits = (None, None)) -> tuple[Distance, Sample]:
+        """The kernel paired with the fitted model, and the observations to measure. Fits `known` are not sought."""
+        fit = source = known[0] or fit_model(self.model, sample, self.fixed, start)
+        if (cells := self.in_cells(sample)) is not sample:
+            sample, source = cells, known[1] or fit_model(self.model, cells, self.fixed, fit)
         if self.serial:
             dependence = fitted_dependence(source, sample) if start is None else start.dependence
             fit, source = replace(fit, dependence=dependence), replace(source, dependence=dependence)

@@ -191,6 +191,13 @@ class Model(ABC):
         """For each row, however it was recorded. In one column, parameters (K, 1) give (K, m)."""
         return self.log_density(sample.values, params)
 
+    def log_pdf(self, x: Array, params: Params) -> Array:
+        """For one column: log g(x), where the parameters may be arrays that broadcast with x."""
+        raise NotImplementedError
+
+    def log_ranges(self, low: Array, high: Array, cells: Array, params: Params) -> Array:
+        raise NotImplementedError
+
     def row_scores(self, sample: Sample, params: Params) -> Array:
         raise NotImplementedError
 

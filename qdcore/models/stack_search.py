@@ -1,6 +1,8 @@
 """Maximum likelihood for a stack of samples from one fit: the steps of `search.climb`, taken by all at once."""
 
 import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -17,30 +19,67 @@ from qdcore.models.stack import Estimates
 MOST_STEPS, MOST_HALVINGS = 40, 12
 NUDGE, SETTLED = 1e-4, 1e-6  # The differences' step, and the last of Newton's, in units of one row's information.
 LEAST_END_POWER = 1.1  # At 1 the density is infinite at a fitted end, and the search for one sample changes its method.
+FLAT = 1e-4  # A gentler bend than this may be roundoff, on the way to a limit.
+Heights = Callable[[Params, Array], Array]  # the mean log-likelihoods of the samples at these places
 TYPICAL_SCORES = special.ndtri((np.arange(40) + 0.5) / 40)
 
 
 def climb_stack(rows: Array, fixed: Params, start: Fit) -> Estimates | None:
     """Only a sample that comes to rest on a peak is settled."""
+
+    def heights(params: Params, samples: Array) -> Array:
+        return start.model.log_pdf(rows[samples, :, 0], params).mean(axis=1)
+
+    return _climbed(heights, len(rows), fixed, start)
+
+
+def climbs_ranges(start: Fit) -> bool:
+    """Whether the search for one sample of ranges is a plain climb."""
+    model = start.model
+    special_case = model.kinked or model.limit or model.multimodal or start.named("end") or start.spaced
+    return bool(start.free) and not special_case
+
+
+def climb_ranges(samples: Sequence[Sample], fixed: Params, start: Fit) -> list[Fit | None]:
+    """The fit to each sample of censored, binned or rounded rows; or None, to leave it to the search for one."""
+    longest = max(len(sample.values) for sample in samples)
+    ends, weights = np.empty((len(samples), longest, 2)), np.zeros((len(samples), longest))
+    for k, sample in enumerate(samples):  # Rows of no weight make up the numbers.
+        ends[k] = sample.ends[0]
+        ends[k, : len(sample.values)], weights[k, : len(sample.values)] = sample.ends, sample.weights
+
+    def heights(params: Params, places: Array) -> Array:
+        low, high = ends[places, :, 0], ends[places, :, 1]
+        return np.vecdot(start.model.log_ranges(low, high, np.zeros(low.shape, bool), params), weights[places])
+
+    fits: list[Fit | None] = [None] * len(samples)
+    if (found := _climbed(heights, len(samples), fixed, start)) is not None:
+        for k in np.flatnonzero(found.settled):
+            fits[k] = replace(
+                start, params={**start.params, **{name: own[k].item() for name, own in found.params.items()}}
+            )
+    return fits
+
+
+def _climbed(heights: Heights, size: int, fixed: Params, start: Fit) -> Estimates | None:
     fit, typical = start.model.unfitted(start.params, fixed), start.from_normal_scores(TYPICAL_SCORES)
     try:
         with np.errstate(all="ignore"):
-            return _Climb(Likelihood(fit, Sample(typical[:, None], np.ones(len(typical)), ("",))), rows[..., 0]).run()
+            return _Climb(Likelihood(fit, Sample(typical[:, None], np.ones(len(typical)), ("",))), heights).run(size)
     except FitError:
         return None
 
 
 class _Climb:
-    def __init__(self, likelihood: Likelihood, x: Array) -> None:
-        self.likelihood, self.model, self.x = likelihood, likelihood.fit.model, x
+    def __init__(self, likelihood: Likelihood, heights: Heights) -> None:
+        self.likelihood, self.model, self.heights = likelihood, likelihood.fit.model, heights
         self.units = 1 / np.sqrt((likelihood.row_gradients() ** 2).mean(axis=0))
         self.pairs = list(itertools.combinations(range(len(self.units)), 2))
         own = np.eye(len(self.units))
         self.axes = np.vstack([own, *(own[a] + own[b] for a, b in self.pairs)])
 
-    def run(self) -> Estimates:
-        points, settled = np.zeros((len(self.x), len(self.units))), np.zeros(len(self.x), bool)
-        active = np.arange(len(self.x))
+    def run(self, size: int) -> Estimates:
+        points, settled, active = np.zeros((size, len(self.units))), np.zeros(size, bool), np.arange(size)
         heights = self._heights(points, active)
         for _ in range(MOST_STEPS):
             pulse()
@@ -54,7 +93,8 @@ class _Climb:
             points[active[last]] = np.clip(points[active[last]] + steps[last], *self.likelihood.bounds)
             settled[active[last]] = True
             active, steps = active[lengths >= SETTLED], steps[lengths >= SETTLED]
-            active = self._advance(points, heights, active, steps)
+            if not len(active) or not len(active := self._advance(points, heights, active, steps)):
+                break
         params = self._params(points)
         return Estimates({name: params[name] for name in self.likelihood.names}, settled)
 
@@ -62,8 +102,7 @@ class _Climb:
         return self.likelihood.params_at(self.likelihood.point, points)
 
     def _heights(self, points: Array, samples: Array) -> Array:
-        """Mean log-likelihoods."""
-        return self.model.log_pdf(self.x[samples], self._params(points)).mean(axis=1)
+        return self.heights(self._params(points), samples)
 
     def _steps(self, points: Array, heights: Array, samples: Array) -> tuple[Array, Array]:
         """Newton's steps, and whether the likelihood curves down in every direction that is open."""
@@ -85,7 +124,7 @@ class _Climb:
             steps, concave = _ascents(
                 gradients * moving, np.where(moving[:, None] & moving[..., None], hessians, -np.eye(size))
             )
-        return steps * moving * self.units, smooth & concave
+        return steps * moving * self.units, smooth & concave & ((bends[:, :size] < -FLAT) | ~moving).all(axis=1)
 
     def _advance(self, points: Array, heights: Array, samples: Array, steps: Array) -> Array:
         """Move each sample as far along its step as helps, and return those that moved."""

@@ -77,7 +77,11 @@ class Univariate(Model):
         """A rounded value has its cell's mean density, so that its likelihood compares with an exact one's."""
         if sample.bounds is None and sample.recording is None:
             return self.log_pdf(sample.values[:, 0], params)
-        (low, high), parts = sample.ends.T, []
+        return self.log_ranges(*sample.ends.T, sample.exact, params)
+
+    def log_ranges(self, low: Array, high: Array, cells: Array, params: Params) -> Array:
+        """The log probability of each range; per unit of width for `cells`, and a density where the ends meet."""
+        parts = []
         exact, above, below = low == high, high == math.inf, low == -math.inf
         with np.errstate(divide="ignore"):
             if exact.any():
@@ -87,9 +91,9 @@ class Univariate(Model):
             if below.any():
                 parts.append((below, np.log(self.cdf(high[below], self._of_rows(params, below)))))
             if (rest := ~(exact | above | below)).any():
-                widths = np.where(sample.exact, high - low, 1)[rest]
+                widths = np.where(cells, high - low, 1)[rest]
                 parts.append((rest, np.log(self.between(low[rest], high[rest], self._of_rows(params, rest)) / widths)))
-        found = np.empty((*parts[0][1].shape[:-1], len(low)))
+        found = np.empty((*parts[0][1].shape[:-1], *low.shape))
         for rows, logs in parts:
             found[..., rows] = logs
         return found

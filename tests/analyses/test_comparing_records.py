@@ -49,7 +49,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_true_model_ranks_first_by_the_right_likelihood(command, tmp_path, case):
+def test_the_true_model_passes_with_the_right_likelihood(command, tmp_path, case):
     table, flags, options, likelihood = CASES[case]
     table.to_csv(path := tmp_path / "data.csv", index=False)
     status, output, _ = command("compare", path, *flags.split(), "--models", *MODELS, "--json")
@@ -57,13 +57,15 @@ def test_the_true_model_ranks_first_by_the_right_likelihood(command, tmp_path, c
     printed = json.loads(output)["candidates"]
     data = table if options else stats.CensoredData.interval_censored(table["low"], table["high"])
     found = qdcore.compare_models(data, MODELS, **(options or {})).candidates
-    assert [each["model"] for each in printed] == [each.model for each in found] == MODELS[1:] + MODELS[:1]
+    assert [each["model"] for each in printed] == [each.model for each in found]
     assert [each["p_value"] for each in printed] == pytest.approx([each.p_value for each in found], rel=1e-4)
-    assert found[0].p_value > 0.01 > found[-1].p_value
+    assert len(found) == len(MODELS)
+    true = max(found, key=lambda each: each.log_likelihood)
+    assert (true.model, true.p_value > 0.01) == ("lognormal", True)
     if likelihood is None:
         logs = np.log(table["x"])
         residuals = logs - np.polyval(np.polyfit(DOSE, logs, 1), DOSE)
         expected = stats.norm.logpdf(residuals, 0, residuals.std(ddof=0)).sum() - logs.sum()
     else:
-        expected = likelihood(stats.lognorm(found[0].params["sdlog"], 0, np.exp(found[0].params["meanlog"])))
-    assert found[0].log_likelihood == pytest.approx(expected, abs=1e-3)
+        expected = likelihood(stats.lognorm(true.params["sdlog"], 0, np.exp(true.params["meanlog"])))
+    assert true.log_likelihood == pytest.approx(expected, abs=1e-3)

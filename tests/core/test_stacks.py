@@ -9,12 +9,13 @@ from scipy.spatial.distance import cdist
 
 import qdcore
 from qdcore.foundation.stack_pairs import gaussian_stack_sums
-from qdcore.inference import bootstrap
+from qdcore.inference import bootstrap, procedure
 from qdcore.inference.stack import Stack
 from qdcore.inference.study import Study
 from qdcore.models import MODELS
 from qdcore.models.base import Fit
 from qdcore.models.direct import evaluate
+from qdcore.models.search import fit_model
 
 REPLICATES = 24
 SEARCHED = ["gev", "gpd", "sinh-arcsinh"]
@@ -114,6 +115,35 @@ def test_a_stack_climbs_to_the_peak_that_the_search_for_one_sample_nears(rng, mo
     for distance, sample, _ in map(stack.member, range(len(stack.rows))):
         alone = study.fit.model.fit(sample, {}, study.fit)
         assert -1e-9 < distance.fit.log_likelihood(sample) - alone.log_likelihood(sample) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("model", "step", "limit"),
+    [
+        ("weibull", 0, 3),
+        ("lognormal", 1, 4),
+        ("gamma", 0, 1.2),
+        ("normal", 0, 4),
+        ("poisson", 1, 3),
+        ("weibull", 0, 0.9),
+    ],
+)
+def test_censored_rows_are_fitted_together(monkeypatch, model, step, limit):
+    x = stats.gamma.ppf((np.arange(20) + 0.5) / 20, 3)
+    x = np.ceil(x) if step else x
+    study = Study.of(
+        np.minimum(x, limit + 0.1 * (not step)), model, event=x <= limit, replicates=REPLICATES, looks="all"
+    )
+    arguments = study.procedure, bootstrap.Simulator(*study.rounding.source), study.stops, study.computation
+    searches = []
+    monkeypatch.setattr(procedure, "fit_model", lambda *given: searches.append(1) or fit_model(*given))
+    together = bootstrap.simulate(*arguments, None, study.battery)
+    assert len(searches) < REPLICATES / 2 + together.redrawn
+    monkeypatch.setattr(bootstrap, "MOST_STACKED_ROWS", 0)
+    expected = bootstrap.simulate(*arguments, None, study.battery)
+    assert together.redrawn == expected.redrawn
+    np.testing.assert_allclose(together.estimates, expected.estimates, rtol=1e-3)
+    np.testing.assert_allclose(together.statistics, expected.statistics, rtol=bootstrap.NEAR_TIE)
 
 
 def test_samples_that_cannot_be_fitted_are_drawn_again(monkeypatch):
