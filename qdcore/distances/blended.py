@@ -5,9 +5,8 @@ below by its values at a few landmarks, which gives the leading eigenvalues; the
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -15,10 +14,10 @@ from scipy import linalg
 from qdcore.distances.base import Nodes
 from qdcore.distances.blend_integrals import BlendIntegrals, blend_nodes, scattered
 from qdcore.distances.gaussian import ClosedForm, Whitened
+from qdcore.distances.projection import Features, Projection
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import Kernel
-from qdcore.kernels.normal import NormalKernel
 from qdcore.models.base import Fit
 from qdcore.spectra.centring import score_basis
 from qdcore.spectra.spectrum import Spectrum
@@ -92,7 +91,7 @@ class BlendDistance(ClosedForm, Whitened):
             )
             if left < CANCELLING * second:
                 steady = 1e-16 * np.vdot(whiten, whiten) < 1e-7 * first
-                return self._broad_spectrum(h, _Features(landmarks, whiten, h, steady), first)
+                return self._broad_spectrum(Features(landmarks, whiten, h, steady), first)
             second = left
             removed = np.hstack([removed, self.integrals.gradient(landmarks, h) @ basis])
         covariance = whiten @ (self._landmark_products(landmarks, h) - removed @ removed.T) @ whiten.T
@@ -107,84 +106,20 @@ class BlendDistance(ClosedForm, Whitened):
         )
         return middles * self.kernel.matrix(landmarks, landmarks, h * math.sqrt(2))
 
-    def _broad_spectrum(self, h: float, features: "_Features", trace: float) -> Spectrum:
+    def _broad_spectrum(self, features: Features, trace: float) -> Spectrum:
         """When the scores take most of the kernel the closed forms cancel, so project on the nodes instead."""
-        eigenvalues = np.linalg.eigvalsh(self._whole_set.residual_gram(features))
+        whole, left, right = self._projection.covariances(features)
+        eigenvalues = np.linalg.eigvalsh(whole)
         second = float(eigenvalues @ eigenvalues)
-        if eigenvalues.sum() < CAPTURED * trace:
-            second += self._missed_square(h, features)
+        if eigenvalues.sum() < CAPTURED * trace:  # Add what the landmarks miss of trace(K_scen^2).
+            second += self._projection.squared_trace(features.h) - float(np.vdot(left, right))
         return _with_traces(eigenvalues, trace, second)
 
     @cached_property
-    def _whole_set(self) -> "_NodeSet":
-        return _NodeSet.of(self._scored_nodes[0], slice(None))
-
-    @cached_property
-    def _two_sets(self) -> list["_NodeSet"]:
-        """With no node in common."""
+    def _projection(self) -> Projection:
         size = 1024 if self.fit.parameter_count <= FEW_PARAMETERS else 2048
-        halves = np.s_[::2, 1::2] if self.fit.dimension == 1 else np.s_[:size, size : 2 * size]
-        return [_NodeSet.of(self._scored_nodes[0], chosen) for chosen in halves]
-
-    def _missed_square(self, h: float, features: "_Features") -> float:
-        """What the landmarks miss of trace(K_scen^2), from the pairs between two sets of nodes."""
-        left, right = self._two_sets
-        whole, near = 0.0, np.zeros((left.basis.shape[1], len(right.points)))
-        for points, roots, basis in left.blocks(128):
-            block = _bells(points, right.points, h)
-            block *= roots
-            block *= right.roots.T
-            whole += np.vdot(block, block) - ((block @ right.basis) ** 2).sum()
-            near += basis.T @ block
-        whole += ((near @ right.basis) ** 2).sum() - (near**2).sum()
-        return float(whole - np.vdot(left.residual_gram(features), right.residual_gram(features)))
-
-
-class _NodeSet(NamedTuple):
-    points: Array
-    roots: Array  # (N, 1): of the weights
-    basis: Array  # orthonormal, for the constant and the scores times `roots`
-
-    @classmethod
-    def of(cls, nodes: Nodes, chosen: slice) -> "_NodeSet":
-        roots = np.sqrt(nodes.weights[chosen] / nodes.weights[chosen].sum())[:, None]
-        return cls(nodes.points[chosen], roots, np.linalg.qr(np.hstack([roots, roots * nodes.scores[chosen]]))[0])
-
-    def blocks(self, size: int) -> Iterator[tuple[Array, ...]]:
-        """A few nodes at a time, so that the work stays in the processor's cache."""
-        return (tuple(part[start : start + size] for part in self) for start in range(0, len(self.points), size))
-
-    def residual_gram(self, features: "_Features") -> Array:
-        """The covariance of the features, less their regression on the scores."""
-        gram, along = 0.0, 0.0
-        for points, roots, basis in self.blocks(512):
-            weighted = _bells(points, features.landmarks, features.h)
-            weighted = weighted if features.steady else weighted @ features.whiten.T
-            weighted *= roots
-            gram, along = gram + weighted.T @ weighted, along + basis.T @ weighted
-        gram = gram - np.transpose(along) @ along
-        return features.whiten @ gram @ features.whiten.T if features.steady else gram
-
-
-class _Features(NamedTuple):
-    """whiten K(landmarks, x): functions whose inner products are the kernel, as far as the landmarks can tell."""
-
-    landmarks: Array
-    whiten: Array
-    h: float
-    steady: bool
-    """Whether `whiten` magnifies roundoff so little that it can be left until after the sum over nodes."""
-
-
-def _bells(first: Array, second: Array, h: float) -> Array:
-    """The normal kernel's matrix; by one product of matrices, unless that would lose digits."""
-    own, other = (-0.5 * (points**2).sum(axis=1, keepdims=True) for points in (first, second))
-    if -other.min() > 1e3 * h**2:
-        return NormalKernel().matrix(first, second, h)
-    exponents = np.hstack([first, own, np.ones_like(own)]) / h**2 @ np.hstack([second, np.ones_like(other), other]).T
-    if -own.min() - other.min() > 100 * h**2:  # Underflow is slow.
-        np.maximum(exponents, -200, out=exponents)
-    return np.exp(exponents, out=exponents)
+        sets = np.s_[::2, 1::2] if self.fit.dimension == 1 else np.s_[:size, size : 2 * size, 2 * size :]
+        return Projection(self._scored_nodes[0], sets)
 
 
 def _with_traces(eigenvalues: Array, first: float, second: float) -> Spectrum:
