@@ -97,6 +97,8 @@ class Answers:
         low, high = map(whole, self._uncertainty.interval(figure))
         beyond = not least <= whole(value) <= most or min(share, 1 - share) * self.n < 1
         others = {name: whole(figure(fit, masses)) for name, fit in self._rivals.items()} if beyond else None
+        if others:  # A model that gives a negative lifetime is not plausible there.
+            others = {name: each for name, each in others.items() if not self.fit.outside(np.array([each]))[0]}
         observed = None if at else self.observed.quantile(share)
         return Quantile(whole(value), low, high, observed, beyond, others, probability=share)
 

@@ -126,6 +126,7 @@ def test_beyond_the_data_the_other_plausible_models_are_given(rng):
     assert result.quantiles[0].others is None
     assert result.quantiles[1].others["lognormal"] == pytest.approx(quick(x, "lognormal").quantile(0.9999).value)
     assert "0.9999 quantile lies beyond the data" in result.notes[-1]
+    assert min(result.quantile(1e-9).others.values()) > 0
 
 
 @given(st.floats(0.01, 0.99), st.floats(100, 3000))
