@@ -60,7 +60,7 @@ def precision(counts: Array) -> type:
 
 def _run_batches(forms: Sequence[Forms], table: Array, seed: int, own: Sequence[range]) -> Array:
     basis = contrast_basis(table.sum(axis=0))
-    contrasts = np.empty((sum(map(len, own)), basis.shape[1], len(table)), precision(table.sum(axis=1)))
+    contrasts: Array = np.empty((sum(map(len, own)), basis.shape[1], len(table)), precision(table.sum(axis=1)))
     for batch in own:
         for index, drawn in zip(batch, relabellings(table, stream(seed, batch.start)), strict=False):
             contrasts[index - own[0].start] = ((drawn if index else table) @ basis).T

@@ -11,13 +11,13 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 from scipy.spatial.distance import cdist
 
-from qdcore.foundation.compiled import compiled
+from qdcore.foundation.compiled import Loop, compiled
 from qdcore.foundation.types import Array
 from qdcore.foundation.work import batches
 from qdcore.groups.permutation import contrast_basis
@@ -93,8 +93,7 @@ def _centre(block: Array, centres: Array, diagonal: int, end: int) -> None:
                 block[i, j, lane] = kept * (block[i, j, lane] - centres[lane])
 
 
-@intrinsic
-def _sum_vectors(typing: Any, store: Any, target: Any, sources: Any) -> Any:
+def _vector_sum(typing: Any, store: Any, target: Any, sources: Any) -> Any:
     """store[target] = the sum of store[source], counting in vectors of LANES floats. Numba would add lane by lane."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -110,6 +109,9 @@ def _sum_vectors(typing: Any, store: Any, target: Any, sources: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(store, types.int64, types.UniTuple(types.int64, len(sources))), generate
+
+
+_sum_vectors: Loop = intrinsic(_vector_sum)  # Numba supplies the first argument.
 
 
 @compiled
