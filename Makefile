@@ -29,10 +29,13 @@ calibration: .venv/test-ready
 	$(BIN)/python -m benchmarks.coverage
 	$(BIN)/python -m benchmarks.recorded
 	$(BIN)/python -m benchmarks.intervals
-	$(BIN)/python -m benchmarks.cautions
+	$(BIN)/python -m benchmarks.bands
+	$(BIN)/python -m benchmarks.groups calibration
+	$(BIN)/python -m benchmarks.cautions > benchmarks/results/cautions.md
 
 power: .venv/test-ready .venv-peers/ready
 	$(BIN)/python -m benchmarks.power --peers $(PEERS)/python $(ARGS)
+	$(BIN)/python -m benchmarks.groups power --peers $(PEERS)/python
 	$(BIN)/python -m benchmarks.recorded_power
 
 .venv/run-ready: requirements.txt pyproject.toml

@@ -1,6 +1,6 @@
 """How often the uniform ranks first, and how often the headline names it alone, on normal samples of 30.
 
-python benchmarks/ranking.py [--samples 300]
+python -m benchmarks.ranking [--samples 300]
 
 Its only rival is the normal. Further rivals could only lower both shares.
 """

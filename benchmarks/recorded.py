@@ -28,7 +28,8 @@ samples from a true model.
 
 *scan* and *fit* are the shares rejected at 5%. *bootstrap* is the share that left the limit law, for {REPLICATES}
 replicates. *parameters* is the lowest and the highest coverage among the parameters' 95% intervals. *quantile* is the
-coverage for the 0.1 and 0.9 quantiles in turn, in a third of the samples. *refused* could not be fitted."""
+coverage for the 0.1 and 0.9 quantiles in turn, in a third of the samples; so are the parameters with a threshold,
+and the sinh-arcsinh's. *refused* could not be fitted."""
 
 
 def trial(design, n, index):
@@ -45,7 +46,7 @@ def trial(design, n, index):
             share, given = SHARES[index // WITH_QUANTILE % 2], options.get("given")
             found = answers.quantile(share, None if given is None else {name: AT.get(name, 0) for name in given})
             covered = found.low <= design.true_quantile(share) <= found.high
-        intervals = answers.parameters[1]
+        intervals = {} if study.fit.model.ridged and index % WITH_QUANTILE else answers.parameters[1]
     except qdcore.InputError:
         return [np.nan] * (4 + len(truth))
     held = [intervals[name][0] <= truth[name] <= intervals[name][1] if name in intervals else np.nan for name in truth]

@@ -7,7 +7,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import linalg, optimize, special, stats
@@ -124,6 +124,8 @@ class Curvature(Uncertainty):
                 low, high = intervals[name] = domains[name].around(centres[name], self.reach * errors[name])
                 if centres[name] is not value:
                     intervals[name] = min(low, value), max(high, value)
+                if self.fit.model.ridged and self.informative < AMPLE_ROWS and self.fit.dependence is None:
+                    intervals[name] = self.interval(partial(_parameter, name))
         order = [name for name in self.fit.params if name in errors]
         return {name: errors[name] for name in order}, {name: intervals[name] for name in order}
 
@@ -187,6 +189,10 @@ class Curvature(Uncertainty):
 
         low, high = (_extreme(at, slack, directions, sign, steepness, value) for sign in (-1, 1))
         return low, high
+
+
+def _parameter(name: str, fit: Fit, masses: Mapping[float, float]) -> float:
+    return float(fit.params[name])
 
 
 def _condensed(sample: Sample) -> Sample:

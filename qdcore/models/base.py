@@ -156,6 +156,8 @@ class Model(ABC):
     """For angles, the length of the circle."""
     kinked = False
     """Whether its log density has a corner, which `log_pdf` rounds off when `params` hold a "softness"."""
+    ridged = False
+    """Whether its likelihood tends to lie along a curved ridge, so that the information is a poor guide to intervals."""
     limit: "Limit | None" = None
     regressed: str | None = None
     """The parameter that may depend on covariates."""

@@ -48,6 +48,7 @@ class SinhArcsinh(Searched):
     name = "sinh-arcsinh"
     title = "Sinh-arcsinh"
     summary = "Skew of either sign, with tails heavier or lighter than the normal's."
+    ridged = True
     distribution = _Distribution(name="sinh_arcsinh", shapes="skew, tail")
     # The likelihood often rises for ever towards the family's limits. At these ends the shape has all but reached them.
     parameters = {

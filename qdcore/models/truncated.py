@@ -27,6 +27,7 @@ class Truncated(Univariate):
         self.name, self.title, self.summary = family.name, family.title, family.summary
         self.eponymous, self.support, self.alternative = family.eponymous, family.support, family.alternative
         self.kinked, self.limit, self.regressed = family.kinked, family.limit, family.regressed
+        self.ridged = family.ridged
         self._start = np.ceil(low) - 0.5 if self.discrete else low
 
     def scipy_form(self, params: Params) -> None:

@@ -89,6 +89,15 @@ def test_a_quantiles_interval_is_the_profile_interval(rng):
     assert result.share(above=found.high).high == pytest.approx(0.01, rel=0.02)
 
 
+def test_a_thresholds_interval_is_the_profile_interval(rng):
+    x, n = 5 + rng.lognormal(0, 0.7, 60), 60
+    result, bound = quick(x, "lognormal-3"), n * math.log1p(stats.t.isf(0.025, n - 2) ** 2 / (n - 2))
+    for threshold in result.intervals["threshold"]:
+        logs = np.log(x - threshold)
+        profile = stats.norm.logpdf(logs, logs.mean(), logs.std()).sum() - logs.sum()
+        assert 2 * (result.log_likelihood - profile) == pytest.approx(bound, rel=0.005)
+
+
 @pytest.mark.parametrize("n", [20, 5000])
 def test_the_normals_interval_is_near_the_exact_one(rng, n):
     x = rng.normal(10, 2, n)
