@@ -167,7 +167,7 @@ class _Job:
     def _could_tie(self, statistics: Array) -> Array:
         """For statistics (..., bandwidths)."""
         observed = np.nan if self.observed is None else self.observed
-        return (np.abs(statistics - observed) <= NEAR_TIE * observed).all(axis=-1)
+        return np.asarray((np.abs(statistics - observed) <= NEAR_TIE * observed).all(axis=-1))
 
     def _fitted_together(self, samples: list[Sample]) -> list[Replicate | None]:
         fixed, start, cells = self.procedure.fixed, self.simulator.fit, list(map(self.procedure.in_cells, samples))

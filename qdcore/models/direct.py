@@ -25,7 +25,7 @@ def _unmasked(distribution: Any, method: str, x: Array, arguments: Sequence[Any]
         [np.asarray(each) for each in arguments[: distribution.numargs]],
         arguments[distribution.numargs :],
     )
-    location, scale = (*placing, *(0, 1)[len(placing) :])
+    location, scale = placing[0] if placing else 0, placing[1] if len(placing) > 1 else 1
     if not (np.asarray(distribution._argcheck(*shapes)) & (scale > 0)).all():
         return None
     if quantiles := method in ("ppf", "isf"):

@@ -86,7 +86,7 @@ class Search:
             if not going.all():
                 done = sound & ~going
                 heights[active[done]], ends[active[done]] = second[done] * self.counts.sum(), once[done]
-                active, second, here, once, twice = (each[going] for each in (active, second, here, once, twice))
+                active, second, here, once, twice = active[going], second[going], here[going], once[going], twice[going]
                 if not len(active):
                     break
             third, here = self._step(_extrapolate(here, once, twice), active)

@@ -54,7 +54,7 @@ def climb_ranges(samples: Sequence[Sample], fixed: Params, start: Fit) -> list[F
 
     fits: list[Fit | None] = [None] * len(samples)
     if (found := _climbed(heights, len(samples), fixed, start)) is not None:
-        for k in np.flatnonzero(found.settled):
+        for k in np.flatnonzero(found.settled).tolist():
             fits[k] = replace(
                 start, params={**start.params, **{name: own[k].item() for name, own in found.params.items()}}
             )

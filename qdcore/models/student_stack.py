@@ -51,7 +51,7 @@ def _climb(points: Array, start: Members, limits: tuple[float, float], tolerance
         pulse()
         here = Members(*(each[active] for each in found))
         moved = _round(points[active], here, limits)
-        sound = np.isfinite(moved.scatters).all(axis=(1, 2))
+        sound = np.isfinite(moved.scatters.sum(axis=(1, 2)))
         sound[sound] = np.linalg.eigvalsh(moved.scatters[sound])[:, 0] > NARROWEST
         for whole, part in zip(found, moved, strict=True):
             whole[active[sound]] = part[sound]

@@ -77,7 +77,7 @@ class Univariate(Model):
         """A rounded value has its cell's mean density, so that its likelihood compares with an exact one's."""
         if sample.bounds is None and sample.recording is None:
             return self.log_pdf(sample.values[:, 0], params)
-        return self.log_ranges(*sample.ends.T, sample.exact, params)
+        return self.log_ranges(sample.ends[:, 0], sample.ends[:, 1], sample.exact, params)
 
     def log_ranges(self, low: Array, high: Array, cells: Array, params: Params) -> Array:
         """The log probability of each range; per unit of width for `cells`, and a density where the ends meet."""

@@ -38,7 +38,7 @@ class ColumnLooks(Battery):
     def read_stack(self, stack: "Stack") -> Array:
         ranks = ranks_for(stack.tested.shape[1])
         z = ranks.stack_scores(stack.fit, stack.tested[..., 0], self.recording)
-        for k in np.flatnonzero(np.isnan(z).any(axis=1)):
+        for k in np.flatnonzero(np.isnan(z).any(axis=1)).tolist():
             distance, _, tested = stack.member(k)
             z[k] = self._scores(distance.fit, tested)
         return column_statistics(ranks, z)
