@@ -8,7 +8,7 @@ from qdcore.report.fit import FitAccount
 from qdcore.ui import charts, shell, text
 from qdcore.ui.checking import check
 from qdcore.ui.dof import chosen_dof
-from qdcore.ui.fit_facts import fit_verdict
+from qdcore.ui.fit_facts import fit_verdict, settings_row
 from qdcore.ui.fit_sidebar import workspace
 from qdcore.ui.signing import sign_off_form
 from qdcore.ui.workspace import Workspace
@@ -20,7 +20,7 @@ def sign(work: Workspace[FitAccount]) -> None:
     drawn = work.view.drawn if set(work.view.drawn or ()) <= set(account.columns) else None
     sign_off_form(work, account, replace(work.view, dof=chosen_dof(account), drawn=drawn))
     text.heading("What the report holds", "Summaries only: none of your rows.")
-    others = [{name: row[name] for name in ("Model", "Kernel", "P-value")} for row in account.tried_rows(work.tried())]
+    others = [{**settings_row(each), "P-value": p_value} for each, p_value in account.others(work.tried())]
     text.bullets(
         [
             f"The name and SHA-256 of {work.tables[0].name}, how it was read, and every setting, seed and version.",
@@ -29,7 +29,7 @@ def sign(work: Workspace[FitAccount]) -> None:
         ]
     )
     if others:
-        charts.table(others)
+        charts.text_table(others)
     text.quiet("To sign off a comparison of groups, use the tab under the charts on its own page.")
 
 

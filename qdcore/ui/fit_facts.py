@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -10,6 +11,8 @@ from qdcore.errors import listed
 from qdcore.estimates.results import Estimate
 from qdcore.foundation.observations import Observations
 from qdcore.inference.wording import number, parameter_text
+from qdcore.kernels import KERNELS
+from qdcore.models import MODELS
 from qdcore.report.fit import FitAccount
 from qdcore.settings.fit import Settings
 from qdcore.settings.view import View
@@ -17,6 +20,7 @@ from qdcore.ui.verdict import verdict
 from qdcore.ui.workspace import Workspace
 
 BEYOND = "; beyond the data"
+RECORDED = {"event": "censored", "truncate": "truncated", "mass_at": "with values set apart", "serial": "in time order"}
 MOST_PARAMETERS = 4
 LONGEST = 90  # characters of one fixed value
 
@@ -59,6 +63,20 @@ def _fixed(name: str, value: object) -> str:
     else:
         shown = f"{name} {parameter_text(value, 10)}"
     return shown if len(shown) <= LONGEST else f"{shown[:LONGEST]}…"
+
+
+def settings_row(settings: Any) -> dict[str, str]:
+    """Enough of settled settings to tell one analysis of a file from another."""
+    rows = [f"where {name} is {label}" for name, label in settings.where.items()]
+    rows += [words for name, words in RECORDED.items() if getattr(settings, name)]
+    if settings.given:
+        rows.append(f"allowing for {listed(settings.given)}")
+    fixed = [_fixed(name, value) for name, value in settings.params.items()]
+    return {
+        "Model": "; fixed: ".join(filter(None, [MODELS[settings.model].title, ", ".join(fixed)])),
+        "Kernel": KERNELS[settings.kernel].title,
+        "Data": ", ".join([*settings.columns, *rows]),
+    }
 
 
 def answers(account: FitAccount, view: View) -> list[str]:

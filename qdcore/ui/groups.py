@@ -22,6 +22,7 @@ VIEW = "groups view"
 """The session's key for this page's level, DOF and drawn columns."""
 BY_COLUMN, WIDE, BY_FILE = "a column of labels", "one column for each", "a second file"
 STEPS = {BY_COLUMN: "Choose a column to group by, or another source of groups,", BY_FILE: "Add the second file"}
+UNUSED = "Groups are compared as recorded. The other pages’ censoring, covariates and time order do not apply here."
 STAND_IN = "The example in the sidebar has no groups, so here are three species of iris."
 
 
@@ -73,6 +74,7 @@ def group_work() -> Workspace[GroupAccount] | None:
             return None
         text.quiet(STAND_IN)
         sources, tables, by = [_irises()], [_irises().table()], "species"
+    _tell_unused(sources[0])
     start = _filled(replace(start, by=by, wide=origin == WIDE), sources[0], tables[0])
     key = f"of groups {sidebar.scope(tables[0], preset)} {hash(repr(st.session_state['groups start']))}"
     with options:
@@ -91,10 +93,20 @@ def _start(key: str) -> GroupSettings:
     return st.session_state["groups start"][1]
 
 
+def _fitted(chosen: Source) -> Settings | None:
+    """The settings of the other pages, if those were chosen for these data."""
+    key, settings = st.session_state.get("chosen rows", (None, None))
+    return settings if key == chosen.key else None
+
+
+def _tell_unused(chosen: Source) -> None:
+    if (fitted := _fitted(chosen)) is not None and (fitted.event or fitted.given or fitted.serial):
+        st.warning(UNUSED, icon=":material/info:")
+
+
 def _filled(start: GroupSettings, chosen: Source, table: Table) -> GroupSettings:
     """With the columns of the other pages, if those were chosen from these data, and otherwise the measurements."""
-    key, fitted = st.session_state.get("chosen rows", (None, None))
-    for each in (start, fitted if key == chosen.key and not start.wide else None):
+    for each in (start, None if start.wide else _fitted(chosen)):
         if each is not None and each.columns and {*each.columns, each.counts} - {None} <= set(table.columns):
             return replace(start, columns=each.columns, counts=each.counts, angle_unit=each.angle_unit)
     return replace(start, columns=table.default_columns if start.wide else outline_of(table).measurements, counts=None)

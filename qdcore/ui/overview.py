@@ -110,9 +110,7 @@ def _cells(row: Row, level: float) -> list[str]:
     counts = row.histogram.counts if row.histogram else ()
     bars = "".join(f'<i style="height:{math.ceil(100 * each / max(counts))}%"></i>' for each in counts)
     cells = [f'<span class="qd-bars" role="img" aria-label="histogram">{bars}</span>']
-    cells += [
-        f'<span data-unit="{unit}">{size:,}</span>' for unit, size in ((" rows", row.n), (" missing", row.missing))
-    ]
+    cells += [f'<span data-unit="{unit}">{size:,}</span>' for unit, size in (("rows", row.n), ("missing", row.missing))]
     if row.best_model is None:
         cells.append(f'<span class="qd-quiet qd-two">{escape(without_flags(row.reason or ""))}</span>')
     else:

@@ -8,6 +8,7 @@ from uuid import uuid4
 import streamlit as st
 
 from qdcore.examples import EXAMPLES
+from qdcore.foundation.work import pulse
 from qdcore.settings.fit import Settings
 from qdcore.settings.view import View
 from qdcore.tables import ReadOptions, Table, read_table
@@ -42,7 +43,7 @@ class Source:
 
     def table(self) -> Table:
         options = self.options()
-        return kept("tables", (self.key, options), lambda: read_table(self.content, self.name, options), 2)
+        return kept("tables", (self.key, options), lambda: read_table(self.content, self.name, options, pulse=pulse), 2)
 
 
 @dataclass(frozen=True)

@@ -120,8 +120,10 @@ def test_a_status_in_words_is_chosen_by_the_visitor(visit):
     fans = qdcore.load_example("fans")
     visit.upload("fans.csv", as_file(fans.assign(failed=fans.failed.map({1: "broke", 0: "running"}))))
     assert "censored" not in visit.banner.partition("<h1>")[0]
-    assert "58 censored" in visit.set("The end was seen", "failed=broke").banner
+    assert "58 censored" in visit.click('The end was seen where \\"failed\\" is broke').banner
     assert "12 censored" in visit.set("The end was seen", "failed=running").banner
+    assert "hours, censored" in visit.open("sign_off").text
+    assert "do not apply here" in visit.open("groups").app.warning[0].value
 
 
 def test_a_constant_column_does_not_stop_the_first_result(visit):

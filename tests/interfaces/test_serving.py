@@ -20,7 +20,7 @@ from websockets.sync.client import connect
 import qdcore
 from qdcore.cli.progress import progress_bar
 from qdcore.foundation.work import Countdown, interruptible, pulse
-from qdcore.ui import state
+from qdcore.ui import source, state
 
 ROOT = Path(__file__).parents[2]
 
@@ -160,6 +160,20 @@ def test_a_pulse_stops_the_work_of_a_run_that_was_replaced(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         state.kept("shelf", "key", pulse, 1)
     assert (pulse(), state.kept("shelf", "key", lambda: "made", 1)) == (None, "made")
+
+
+def test_reading_stops_in_a_run_that_was_replaced(monkeypatch):
+    class Replaced(dict):
+        def get(self, name, default=None):
+            if name == "begun":
+                raise KeyboardInterrupt
+            return default
+
+    session = SimpleNamespace(session_state=Replaced())
+    monkeypatch.setattr(state, "st", session)
+    monkeypatch.setattr(source, "st", session)
+    with pytest.raises(KeyboardInterrupt):
+        source.example_source("rivers").table()
 
 
 @pytest.mark.parametrize(
