@@ -67,7 +67,9 @@ def _tone(candidate: Candidate) -> text.Tone:
 def headline(work: Workspace[FitAccount], ranking: ModelRanking) -> None:
     comparison = ranking.comparison
     first = ranked(ranking)[0]
-    raised = {each.code: each for study in reversed(ranked(ranking)) for each in study.cautions}
+    # The best model's wording, unless another model has a cure to offer.
+    every = [each for study in reversed(ranked(ranking)) for each in study.cautions]
+    raised = {each.code: each for each in sorted(every, key=lambda each: bool(each.offers))}
     cautions = [raised[code] for code in comparison.cautions if code in raised]
     usable = comparison.tied() or any(each.outcome == "within-tolerance" for each in comparison.candidates)
     closest = max(each.p_value for each in comparison.candidates)

@@ -11,8 +11,10 @@ from qdcore.ui import charts, link, overview, reading, shell, sidebar, source, t
 from qdcore.ui.overview import Layout
 from qdcore.ui.source import Source
 from qdcore.ui.state import executor, kept, working
+from qdcore.ui.workspace import outline_of
 
 HOW = "Each column is taken alone, and each row counts once. Click a name to open it, or change a kind that is wrong."
+SPLIT = "Groups mixed together seldom fit one model: try “Split by”."
 
 
 def rows_of(name: str, found: Survey, table: Table, layout: Layout, level: float) -> list[Row]:
@@ -51,7 +53,8 @@ def show(chosen: Source, table: Table, layout: Layout, names: list[str], level: 
                     overview.show_row(row, layout, table, level, first=index == 0)
     summary = summarise(rows, level, found.notes)
     with top:
-        text.banner(summary.headline(), HOW, "plain", over=over)
+        mixed = layout.by is None and summary.rejected and outline_of(table).labels
+        text.banner(summary.headline(), f"{HOW} {SPLIT}" if mixed else HOW, "plain", over=over)
     text.bullets(summary.notes, small=True)
     charts.download("Download the overview", summary.to_frame(), "overview.csv")
     if (preview := st.expander("How the file was read", key="overview file", on_change="rerun")).open:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from qdcore.errors import InputError
+from qdcore.models.column_kinds import column_kind
 from qdcore.tables import Table
 
 
@@ -24,7 +25,7 @@ def survey(table: Table, columns: Sequence[str] | None = None, by: str | None = 
     cells, kinds, notes = {}, {}, []
     for name in names:
         if name != groups and name in passed_over and own_kinds[name] != "number":
-            cells[name], kinds[name] = _labels(table, name), "skip"
+            cells[name], kinds[name] = _passed_over(table, name)
             notes.append(passed_over[name])
             continue
         try:
@@ -39,6 +40,15 @@ def survey(table: Table, columns: Sequence[str] | None = None, by: str | None = 
         kinds |= {} if found.angle_unit is None else {name: found.angle_unit}
         notes += [note for note in found.notes if note in table.notes and note not in passed_over.values()]
     return Survey(pd.DataFrame(cells, index=table.row_numbers), kinds, tuple(dict.fromkeys(notes)))
+
+
+def _passed_over(table: Table, name: str) -> tuple[pd.Series, str]:
+    """Years keep their numbers, so that they have a histogram and the user can give them another kind."""
+    labels = _labels(table, name)
+    numbers = pd.to_numeric(labels.astype(str), errors="coerce").rename(name)
+    if len(numbers) and numbers.notna().all() and column_kind(numbers) == "calendar":
+        return numbers, "calendar"
+    return labels, "skip"
 
 
 def _labels(table: Table, name: str) -> pd.Series:

@@ -158,6 +158,7 @@ def test_the_overview_lists_splits_and_opens(visit):
     visit.upload("birds.csv", as_file(frame)).open("overview")
     assert qdcore.overview(frame).headline() in visit.banner
     assert visit.control("Kind of year").value == "calendar"
+    assert "Split by" in visit.banner
     assert "of 2 tests" in visit.set("Kind of mass", "skip").banner
     assert "of 6 tests" in visit.set("Split by", "species").banner
     assert visit.reloaded("overview").upload("birds.csv", as_file(frame)).banner == visit.banner

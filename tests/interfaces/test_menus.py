@@ -8,6 +8,7 @@ import pytest
 from benchmarks.cells import FIXED, TWO_CLOUDS, Cell
 from qdcore.analyses.diagnose import diagnosis
 from qdcore.analyses.fit_analysis import FitAnalysis
+from qdcore.diagnosis.effect import measured_gap
 from qdcore.distances import offered_scales
 from qdcore.figures import details, kinds
 from qdcore.figures import study as figures
@@ -41,6 +42,24 @@ def points(chart):
     return sum(sizes)
 
 
+@pytest.fixture(scope="module")
+def gaps():
+    return {}
+
+
+@pytest.fixture
+def _one_effect_size(monkeypatch, gaps, cell):
+    """It takes 40 refits and does not depend on the kernel, so the first test of each sample finds it for the rest."""
+
+    def kept(study):
+        if cell.label not in gaps:
+            gaps[cell.label] = measured_gap(study)
+        return gaps[cell.label]
+
+    monkeypatch.setattr("qdcore.analyses.fit_analysis.measured_gap", kept)
+
+
+@pytest.mark.usefixtures("_one_effect_size")
 @pytest.mark.parametrize(("cell", "kernel", "scale"), OFFERED)
 def test_it_runs_at_both_ends(rng, cell, kernel, scale):
     study = Study.of(cell.draw(200, rng), cell.model, kernel, scale=scale, params=FIXED.get(cell.model), replicates=19)
@@ -66,21 +85,19 @@ def test_it_runs_at_both_ends(rng, cell, kernel, scale):
         assert all(0 < points(chart) < MOST_POINTS for chart in charts)
 
 
+@pytest.mark.parametrize("cell", SOURCES, ids=lambda cell: cell.label)
+def test_each_model_has_its_still_pictures(rng, cell):
+    """They do not depend on the kernel."""
+    analysis = FitAnalysis(Study.of(cell.draw(200, rng), cell.model, params=FIXED.get(cell.model), replicates=19))
+    pictures = kinds.stills(analysis, analysis.default_columns(0.05), 0.05)
+    assert "Histogram" in pictures
+    assert all(0 < points(make()) < MOST_POINTS for make in pictures.values())
+
+
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_charts_of_large_data_stay_small(rng, dimension):
     study = Study.of(rng.normal(size=(30_000, dimension)))
     analysis, finest = FitAnalysis(study), study.stops[-1]
     overlay = figures.overlay(analysis, finest, (0, 1)[:dimension], 0.05, own_units=False, with_rows=True)
-    assert (
-        max(
-            map(
-                points,
-                [
-                    overlay,
-                    figures.spectrum(analysis, finest, log=False),
-                    kinds.small_probability_plot(study),
-                ],
-            )
-        )
-        < MOST_POINTS
-    )
+    charts = [overlay, figures.spectrum(analysis, finest, log=False), kinds.chart(analysis, "qq")]
+    assert max(map(points, charts)) < MOST_POINTS
