@@ -133,6 +133,9 @@ def gaussian_line_sums(points: Array, counts: Array, *, repeated: bool = False) 
 
 def warm_up() -> None:
     """Compile the inner loops, or load them from Numba's cache."""
+    from qdcore.foundation.compiled import WIDTH, smoothed_on_circle
+
     points = np.linspace(0, 1, FEW_ROWS + 1)
+    smoothed_on_circle(points[None], points[None], WIDTH)
     gaussian_line_sums(points, np.ones_like(points))(1.0)
     pair_distances(points[:, None], np.ones_like(points), Effort())
