@@ -157,7 +157,7 @@ class Model(ABC):
     kinked = False
     """Whether its log density has a corner, which `log_pdf` rounds off when `params` hold a "softness"."""
     ridged = False
-    """Whether its likelihood tends to lie along a curved ridge, so that the information is a poor guide to intervals."""
+    """Whether its likelihood tends to lie along a curved ridge, so that the information gives poor intervals."""
     limit: "Limit | None" = None
     regressed: str | None = None
     """The parameter that may depend on covariates."""
