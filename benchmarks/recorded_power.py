@@ -102,7 +102,7 @@ def given_line(model, departure, samples):
 
 
 def main():
-    options = study_parser(__doc__, 300).parse_args()
+    options = study_parser(__doc__, 200).parse_args()
     samples, names = options.samples, tuple(LIFETIMES)
     with process_pool(options.processes) as pool:
         jobs = {
