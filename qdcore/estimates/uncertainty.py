@@ -132,7 +132,7 @@ class Curvature(Uncertainty):
     def _unshrunk(self) -> Params:
         """Fitting k coefficients shrinks the residuals by sqrt(1 - k / n). This undoes that, to first order."""
         sample, size = self.sample, len(self.fit.model.slopes) + 1
-        if size == 1 or self.fit.dependence is not None:
+        if size == 1 or self.fit.dependence is not None or self.covariance is None:
             return self.fit.params
         z = np.clip(special.ndtri(special.ndtr(self.fit.row_scores(sample)).mean(axis=1)), -4, 4)
         stretch = -math.log1p(-size / sample.n) / 2  # Its score is z^2 - 1.

@@ -43,7 +43,9 @@ function themed(layout, { ink, family }) {
     gridcolor: `${GREY}38`,
     linecolor: `${GREY}38`,
     tickfont: { color: ink, size: 12 },
-    ticklabelstandoff: 3, exponentformat: "e", minexponent: 6,
+    ticklabelstandoff: 3,
+    exponentformat: "e",
+    minexponent: 6,
   };
   const template = { layout: { xaxis: { ...axis, showgrid: false }, yaxis: axis } };
   return {
