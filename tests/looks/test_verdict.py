@@ -99,6 +99,10 @@ def test_ties_do_not_trip_the_tail_looks(rng, step, columns):
     assert min(each.look.p_value for each in own) > 0.3
 
 
+def test_one_finer_value_among_coarse_ones_is_not_misfit():
+    assert verdict([-2, -2, 0, 1, 1, 1, 1, 1], replicates=199).p_value > 0.05
+
+
 def test_values_rounded_onto_the_models_edge_are_not_extreme():
     x = np.round(perfect(stats.expon(scale=30)))
     assert x.min() == 0

@@ -1,7 +1,11 @@
 """Looks at what a bounded kernel hardly sees, such as skew and tails, and the verdict that joins them to the scan."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from qdcore.foundation.recording import ROUGHLY_OFF_GRID
 from qdcore.inference.looks.base import Battery
 from qdcore.inference.looks.column import ColumnLooks
 from qdcore.inference.looks.joint import JointLooks
@@ -20,6 +24,8 @@ def battery_for(study: "Study") -> Battery | None:
     model = study.fit.model
     if study.computation.looks == "scan" or model.labelled or model.turn or model.multimodal:
         return None
+    if study.sample.plain and study.too_fine(study.stops[0]) and _off_the_grid(study):
+        return None  # No replicate could have such a value, so the looks would take it for misfit.
     observations = study.observations
     shape: Battery
     if study.fit.dimension > 1:
@@ -33,3 +39,12 @@ def battery_for(study: "Study") -> Battery | None:
     if observations.covariates is None or observations.serial:  # Correlated rows make slow trends by themselves.
         return shape
     return WithTrends.of(shape, observations.covariates, counts=model.discrete)
+
+
+def _off_the_grid(study: "Study") -> bool:
+    """Whether any value is finer than the rounding that the rest follow."""
+    return any(
+        (np.abs(replace(each, below=0.5).round(x) - x) > ROUGHLY_OFF_GRID * each.step_at(x)).any()
+        for each, x in zip(study.rounding.recordings, study.sample.values.T, strict=False)
+        if each is not None
+    )
