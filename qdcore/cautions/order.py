@@ -122,7 +122,8 @@ def serial_within(sample: Sample, groups: Array, turn: float = 0.0) -> list[Caut
             continue
         z = np.concatenate(parts)
         each = correlation(z, len(names), len(parts))
-        if each is None and all(len(np.unique(part)) >= FEWEST_ROWS for part in parts):  # Ties give each its own sizes.
+        # Heavy ties give each group its own sizes.
+        if each is None and all(np.unique(part, return_counts=True)[1].max() <= len(part) / 10 for part in parts):
             each = changing_spread(z, len(names))
         if each and (found is None or abs(each.size) > abs(found[1].size)):
             found = name, each
