@@ -31,6 +31,8 @@ class Nodes:
     scores: Array  # (N, p)
     stretch: tuple[Array, Array] | None = None
     """For correlated rows: orthonormal directions (N, r), and how much further a mean strays along each."""
+    lean: Array | None = None
+    """(N,), with covariates: the share by which fitting their slopes makes each point more common."""
 
     def residuals(self, functions: Array) -> Array:
         """Functions (N, k) whose covariance under `weights` is n times that of the given ones' means, once fitted."""

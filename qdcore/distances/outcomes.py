@@ -24,6 +24,7 @@ MOST_STRATA = 24
 ROWS_PER_STRATUM = 40  # where each has its own pattern of censoring to estimate
 NEGLIGIBLE = 1e-13
 HERMITE_TERMS = 80
+BEND = 0.1  # The step of a second difference, in standard errors of one row.
 
 
 def outcome_nodes(fit: Fit, sample: Sample, kernel: SpreadKernel) -> Nodes:
@@ -58,10 +59,15 @@ def outcome_nodes(fit: Fit, sample: Sample, kernel: SpreadKernel) -> Nodes:
         information += share * (whole.T * chances) @ whole
         if slopes:  # Covariates that vary within the stratum add information, but no pattern.
             information[:slopes, :slopes] += share * (chances @ own[:, 0] ** 2) * (varying.T * weights) @ varying
-        found.append((ends, share * chances, whole))
+        lean = np.zeros(len(ends))
+        if slopes:  # A row of leverage h pulls the line to itself, so a chance P moves by -h P'' / 2.
+            stride = 2 * BEND * steps[0] / math.sqrt(chances @ own[:, 0] ** 2 + 1e-300)
+            up, down = (likelihood.fit_at(np.minimum(stride, 1) * sign).at(row).normal_scores(x) for sign in (1, -1))
+            lean = _scores(ends, z, [[up, z], [z, down]]) @ [-1, 1] / BEND**2 * slopes / sample.n / 2
+        found.append((ends, share * chances, np.column_stack([whole, lean])))
     ends, chances, whole = map(np.concatenate, zip(*found, strict=True))
     ends, chances, whole = _merged(ends, chances, whole, kernel.cell)
-    nodes = Nodes(ends, chances, whole @ _whitener(information))
+    nodes = Nodes(ends, chances, whole[:, :-1] @ _whitener(information), lean=whole[:, -1] if slopes else None)
     if fit.dependence is None:
         return nodes
     return nodes.correlated(_hermite_means(ends), fit.dependence.inflations(HERMITE_TERMS))

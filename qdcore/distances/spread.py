@@ -62,10 +62,14 @@ class SpreadDistance(Distance):
 
     @remembered
     def _covariance(self, scored: bool) -> Array:
-        """Of one row's shares in the cells."""
+        """Of one row's shares in the cells. The bias from fitting slopes counts as noise of the same size."""
         nodes, spread = self._nodes, self.kernel.spread(self._nodes.points)
         centred = nodes.residuals(spread) if scored else spread - nodes.weights @ spread
-        return (centred.T * nodes.weights) @ centred
+        covariance = (centred.T * nodes.weights) @ centred
+        if not scored or nodes.lean is None:
+            return covariance
+        bias = (nodes.weights * nodes.lean) @ centred
+        return covariance + self.sample.n * np.outer(bias, bias)
 
     @remembered
     def _root(self, scored: bool) -> Array:

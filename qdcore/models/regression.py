@@ -17,6 +17,7 @@ from qdcore.models.parameters import LOCATION, REAL, Domain, vector
 from qdcore.models.search import search
 
 MOST_ON_LINE = 0.35  # A kinked density puts a row on the line for each coefficient. Over this times root n, that shows.
+MOST_UNSCALED = 0.6  # Likewise, where no other parameter can take up the residuals' shrinking.
 EXACT_LINE = 1e-10  # Residuals this small beside the values are roundoff.
 
 
@@ -127,8 +128,11 @@ class Regression(Model):
 
     def review(self, fit: Fit) -> Fit:
         size, fit = len(self.slopes) + 1, self.family.review(fit)
-        if self.kinked and self.design is not None and size > MOST_ON_LINE * math.sqrt(len(self.design)):
+        load = 0 if self.design is None else size / math.sqrt(len(self.design))
+        if self.kinked and load > MOST_ON_LINE:
             return replace(fit, irregularity=f"the fitted line passes exactly through {size} of the rows")
+        if not self.discrete and set(self._others) <= set(fit.fixed) and load > MOST_UNSCALED:
+            return replace(fit, irregularity=f"{size} coefficients shrink the residuals, and no spread is fitted")
         return fit
 
     def log_density(self, values: Array, params: Params) -> Array:

@@ -143,6 +143,15 @@ def test_the_null_law_has_the_simulated_mean(model):
     assert np.mean(ratios) == pytest.approx(1, abs=3 * np.std(ratios) / 10)
 
 
+@pytest.mark.parametrize(("model", "size"), [("exponential", 2), ("poisson", 2**0.5)])
+def test_the_bias_from_many_slopes_has_its_closed_form(rng, model, size):
+    """P'' / P, beyond the score, is twice the second Laguerre polynomial; for large counts, the second Hermite."""
+    y = rng.exponential(size=400) if model == "exponential" else rng.poisson(900, 400)
+    nodes = Study.of(y, model, given=rng.normal(size=(400, 8))).distance.nodes(1.0)
+    lean = nodes.residuals(nodes.lean[:, None])[:, 0]
+    assert (nodes.weights @ lean**2) ** 0.5 == pytest.approx(size * 8 / 400 / 2, rel=0.03)
+
+
 def test_quantiles_take_the_covariates_values():
     result = qdcore.fit(LOOMS, "lognormal", given=["wool", "tension"])
     line = result.params["intercept"] + result.params["tension[L]"]
