@@ -16,6 +16,7 @@ from qdcore.models.direct import evaluate
 from qdcore.models.parameters import LOCATION, SCALE
 
 LARGEST_SCORE = 38.0  # The normal score of the smallest double.
+FEWEST_UNTIED = 10  # Fewer values than this, none of them repeated, are no evidence of rounding.
 FAR_UP = 0.999  # Past this, differences of the distribution function lose their digits.
 
 
@@ -203,6 +204,8 @@ class Continuous(Univariate):
 
 def _stand_apart(sample: Sample, edge: Array) -> bool:
     """Whether a value on the edge is too far from the others, or too common beside them, for rounding to explain."""
+    if sample.n < FEWEST_UNTIED and sample.counts.max() == 1:
+        return True
     x, counts = sample.values[~edge, 0], sample.counts[~edge]
     bulk = np.ptp(np.quantile(x, [0.05, 0.95], weights=counts, method="inverted_cdf"))
     for value in np.unique(sample.values[edge, 0]):

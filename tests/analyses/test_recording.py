@@ -13,7 +13,7 @@ from qdcore.inference.study import Study
 @given(st.integers(0, 10**6), st.sampled_from([0.01, 0.1, 0.25, 1 / 3, 0.7]), st.integers(-9, 9), st.floats(-500, 500))
 def test_the_step_is_found_in_any_unit_and_at_any_offset(seed, step, exponent, offset):
     x = (np.round(np.random.default_rng(seed).normal(size=300) / step) * step + offset) * 10.0**exponent
-    (found,) = recordings(as_observations(x)).sample
+    (found,) = recordings(as_observations(x).sample)
     assert found.step == pytest.approx(step * 10.0**exponent, rel=1e-6, abs=0)
     assert found.round(x) == pytest.approx(x, rel=1e-9, abs=1e-5 * found.step)
 
@@ -24,7 +24,7 @@ def test_unrounded_values_have_no_step(seed, n):
 
 
 def test_seconds_written_as_minutes():
-    eruptions, waits = recordings(as_observations(qdcore.load_example("old_faithful"))).sample
+    eruptions, waits = recordings(as_observations(qdcore.load_example("old_faithful")).sample)
     assert (eruptions.step, waits.step) == pytest.approx((1 / 60, 1), rel=0.01)
 
 
@@ -38,10 +38,8 @@ def test_seconds_written_as_minutes():
     ids=["imputed means", "single precision", "arithmetic noise"],
 )
 def test_the_step_survives_untidy_values(rng, spoil):
-    assert (
-        recordings(as_observations(spoil(rng.normal(20, 1, 500).round(1))))[0].step
-        == pytest.approx(0.1, rel=0.01).sample
-    )
+    sample = as_observations(spoil(rng.normal(20, 1, 500).round(1))).sample
+    assert recordings(sample)[0].step == pytest.approx(0.1, rel=0.01)
 
 
 def whole_steps(x, step=1):
