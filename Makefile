@@ -26,6 +26,7 @@ bench: .venv/test-ready .venv-peers/ready
 
 calibration: .venv/test-ready
 	$(BIN)/python -m benchmarks.calibration $(ARGS)
+	$(BIN)/python -m benchmarks.calibration stops $(ARGS)
 	$(BIN)/python -m benchmarks.coverage
 	$(BIN)/python -m benchmarks.recorded
 	$(BIN)/python -m benchmarks.intervals

@@ -267,7 +267,7 @@ VALUES = [1.2, 2.5, 3.1, 4.7, 5.3, 6.6, 7.4]
 @pytest.mark.parametrize(
     ("data", "options", "message"),
     [
-        (VALUES, {"event": [0] * 7}, "Every row .* is censored.*Check"),
+        (VALUES, {"event": [0] * 7}, "Every row .* is censored.*Add rows"),
         (VALUES, {"event": [1, 2, 1, 2, 2, 1, 1]}, '"1" and "2". Which of them means'),
         (VALUES, {"event": ["dead", "alive"] * 3 + ["dead"]}, '"alive" and "dead". Which'),
         (VALUES, {"event": [1, 0]}, "7 rows but 2"),
