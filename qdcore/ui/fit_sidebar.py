@@ -61,6 +61,8 @@ def _start(chosen: Source, table: Table, preset: Preset) -> Settings:
     named = given.bounds or given.columns
     if named is not None and {*named, given.counts} - {None} <= set(table.columns):
         return given
+    if named is not None and chosen.example is None:  # What was said of another file's columns is not true of these.
+        given = Settings(looks=given.looks)
     guess, outline = suggested_settings(table), outline_of(table)
     columns = guess.columns or ()
     unlike = len(columns) > 1 and not set(columns) <= set(outline.measurements)  # Such as a status beside times.

@@ -60,6 +60,7 @@ def test_a_series_is_offered_its_order_and_cannot_be_accepted_in_silence(visit):
     assert "comment" in visit.errors
     assert "in time order · worth about" in visit.open("fit").click("Allow for the time order").banner
     assert p_text(qdcore.fit(series(), serial=True).p_value) in visit.banner
+    assert "in time order" not in visit.upload("rivers.csv", RIVERS).banner
 
 
 def test_lifetimes_get_their_status_and_a_percentile(visit, capsys, tmp_path, monkeypatch):
