@@ -3,10 +3,12 @@
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -44,13 +46,15 @@ def test_a_real_terminal_is_told_the_time_left_and_can_interrupt():
     ours, theirs = os.openpty()
     flags = "--model", "gamma", "--method", "bootstrap", "--replicates", "5000000"
     command, shown = [sys.executable, "-m", "qdcore", "fit", EXAMPLES["rivers"].path, *flags], b""
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs) as process, open(ours, "rb", 0) as terminal:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # A run in the background inherits it as ignored.
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, preexec_fn=heed)
+    with process, open(ours, "rb", 0) as terminal:
         os.close(theirs)
         try:
             while b" left" not in shown:
                 shown += terminal.read(1000)
         finally:
-            process.send_signal(2)
+            process.send_signal(signal.SIGINT)
         with suppress(OSError):  # Linux's way of saying that the other end has closed.
             while more := terminal.read(1000):
                 shown += more
