@@ -92,7 +92,8 @@ class Comparison(Result):
 
     def __str__(self) -> str:
         judged = self.tolerance is not None
-        rows = [["model", "p-value", "effect", *["outcome"] * judged, "log-likelihood", "AIC", "BIC", "parameters"]]
+        outcome = ["outcome"] if judged else []
+        rows = [["model", "p-value", "effect", *outcome, "log-likelihood", "AIC", "BIC", "parameters"]]
         for each in self.candidates:
             criteria = (f"{value:,.1f}" for value in (each.log_likelihood, each.aic, each.bic))
             # Beside an outcome stands the effect size that it was judged by.

@@ -49,8 +49,9 @@ def ceiling_under(
 
 
 def pilot_note(replicates: int, *, other_looks: bool) -> str:
+    looks = " The other looks are not from the bootstrap." if other_looks else ""
     return (
         f"The misfit is far beyond any in {PILOTS} smaller simulated samples, which stray further than full-sized "
         f"ones. So none of the {replicates:,} replicates would reach it, and they were not drawn; ask for the "
-        f"bootstrap method to draw them.{' The other looks are not from the bootstrap.' * other_looks}"
+        f"bootstrap method to draw them.{looks}"
     )
