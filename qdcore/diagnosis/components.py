@@ -55,7 +55,7 @@ class Decomposition:
             self.notes.append(f"The patterns are those at {number(study.dof(self.bandwidth))} DOF.")
         if study.tested.n > MOST_ROWS:
             self.notes.append(f"The patterns are measured on a random {MOST_ROWS:,} rows.")
-        nodes, spread = self.distance.nodes(self.bandwidth), spreading(study)
+        nodes, spread = self.distance.nodes(self.bandwidth).leaning(study.sample.n), spreading(study)
         self.nodes = nodes = nodes if spread else _fewer(nodes, scattered=study.sample.dimension > 1)
         kernel, roots, part = self.distance.kernel, np.sqrt(nodes.weights), study.tested.thinned(MOST_ROWS)
         matrix = centred_matrix(kernel.matrix(nodes.points, nodes.points, self.bandwidth), nodes.weights, nodes.scores)

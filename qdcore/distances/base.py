@@ -43,6 +43,14 @@ class Nodes:
             found += (axes * (factors - 1)) @ (axes.T @ found)
         return found / np.maximum(roots, 1e-150)
 
+    def leaning(self, n: int) -> "Nodes":
+        """With the bias that `lean` puts on a mean of n rows counted as noise of the same size. A series ignores it."""
+        if self.lean is None or self.stretch is not None:
+            return self
+        axis = np.sqrt(self.weights)[:, None] * self.residuals(self.lean[:, None])
+        size = float(np.linalg.norm(axis)) + 1e-300
+        return replace(self, stretch=(axis / size, np.sqrt([1 + n * size**2])))
+
     def correlated(self, hermite: Array, inflations: Array) -> "Nodes":
         """For a series in which the mean of each Hermite function (N, J) has this multiple of its usual variance."""
         axes, sizes = np.linalg.qr(np.sqrt(self.weights)[:, None] * hermite)

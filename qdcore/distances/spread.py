@@ -62,14 +62,10 @@ class SpreadDistance(Distance):
 
     @remembered
     def _covariance(self, scored: bool) -> Array:
-        """Of one row's shares in the cells. The bias from fitting slopes counts as noise of the same size."""
-        nodes, spread = self._nodes, self.kernel.spread(self._nodes.points)
+        """Of one row's shares in the cells."""
+        nodes, spread = self._nodes.leaning(self.sample.n), self.kernel.spread(self._nodes.points)
         centred = nodes.residuals(spread) if scored else spread - nodes.weights @ spread
-        covariance = (centred.T * nodes.weights) @ centred
-        if not scored or nodes.lean is None:
-            return covariance
-        bias = (nodes.weights * nodes.lean) @ centred
-        return covariance + self.sample.n * np.outer(bias, bias)
+        return (centred.T * nodes.weights) @ centred
 
     @remembered
     def _root(self, scored: bool) -> Array:

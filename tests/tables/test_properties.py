@@ -48,6 +48,13 @@ def test_a_table_in_any_dialect_reads_back_exactly(written):
         assert (list(data), data.to_numpy().tolist(), data.index[0]) == (names, rows, first_row)
 
 
+def test_a_negative_second_column_is_no_range():
+    assert list(read_table(b"height size\n0.0 -0.0\n0.0 -0.0\n0.25 0.25\n", "data.csv").select().data) == [
+        "height",
+        "size",
+    ]
+
+
 @QUICK
 @given(st.from_regex(r"-?[0-9]{1,25}\.[0-9]{4,30}(e-?[0-9]{1,2})?", fullmatch=True), st.sampled_from(".,"))
 def test_long_numbers_are_correctly_rounded(digits, mark):
