@@ -20,11 +20,10 @@ LEVEL = 0.05
 REPLICATES = 19  # The bootstrap's level at 5% does not depend on their number.
 SHARES = (0.1, 0.9)
 WITH_QUANTILE = 3  # One trial in this many has a quantile's interval, which costs as much as the verdict.
-COLUMNS = "case", "n", "scan", "fit", "bootstrap", "parameters", "quantile", "refused"
+COLUMNS = "case", "n", "samples", "scan", "fit", "bootstrap", "parameters", "quantile", "refused"
 HEAD = f"""# Level and coverage where rows are not plain
 
-Written by `python -m benchmarks.recorded`, from the cases in `benchmarks/designs.py`. Each has {{samples:,}}
-samples from a true model.
+Written by `python -m benchmarks.recorded`, from the cases in `benchmarks/designs.py`. Every model is true.
 
 *scan* and *fit* are the shares rejected at 5%. *bootstrap* is the share that left the limit law, for {REPLICATES}
 replicates. *parameters* is the lowest and the highest coverage among the parameters' 95% intervals. *quantile* is the
@@ -62,7 +61,8 @@ def line(place, n, samples, folder):
     found = np.ma.masked_invalid(found[~refused])
     levels, means = (found[:, :2] <= LEVEL).mean(axis=0), found.mean(axis=0)
     coverage = f"{means[4:].min():.1%} to {means[4:].max():.1%}", f"{means[3]:.1%}"
-    return design.label, f"{n:,}", *(f"{each:.1%}" for each in levels), f"{means[2]:.0%}", *coverage, refused.sum()
+    rates = *(f"{each:.1%}" for each in levels), f"{means[2]:.0%}"
+    return design.label, f"{n:,}", f"{samples:,}", *rates, *coverage, refused.sum()
 
 
 def main():
@@ -80,7 +80,7 @@ def main():
     if options.only:
         print(*tables, sep="\n\n")
     else:
-        publish("recorded.md", HEAD.format(samples=options.samples), *tables)
+        publish("recorded.md", HEAD, *tables)
 
 
 if __name__ == "__main__":
