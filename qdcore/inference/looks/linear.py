@@ -133,9 +133,10 @@ class LinearLooks(Battery):
             residuals[:, -1] *= math.sqrt(max(1 - between / (nodes.weights @ residuals[:, -1] ** 2), LEAST_UNFITTED))
         observed = self.read(study.distance, study.sample, study.tested)
         if "dispersion" in self.names and study.fit.free:  # Each fitted coefficient uses up one row's variation.
-            observed[0] += (1 + len(study.fit.model.slopes)) * (
-                nodes.weights @ CELLS.means(CELLS.centres, nodes.points)[:, 0] ** 2
-            )
+            slopes = len(study.fit.model.slopes)
+            if len(study.fit.free) > 1 + slopes:  # A fitted dispersion has taken up the slopes' share.
+                slopes = 0
+            observed[0] += (1 + slopes) * (nodes.weights @ CELLS.means(CELLS.centres, nodes.points)[:, 0] ** 2)
         return jointly(self.findings(study, np.vstack([observed, _totals(residuals, nodes.weights, study.tested.n)])))
 
 
