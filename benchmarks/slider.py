@@ -42,7 +42,8 @@ TIME_MOVES = """async (stops) => {
   Plotly.react = (plot, ...figure) => { calls.at(-1).push(JSON.stringify(figure)); return react(plot, ...figure); };
   for (const stop of stops) { calls.push([]); await move(stop); }
   Plotly.react = react;
-  if (calls.some(each => each.length !== 4)) throw new Error("A move did not redraw four charts.");
+  // Past the finest DOF that the overlay draws, it stays as it is.
+  if (calls.some(each => each.length < 3)) throw new Error(`Moves redrew ${calls.map(each => each.length)} charts.`);
   const plain = (k) => {
     const figures = calls.at(k).map(text => JSON.parse(text));
     return timed(() => figures.forEach((figure, j) => react(plots[j], ...figure)), bare);
@@ -55,6 +56,10 @@ TIME_MOVES = """async (stops) => {
   return [own, bare];
 }"""
 DRAG = [*range(7, 13), *range(11, -1, -1), *range(1, 7)]
+ALL_STOPS = """() => {
+  const holder = document.querySelector(".qd-board")?.parentElement.qdBoard;
+  return holder?.data.dofs.every((_, stop) => holder.supplied(stop));
+}"""
 FOUR_CHARTS = "document.querySelectorAll('.qd-board .js-plotly-plot').length === 4"
 
 
@@ -87,6 +92,7 @@ def core_moves():
 def redraw_seconds(page):
     """Median seconds for a move of the slider, and for Plotly alone to draw the same."""
     page.wait_for_function(FOUR_CHARTS)
+    page.wait_for_function(ALL_STOPS)
     settle(page)
     return [float(np.median(each)) / 1000 for each in page.evaluate(TIME_MOVES, DRAG)]
 
