@@ -135,4 +135,5 @@ def _simple(cell: str, notation: str | None, codes: set[str]) -> str:
 
 def is_one_value(line: str) -> bool:
     """Whether a whole line is one value, though it holds a space or a comma: "1,5 kg", "7:50 AM", "150 to 160"."""
-    return bool(split_unit(line) or is_time(line) or split_ends(line) or _DATE.fullmatch(line))
+    signed = re.search(r"[\d%] +[-−]\S", line)  # "1.5 -2.5" is two numbers, and no range.
+    return bool(split_unit(line) or is_time(line) or (not signed and split_ends(line)) or _DATE.fullmatch(line))

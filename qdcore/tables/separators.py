@@ -48,8 +48,6 @@ def _is_one_column(lines: Sequence[str]) -> bool:
     values = [position for position, line in enumerate(lines) if len(line) < 50 and is_one_value(line)]
     if not values or 2 * len(values) <= sum(not is_number(line) for line in lines[values[0] :]):
         return False
-    if all(re.fullmatch(r"[-+\d.,eE]+( +[-+\d.,eE]*\d)+", lines[position]) for position in values):  # "1.5 -2.5"
-        return False
     if notation_of(lines[values[0] :]) is None:  # Such as "1.5 a" and "2.5 b", which are two columns.
         return False
     if all(re.fullmatch(r"[^,]*\d ?(?:[-–]|to) ?[^,]*,\d+", lines[position]) for position in values):  # Class, count.

@@ -4,6 +4,7 @@ import csv
 import io
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -48,8 +49,10 @@ def test_a_table_in_any_dialect_reads_back_exactly(written):
         assert (list(data), data.to_numpy().tolist(), data.index[0]) == (names, rows, first_row)
 
 
-def test_a_negative_second_column_is_no_range():
-    assert list(read_table(b"height size\n0.0 -0.0\n0.0 -0.0\n0.25 0.25\n", "data.csv").select().data) == [
+@pytest.mark.parametrize("minus", "-−")
+def test_a_negative_second_column_is_no_range(minus):
+    content = f"height size\n0.0 {minus}0.0\n0.0 {minus}0.0\n0.25 0.25\n".encode()
+    assert list(read_table(content, "data.csv").select().data) == [
         "height",
         "size",
     ]
