@@ -78,6 +78,8 @@ class Distance(ABC):
     """Where the calculation, rather than the kernel, sets a limit."""
     pivotal = True
     """Whether only the model, and not how the rows were recorded, shapes the spectrum."""
+    slow_spectra = False
+    """Whether a spectrum is mostly large products of matrices, so that it pays to find several at once."""
     notes: tuple[str, ...] = ()
     irregularity: str | None = None
     """Why the limit law cannot be trusted for this pairing, if it cannot."""

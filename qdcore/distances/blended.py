@@ -26,7 +26,6 @@ MOST_PARAMETERS = 400
 FEW_PARAMETERS = 24  # With more scores than this to integrate, the nodes are multiplied.
 LANDMARKS_PER_DOF = 2  # With fewer, they close in on the peaks, where a narrow kernel's leading eigenfunctions live.
 CANCELLING = 0.2  # Where the scores leave less than this share of trace(K^2), the closed forms lose their digits.
-CAPTURED = 0.97  # Landmarks that hold this share of trace(K) miss nothing that counts in trace(K^2).
 
 
 class BlendDistance(ClosedForm, Whitened):
@@ -35,6 +34,7 @@ class BlendDistance(ClosedForm, Whitened):
         self.blend = fit.blend.whitened(self.whitening)
         self.integrals = BlendIntegrals(self.blend)
         if fit.dimension > 1:
+            self.slow_spectra = True
             self.notes = (
                 "For this model in several columns the spectrum comes from quasi-random integration: "
                 "its sum is precise, but single eigenvalues are approximate.",
@@ -108,11 +108,7 @@ class BlendDistance(ClosedForm, Whitened):
 
     def _broad_spectrum(self, features: Features, trace: float) -> Spectrum:
         """When the scores take most of the kernel the closed forms cancel, so project on the nodes instead."""
-        whole, left, right = self._projection.covariances(features)
-        eigenvalues = np.linalg.eigvalsh(whole)
-        second = float(eigenvalues @ eigenvalues)
-        if eigenvalues.sum() < CAPTURED * trace:  # Add what the landmarks miss of trace(K_scen^2).
-            second += self._projection.squared_trace(features.h) - float(np.vdot(left, right))
+        eigenvalues, second = self._projection.eigenvalues(features, trace)
         return _with_traces(eigenvalues, trace, second)
 
     @cached_property

@@ -1,6 +1,6 @@
 """Sums over pairs that NumPy cannot do fast enough. Imported only for a large sample, or many small ones.
 
-Both release the interpreter lock and share no state, so any number of threads may run them.
+They release the interpreter lock and share no state, so any number of threads may run them.
 """
 
 import math
@@ -81,6 +81,23 @@ def _taylor_table() -> Array:
 TAYLOR = _taylor_table()
 
 
+@njit(inline="always")
+def _add_powers(moments: Array, weight: float, offset: float) -> None:
+    for p in range(TERMS):
+        moments[p] += weight
+        weight *= offset
+
+
+@njit(inline="always")
+def _add_bell(moments: Array, under: Array, total: Array) -> None:
+    """total = `under` + the smoothed data of the points that have these moments about the window's centre."""
+    for k in range(WIDTH):
+        height = under[k]
+        for p in range(TERMS):
+            height += moments[p] * TAYLOR[p, k]
+        total[k] = height
+
+
 @compiled
 def gaussian_pair_sum(points: Array, counts: Array, h: float) -> float:
     """Sum of c_i c_j exp(-(x_i - x_j)^2 / 2h^2) over all i and j, for sorted x, in linear time.
@@ -102,22 +119,14 @@ def gaussian_pair_sum(points: Array, counts: Array, h: float) -> float:
             total += window[k] ** 2
         moments[:] = 0
         while True:
-            offset, term = (place - centre) * STEP, counts[i]
-            for p in range(TERMS):
-                moments[p] += term
-                term *= offset
+            _add_powers(moments, counts[i], (place - centre) * STEP)
             i += 1
             if i == len(points):
                 break
             place = (points[i] - origin) * per_step
             if place - centre > 0.5:
                 break
-        ahead = window[shift:]
-        for k in range(WIDTH):
-            height = ahead[k]
-            for p in range(TERMS):
-                height += moments[p] * TAYLOR[p, k]
-            moved[k] = height
+        _add_bell(moments, window[shift:], moved)
         for k in range(WIDTH):
             window[k] = moved[k]
     for k in range(WIDTH):
@@ -133,16 +142,10 @@ def smoothed_on_circle(places: Array, weights: Array, size: int) -> Array:
         line[:] = 0
         for i, place in enumerate(places[sample]):
             centre = int(place + 0.5)
-            term, offset = weights[sample, i], (place - centre) * STEP
-            for p in range(TERMS):
-                powers[p] = term
-                term *= offset
+            powers[:] = 0
+            _add_powers(powers, weights[sample, i], (place - centre) * STEP)
             window = line[centre % size :]
-            for k in range(WIDTH):
-                height = window[k]
-                for p in range(TERMS):
-                    height += powers[p] * TAYLOR[p, k]
-                window[k] = height
+            _add_bell(powers, window, window)
         for k in range(size):
             found[sample, k] = line[k]
         for k in range(WIDTH):

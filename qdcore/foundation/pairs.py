@@ -5,14 +5,14 @@ distances, after which any bandwidth costs a dot product.
 """
 
 import math
-import os
 from collections.abc import Callable
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial.distance import pdist
 
+from qdcore.foundation.cores import local_threads
 from qdcore.foundation.types import Array, Progress
 from qdcore.foundation.work import run_tasks, shuffler
 
@@ -61,11 +61,8 @@ def pair_distances(points: Array, counts: Array, effort: Effort) -> PairDistance
     else:
         parts = _random_blocks(points, counts, effort.seed)
     tasks = [task for part in parts for task in _tasks(*part)]
-    if effort.executor is not None or len(points) < 2000:
-        moments = run_tasks(_moments, tasks, effort.executor, effort.progress)
-    else:
-        with ThreadPoolExecutor(os.cpu_count()) as threads:
-            moments = run_tasks(_moments, tasks, threads, effort.progress)
+    with local_threads(effort.executor, worthwhile=len(points) >= 2000) as executor:
+        moments = run_tasks(_moments, tasks, executor, effort.progress)
     total = np.zeros((max(bins.max() for bins, _ in moments) + 1, 4))
     for bins, found in moments:
         total[bins] += found

@@ -5,9 +5,7 @@ neighbouring columns once, and each relabelling picks its subsets. The bandwidth
 one vector. On a thousand rows or more, that is several times quicker than the matrix products of `normal_forms`.
 """
 
-import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -18,6 +16,7 @@ from numba.extending import intrinsic
 from scipy.spatial.distance import cdist
 
 from qdcore.foundation.compiled import Loop, compiled
+from qdcore.foundation.cores import all_cores
 from qdcore.foundation.types import Array
 from qdcore.foundation.work import batches
 from qdcore.groups.permutation import contrast_basis
@@ -57,7 +56,7 @@ def tabled_forms(
         return sums, columns
 
     sums, columns = np.zeros((marked.shape[1], LANES)), np.zeros((len(rows), LANES))
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
+    with all_cores() as threads:
         for more_sums, more_columns in threads.map(add_up, batches(len(rows), 16 * BLOCK_ROWS)):
             sums += more_sums
             columns += more_columns[: len(rows)]

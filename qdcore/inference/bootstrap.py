@@ -3,16 +3,14 @@
 Small plain samples are fitted and measured many at a time, as a stack. That changes the time, and not the replicates.
 """
 
-import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from qdcore.errors import FitError
+from qdcore.foundation.cores import local_threads
 from qdcore.foundation.observations import Observations
 from qdcore.foundation.recording import record
 from qdcore.foundation.sample import Sample
@@ -109,13 +107,13 @@ def simulate(
     """A replicate that could tie with the `observed` statistics is fitted and measured exactly as the data were."""
     job, n = _Job(procedure, simulator, tuple(bandwidths), battery, observed), simulator.pattern.sample.n
     if job.stackable:
-        size = int(np.clip(60_000 // (n * simulator.fit.dimension), 5, 500))
+        size = int(np.clip(100_000 // (n * simulator.fit.dimension), 5, 500))
     else:
         size = int(np.clip(30_000 // n, 1, 125 if job.ranged else 25))
     tasks = [(job, batch) for batch in batches(computation.replicates, size)]
-    executor, threaded = computation.executor, job.stackable and n * simulator.fit.dimension >= FEWEST_THREADED_VALUES
-    with ThreadPoolExecutor(os.cpu_count()) if executor is None and threaded else nullcontext(executor) as pool:
-        done = [each for batch in run_tasks(_Job.run, tasks, pool, progress) for each in batch]
+    threaded = job.stackable and n * simulator.fit.dimension >= FEWEST_THREADED_VALUES
+    with local_threads(computation.executor, worthwhile=threaded) as executor:
+        done = [each for batch in run_tasks(_Job.run, tasks, executor, progress) for each in batch]
     statistics, readings, estimates, tries = map(np.array, zip(*done, strict=True))
     return Replicates(statistics, readings, estimates, int(tries.sum()))
 

@@ -12,13 +12,14 @@ from qdcore.cautions.base import Caution, sentences
 from qdcore.distances import scales_for, spectrum_source
 from qdcore.distances.base import UNTUNED, Distance, Measure
 from qdcore.errors import InputError
+from qdcore.foundation.cores import local_threads, one_blas_thread
 from qdcore.foundation.intake import as_observations
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.observations import Observations
 from qdcore.foundation.pairs import EXACT_ROWS
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Data, Progress
-from qdcore.foundation.work import part, report
+from qdcore.foundation.work import part, report, run_tasks
 from qdcore.inference.adapting import adapted_kernel
 from qdcore.inference.bootstrap import Replicates, Simulator, simulate
 from qdcore.inference.doubts import Doubts
@@ -68,6 +69,7 @@ class Study:
         """The scan's evidence and replicates, once it has drawn them."""
 
     @classmethod
+    @one_blas_thread()
     def of(
         cls,
         data: Data | Observations,
@@ -109,6 +111,7 @@ class Study:
     def _cautions(self, p_value: Callable[["Study"], float]) -> tuple[Caution, ...]:
         return self._doubts.about(p_value) if self.cautious else ()
 
+    @one_blas_thread()
     def scan(self, progress: Progress | None = None) -> Scan:
         """Measure once, take each stop's p-value from its limit law or else the bootstrap, and combine them."""
         if self._scan is None:
@@ -202,10 +205,9 @@ class Study:
 
     def _counted_stops(self, progress: Progress | None) -> tuple[Array, list[str]]:
         """Which stops go into the verdict. If even the smoothest sees the rounding, the bootstrap allows for it."""
-        counted = np.ones(len(self.stops), bool)
-        for index, stop in enumerate(self.stops):
-            counted[index] = not self.too_fine(stop)
-            report(progress, (index + 1) / len(self.stops))
+        with local_threads(worthwhile=self._source.slow_spectra) as threads:
+            run_tasks(self.null_spectrum, [(stop,) for stop in self.stops], threads, progress)
+        counted = np.array([not self.too_fine(stop) for stop in self.stops])
         if counted.all() or not counted[0]:
             return np.ones_like(counted), self._range[1]
         first = number(self.dof(self.stops[int(np.argmin(counted))]))
