@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -11,16 +12,18 @@ import pandas as pd
 import pyarrow as pa
 
 from qdcore.tables.grid import Cells, as_numpy
-from qdcore.tables.spelling import ANY_NUMBER, INFINITY, MINUS
+from qdcore.tables.spelling import ANY_NUMBER, INFINITY, MINUS, is_number
 
 Closed = Literal["both", "left", "right", "neither"]
 
 _LOW, _HIGH = f"(?P<low>{ANY_NUMBER})", f"(?P<high>{ANY_NUMBER})"
 _PAIR = rf" *(?:{_LOW}|{INFINITY}) *(?:;|, |,) *(?:{_HIGH}|{INFINITY}) *"
 _VARIABLE = " *[A-Za-z]{1,12} *"
-_DASHED = re.compile(f"{_LOW} *(?:{MINUS}|—) *{_HIGH}")
-_PLUS = re.compile(rf"{_LOW} ?\+")
-_WRITTEN: tuple[tuple[str, Closed], ...] = (
+_DASHED = f"{_LOW} *(?:{MINUS}|—) *{_HIGH}"
+_PLUS = rf"{_LOW} ?\+"
+_FORMS: tuple[tuple[str, Closed], ...] = (
+    (_DASHED, "both"),
+    (_PLUS, "left"),
     (f"(?:<=|=<|≤|≦|(?i:up to|at most)) *{_HIGH}", "right"),
     (f"{_HIGH} (?i:(?:or|and) (?:less|fewer|under|below))", "right"),
     (f"(?:<|(?i:under|below|less than)) *{_HIGH}", "neither"),
@@ -37,8 +40,8 @@ _WRITTEN: tuple[tuple[str, Closed], ...] = (
     (rf"[(\]]{_PAIR}\]", "right"),
     (rf"[(\]]{_PAIR}[)\[]", "neither"),
 )
-_FORMS: list[tuple[re.Pattern[str], Closed]] = [(_DASHED, "both"), (_PLUS, "left")]
-_FORMS += [(re.compile(pattern), closed) for pattern, closed in _WRITTEN]
+_NO_BOUND = re.compile(r"[^0-9]*|-?[0-9]+(?:\.[0-9]+)?")
+_compiled = cache(re.compile)  # The forms take half a second to compile, and most files need none of them.
 _MOST_REVERSED = 0.2  # A few ranges that run backwards are slips. More, and the cells are scores or dates.
 
 
@@ -51,8 +54,8 @@ class Ends(NamedTuple):
 
 
 def split_ends(cell: str) -> Ends | None:
-    for pattern, closed in _FORMS:
-        if found := pattern.fullmatch(cell):
+    for pattern, closed in () if _NO_BOUND.fullmatch(cell) else _FORMS:
+        if found := _compiled(pattern).fullmatch(cell):
             ends = found.groupdict()
             low, high = ends.get("low") or "", ends.get("high") or ""
             return Ends(low, high, closed) if low or high else None
@@ -61,12 +64,12 @@ def split_ends(cell: str) -> Ends | None:
 
 def are_bounds(cells: Sequence[str]) -> bool:
     """Whether a sample of a column is mostly numbers and bounds, rather than labels that look like them."""
-    if 2 * sum(bool(split_ends(cell) or re.fullmatch(ANY_NUMBER, cell)) for cell in cells) < max(len(cells), 1):
+    if 2 * sum(bool(split_ends(cell) or is_number(cell)) for cell in cells) < max(len(cells), 1):
         return False
     distinct = set(cells)
-    if all(cell == "0" or _PLUS.fullmatch(cell) for cell in distinct):  # Grades or age ratings: 1+, 2+, 3+.
+    if all(cell == "0" or _compiled(_PLUS).fullmatch(cell) for cell in distinct):  # Grades or age ratings: 1+, 2+, 3+.
         return False
-    pairs = [(found["low"], found["high"]) for found in map(_DASHED.fullmatch, distinct) if found]
+    pairs = [(found["low"], found["high"]) for found in map(_compiled(_DASHED).fullmatch, distinct) if found]
     whole = [(low, high) for low, high in pairs if low.isdecimal() and high.isdecimal()]
     return 2 * len(whole) <= len(distinct) or _are_classes(whole)
 
