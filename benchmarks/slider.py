@@ -100,7 +100,7 @@ def redraw_seconds(page):
 def browser_moves(sizes=(1000, 1_000_000)):
     """`redraw_seconds` for the first example, and for one column of each size."""
     rng = np.random.default_rng(0)
-    with chromium() as browser, _streamlit("app.py") as address:
+    with chromium() as browser, _dashboard() as address:
         page = browser.new_page(viewport=SCREEN)
         page.set_default_timeout(300_000)
         page.goto(address)
@@ -115,19 +115,19 @@ def browser_moves(sizes=(1000, 1_000_000)):
     return found
 
 
-def first_charts(rounds=3):
+def first_charts(rounds=5):
     """Seconds to the first charts in a browser with an empty cache, for the dashboard and then the bare page.
 
     Each has two figures: as the server's first visitor, and as a later one. They are medians over `rounds` servers.
     """
-    pages = {"app.py": FOUR_CHARTS, "benchmarks/bare_page.py": "document.querySelector('.js-plotly-plot')"}
+    pages = {_dashboard: FOUR_CHARTS, _bare_page: "document.querySelector('.js-plotly-plot')"}
     # In turns, so that a busy moment slows both alike.
     return np.median([[_two_visits(*page) for page in pages.items()] for _ in range(rounds)], axis=0).tolist()
 
 
-def _two_visits(script, drawn):
+def _two_visits(serve, drawn):
     seconds = []
-    with _streamlit(script) as address:
+    with serve() as address:
         for _ in range(2):
             with chromium() as browser:
                 page, start = browser.new_page(viewport=SCREEN), time.perf_counter()
@@ -141,7 +141,7 @@ def _two_visits(script, drawn):
 def lesson_views():
     """Seconds from each lesson's link to its controls, and to its charts, on a server that has not shown it."""
     found = {}
-    with chromium() as browser, _streamlit("app.py") as address:
+    with chromium() as browser, _dashboard() as address:
         page = browser.new_page(viewport=SCREEN)
         page.goto(address)
         page.wait_for_function(FOUR_CHARTS, timeout=120_000)
@@ -157,8 +157,12 @@ def lesson_views():
     return found
 
 
-def _streamlit(script):
-    command = [sys.executable, "-m", "streamlit", "run", script, "--server.headless", "true"]
+def _dashboard():
+    return server([sys.executable, "-m", "qdcore", "app", "--no-browser", "--port"], cwd=ROOT)
+
+
+def _bare_page():
+    command = [sys.executable, "-m", "streamlit", "run", "benchmarks/bare_page.py", "--server.headless", "true"]
     return server([*command, "--server.address", "127.0.0.1", "--server.port"], cwd=ROOT)
 
 

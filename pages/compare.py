@@ -25,6 +25,7 @@ from qdcore.ui.workspace import Workspace
 
 IN_A_ROW = 4
 RANKED = "Ranked by BIC, with every parameter fitted. A model picked from many has a p-value that flatters it."
+ASIDE = "This page tries every model. The two choices above are kept for the other pages."
 ALONE = "No other model suits these data, so there is nothing to rank it against."
 KEY = (
     "The p-value and the effect size are those of the main page; a simulated p-value stops at 1 over the replicates. "
@@ -140,5 +141,5 @@ def show(work: Workspace[FitAccount]) -> None:
 
 
 with shell.page(__file__):
-    if (chosen := workspace()) is not None:
+    if (chosen := workspace(ASIDE)) is not None:
         show(chosen)

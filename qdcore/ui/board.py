@@ -77,6 +77,7 @@ class Board:
 
     def supply(self) -> None:
         """Send the other stops, nearest first, and then the still pictures. A changed control interrupts this."""
+        live.await_first_charts()
         with st.container(key="unseen-supplies"):
             for k in sorted(range(len(self.stops)), key=lambda k: abs(k - self.stop)):
                 live.supply(self.id, k, self._frame(self.stops[k]))

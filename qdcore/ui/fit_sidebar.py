@@ -11,7 +11,7 @@ from qdcore.models import MODELS
 from qdcore.report.fit import FitAccount
 from qdcore.settings.fit import Settings, parse_parameter, suggested_settings
 from qdcore.tables import Table
-from qdcore.ui import link, reading, recording, sidebar, source, uses
+from qdcore.ui import link, reading, recording, sidebar, source, text, uses
 from qdcore.ui.outline import opening_models
 from qdcore.ui.source import Preset, Source
 from qdcore.ui.state import kept
@@ -21,8 +21,8 @@ MOST_JOINT = 2
 """A file with more number columns than this opens on one of them."""
 
 
-def workspace() -> Workspace[FitAccount] | None:
-    """Draw the sidebar. If the data cannot be used, say why and return None."""
+def workspace(aside: str = "") -> Workspace[FitAccount] | None:
+    """Draw the sidebar, with `aside` under its model and kernel. If the data cannot be used, say why and give None."""
     link.follow(Settings, source.open_with)
     with st.sidebar:
         chosen, preset = source.choose(), source.current()[1]
@@ -47,6 +47,9 @@ def workspace() -> Workspace[FitAccount] | None:
             reading.trouble(error, chosen, table)
         return None
     settings = _model(table, observations, settings, start, key, places)
+    if aside:
+        with places["main"]:
+            text.quiet(aside)
     with places["uses"]:
         uses.controls(observations, MODELS[str(settings.model)], preset, key)
     if read is None:

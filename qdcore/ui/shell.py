@@ -1,6 +1,6 @@
 """The frame around every page: navigation, layout, and what happens on bad input.
 
-It imports none of the mathematics, so that on a cold server the browser loads Plotly while Python loads SciPy.
+It imports none of the mathematics, so that under `streamlit run` the browser loads Plotly while Python loads SciPy.
 """
 
 import threading

@@ -19,10 +19,14 @@ GRACE_SECONDS = 90.0  # A dropped connection may resume for this long. With the 
 SWEEPS = 20  # in that time
 
 
+def served() -> bool:
+    """Whether there is a server, and so a browser. Streamlit's AppTest has neither."""
+    return Runtime.exists() and asyncio.isfuture(Runtime.instance().stopped)
+
+
 def watch() -> None:
     """Have this visit closed once it has ended."""
-    served = Runtime.exists() and asyncio.isfuture(Runtime.instance().stopped)  # Streamlit's AppTest has no server.
-    if served and (context := get_script_run_ctx()) is not None:
+    if served() and (context := get_script_run_ctx()) is not None:
         _last_seen()[context.session_id] = time.monotonic()
 
 

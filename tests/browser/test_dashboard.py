@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 import qdcore
 from benchmarks.browser import choose, settle
+from benchmarks.slider import ALL_STOPS
 from qdcore.examples import EXAMPLES
 from qdcore.inference.wording import p_text
 from tests.browser.steps import CHART_DATA, PLOTS, banner, go, signed_report, upload
@@ -32,6 +33,23 @@ def test_a_deep_link_on_a_cold_server(start_server, new_page, path, words):
         expect(page.get_by_test_id("stMain")).to_contain_text(words)
         expect(page.get_by_role("link", name="Compare models")).to_be_visible()
         assert page.get_by_role("dialog").count() == 0
+
+
+def test_the_other_stops_follow_the_first_charts(address, new_page):
+    page = new_page("about:blank", wait=False)
+    page.add_init_script(f"addEventListener('qd-supplied', () => window.drawnFirst ??= {CHART_DATA}.length)")
+    page.goto(f"{address}/?example=michelson")
+    page.wait_for_function(ALL_STOPS)
+    assert page.evaluate("drawnFirst") == 4
+
+
+def test_models_appear_as_they_finish(address, new_page):
+    page = new_page(f"{address}/compare?example=michelson&method=bootstrap&replicates=9999", wait=False)
+    rows = page.locator(".qd-table tr")
+    expect(rows.nth(1)).to_be_visible()
+    expect(rows.nth(rows.count())).to_be_visible()
+    expect(page.get_by_test_id("stProgress")).to_be_visible()
+    assert banner(page).count() == 0
 
 
 def test_upload_and_slide(address, new_page):

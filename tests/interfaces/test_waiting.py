@@ -9,6 +9,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -67,3 +68,12 @@ def test_quick_first_steps_do_not_flatter_the_time_left():
     steps = [(0, 0.1), (0.02, 0.2), (0.04, 0.3), *((0.04 + k / 2, 0.3 + 0.7 * k / 120) for k in range(1, 5))]
     countdown = Countdown(iter(time for time, _ in steps).__next__)
     assert [countdown.left(done) for _, done in steps][-1] == "about 60 s left"
+
+
+def test_a_browser_that_never_draws_still_gets_the_whole_page(monkeypatch, request, supplied):
+    monkeypatch.setattr("qdcore.ui.live.visits", SimpleNamespace(served=lambda: True))
+    monkeypatch.setattr("qdcore.ui.live.PATIENCE_SECONDS", 0.1)
+    visit = request.getfixturevalue("visit")
+    assert visit.board["awaited"]
+    assert len(visit.sent("supply")) >= len(visit.board["dofs"])
+    assert not visit.run().board["awaited"]

@@ -2,7 +2,8 @@
 //
 // data:  id (of the analysis), dofs and labels (of the stops), stop, typed (a DOF, or null), frame (the one to show),
 //        pictures (names for the left-hand chart), about, logAxis (for the spectrum),
-//        lines (of room under the picture), echo (the serial number of the last choice that Python saw).
+//        lines (of room under the picture), echo (the serial number of the last choice that Python saw),
+//        awaited (Python holds the rest of the page back until it hears that the charts are drawn).
 // frame: pictures (by name), evidence, spectrum, law, places and notes.
 
 const SETTLE_MS = 250; // Python hears of a choice only after this pause, so that held keys do not queue reruns.
@@ -171,7 +172,13 @@ class Board {
     const panels = Object.entries(charts).flatMap(([name, chart]) => this.head(name, chart));
     if (!window.Plotly) return this.redraw(); // It is still loading.
     const sized = panels.map(([plot, chart]) => [plot, chart, { width: plot.clientWidth, height: plot.clientHeight }]);
-    for (const [plot, chart, size] of sized) this.plot(plot, chart, size, theme);
+    for (const [plot, chart, size] of sized) {
+      const first = !this.drawn.has(plot);
+      this.plot(plot, chart, size, theme);
+      if (first && this.drawn.has(plot)) return this.redraw(); // A first drawing is slow, so show each when it is done.
+    }
+    if (data.awaited) this.send("drawn", data.id);
+    data.awaited = false;
   }
 
   label() {
