@@ -58,6 +58,8 @@ def page(script: str) -> Iterator[None]:
     if "pages" not in st.session_state:
         # On a cold server Streamlit runs a deep link without app.py. Declaring the pages ends that.
         navigation(Path(script).parent)
+        if visits.served():  # Controls drawn in this run would not be those of the next, and lose their first change.
+            st.rerun()
     st.set_page_config(page_title=f"{PAGES[Path(script).stem][0]} · QD Explorer")
     with explained():
         yield

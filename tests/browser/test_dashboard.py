@@ -33,6 +33,10 @@ def test_a_deep_link_on_a_cold_server(start_server, new_page, path, words):
         expect(page.get_by_test_id("stMain")).to_contain_text(words)
         expect(page.get_by_role("link", name="Compare models")).to_be_visible()
         assert page.get_by_role("dialog").count() == 0
+        if path == "sign_off":  # The first change of a control counts.
+            (tab := page.get_by_role("tab", name="Check a report")).click()
+            settle(page)
+            assert tab.get_attribute("aria-selected") == "true"
 
 
 def test_the_other_stops_follow_the_first_charts(address, new_page):
