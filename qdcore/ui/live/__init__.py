@@ -37,7 +37,7 @@ def _component(name: str) -> Callable[..., Any]:
 def load_plotly() -> None:
     """Start the browser on Streamlit's own copy of Plotly, which the board shares, while Python is still computing."""
     with st.container(key="unseen-plotly"):
-        st.plotly_chart(NOTHING, theme=None, config={"staticPlot": True}, key="plotly loader")
+        st.plotly_chart(NOTHING, height=10, theme=None, config={"staticPlot": True}, key="plotly loader")
 
 
 def packed(chart: "Chart") -> dict[str, str]:
