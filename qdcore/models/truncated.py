@@ -23,7 +23,7 @@ class Truncated(Univariate):
 
     def __init__(self, family: Univariate, low: float, high: float, holes: Sequence[float] = ()) -> None:
         self.family, self.low, self.high = family, low, high
-        self.holes = [hole for hole in holes if low <= hole <= high]
+        self.holes = sorted(hole for hole in holes if low <= hole <= high)
         self.name, self.title, self.summary = family.name, family.title, family.summary
         self.eponymous, self.support, self.alternative = family.eponymous, family.support, family.alternative
         self.kinked, self.limit, self.regressed = family.kinked, family.limit, family.regressed
@@ -38,8 +38,11 @@ class Truncated(Univariate):
         start, end = np.broadcast_arrays(np.atleast_1d(start), end)
         mass = self.family.between(start, end, params)
         for hole in self.holes:
-            mass = mass - ((start < hole) & (hole <= end)) * np.exp(self.family.log_pdf(np.array([hole]), params))
+            mass = mass - ((start < hole) & (hole <= end)) * self._hole_mass(hole, params)
         return np.maximum(mass, 0)
+
+    def _hole_mass(self, hole: float, params: Params) -> Array:
+        return np.exp(self.family.log_pdf(np.array([hole]), params))
 
     def _total(self, params: Params) -> Array:
         return self._mass(self._start, self.high, params)
@@ -54,9 +57,14 @@ class Truncated(Univariate):
         return self._mass(np.clip(x, self._start, self.high), self.high, params) / self._total(params)
 
     def row_quantiles(self, z: Array, params: Params) -> Array:
+        """The family's own quantiles, once each tail has been given back what was cut from it."""
         total = self._total(params)
         below = self.family.cdf(np.array([self._start]), params) + total * special.ndtr(z)
         above = self.family.sf(np.array([self.high]), params) + total * special.ndtr(-z)
+        for hole in self.holes:
+            below += (below > self.family.cdf(np.array([hole - 1]), params)) * self._hole_mass(hole, params)
+        for hole in reversed(self.holes):
+            above += (above > self.family.sf(np.array([hole]), params)) * self._hole_mass(hole, params)
         own = np.where(below < above, 1, -1) * special.ndtri(np.minimum(below, above))
         return np.clip(
             self.family.row_quantiles(own, params), np.ceil(self.low) if self.discrete else self.low, self.high

@@ -319,3 +319,17 @@ def test_the_menu_follows_the_kind_of_data(data, unit, first, absent):
     menu = possible_models(read_any(data).sample, unit)
     assert menu[0] == first
     assert absent not in menu
+
+
+@pytest.mark.parametrize("model", ["poisson", "negative-binomial"])
+@pytest.mark.parametrize("apart", [[0], [2], [0, 1, 4]])
+def test_counts_drawn_given_covariates_skip_the_values_with_a_share_of_their_own(model, apart, rng):
+    covariate = np.repeat([0.0, 1.0], 200)
+    counts = rng.negative_binomial(3, 3 / (3 + 2 + 3 * covariate))
+    fit = Study.of(counts, model, given=covariate, mass_at=apart).fit
+    rows, values = fit.model.design[:, 0], np.arange(200)
+    z = rng.standard_normal(len(rows))
+    for level in (0.0, 1.0):
+        chances = SCIPY[model](**fit.at(np.array([level])).params).pmf(values) * ~np.isin(values, apart)
+        expected = np.searchsorted(np.cumsum(chances) / chances.sum(), stats.norm.cdf(z[rows == level]))
+        assert fit.from_normal_scores(z)[rows == level].tolist() == expected.tolist()
