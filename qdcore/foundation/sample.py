@@ -3,6 +3,7 @@
 Row order and frequency tables disappear here, so nothing downstream can depend on them.
 """
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -71,6 +72,12 @@ class Sample:
     @property
     def weights(self) -> Array:
         return self.counts / self.counts.sum()
+
+    @property
+    def sd(self) -> float:
+        """For one column: the standard deviation of `values`, dividing by n."""
+        x, weights = self.values[:, 0], self.weights
+        return math.sqrt(weights @ (x - weights @ x) ** 2)
 
     def like(
         self, values: Array, counts: Array | None = None, bounds: Array | None = None, design: Array | None = None

@@ -35,8 +35,7 @@ def run_tasks(
                 for ahead in tasks[index + len(pending) : index + IN_FLIGHT]:
                     pending.append(executor.submit(function, *ahead))
                 while not wait([pending[0]], PULSE_SECONDS).done and not pending[0].cancelled():
-                    if progress is not None:
-                        progress(index / len(tasks))
+                    report(progress, index / len(tasks))
                 results.append(pending.popleft().result())
             report(progress, (index + 1) / len(tasks))
     finally:

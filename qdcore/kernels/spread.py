@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from scipy import special
 
 from qdcore.foundation.memo import remembered
+from qdcore.foundation.normal_tails import normal_mass as normal_mass
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import Kernel, StationaryKernel
 from qdcore.kernels.function import require_definite
@@ -105,9 +105,3 @@ class SpreadKernel(Kernel):
 
     def width(self, bandwidth: float) -> float | None:
         return self.base.width(bandwidth)
-
-
-def normal_mass(low: Array, high: Array) -> Array:
-    """Phi(high) - Phi(low), taken in the nearer tail."""
-    side = np.where(low > 0, -1, 1)
-    return side * (special.ndtr(side * high) - special.ndtr(side * low))

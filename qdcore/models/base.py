@@ -12,6 +12,7 @@ from scipy import special
 from qdcore.errors import FitError, InputError, quoted
 from qdcore.foundation.autoregression import Autoregression
 from qdcore.foundation.blend import Blend
+from qdcore.foundation.normal_tails import normal_mass
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening, require_spread
@@ -97,10 +98,7 @@ class Fit:
 
     def between(self, low: Array, high: Array) -> Array:
         """The probability from each `low` to its `high`, taken from the nearer tail."""
-        start, end = np.split(self.normal_scores(np.append(low, high)), 2)
-        between = np.where(
-            start > 0, special.ndtr(-start) - special.ndtr(-end), special.ndtr(end) - special.ndtr(start)
-        )
+        between = normal_mass(*np.split(self.normal_scores(np.append(low, high)), 2))
         return np.where(between < -1e-9, between + 1, np.maximum(between, 0))  # An arc may cross the circle's cut.
 
     def mass_function(self) -> tuple[Array, Array]:
@@ -158,7 +156,7 @@ class Model(ABC):
     """Whether its log density has a corner, which `log_pdf` rounds off when `params` hold a "softness"."""
     ridged = False
     """Whether its likelihood tends to lie along a curved ridge, so that the information gives poor intervals."""
-    limit: "Limit | None" = None
+    limit: Limit | None = None
     regressed: str | None = None
     """The parameter that may depend on covariates."""
     slopes: tuple[str, ...] = ()

@@ -28,13 +28,12 @@ class Likelihood:
         domains = fit.model.domains(1)
         self._local = {name: domains[name] for name in fit.free if name not in self._slopes}
         self.names = (*self._slopes, *self._local)
-        x = sample.values[:, 0]
-        self._unit = math.sqrt(sample.weights @ (x - sample.weights @ x) ** 2) or abs(float(x[0])) or 1.0
+        self._unit = sample.sd or abs(float(sample.values[0, 0])) or 1.0
         self._origins = [np.atleast_1d(each.free(fit.params[name], self._unit)) for name, each in self._local.items()]
         self._splits = np.cumsum([0, *map(len, self._origins)])
         self.point = np.zeros(len(self._slopes) + self._splits[-1])
         self.steps = np.full(self._splits[-1], NUDGE / 10)
-        design = np.empty((len(x), 0)) if sample.design is None else sample.design
+        design = np.empty((len(sample.values), 0)) if sample.design is None else sample.design
         self._centre = sample.weights @ design
         self._spread = np.sqrt(sample.weights @ (design - self._centre) ** 2)
         self._spread[self._spread == 0] = 1  # A subsample can miss a level.

@@ -10,6 +10,7 @@ from scipy import special
 
 from qdcore.errors import FitError, InputError
 from qdcore.foundation.blend import Blend
+from qdcore.foundation.normal_tails import tail_scores
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening, sample_whitening
@@ -205,9 +206,7 @@ class NormalMixture(JointMixture, OneColumn):
         return replace(fit, free=free, notes=() if "components" in fixed else (note,))
 
     def normal_scores(self, x: Array, params: Params) -> Array:
-        below, above = self.cdf(x, params), self.sf(x, params)
-        z = np.where(below < above, 1, -1) * special.ndtri(np.minimum(below, above))
-        return np.clip(z, -LARGEST_SCORE, LARGEST_SCORE)
+        return np.clip(tail_scores(self.cdf(x, params), self.sf(x, params)), -LARGEST_SCORE, LARGEST_SCORE)
 
     def row_quantiles(self, z: Array, params: Params) -> Array:
         ends = params["means"] + params["sds"] * z[:, None]  # The quantile lies among the components' own.

@@ -57,8 +57,11 @@ class Regression(Model):
 
     def _params(self, design: Array | None, params: Params) -> Params:
         """The family's own, for each row."""
-        line = params["intercept"] + design @ np.array([params[name] for name in self.slopes])
-        return self.family.located(line, {name: params[name] for name in (*self._others, "softness") if name in params})
+        others = {name: params[name] for name in (*self._others, "softness") if name in params}
+        return self.family.located(self._line(design, params), others)
+
+    def _line(self, design: Array | None, params: Params) -> Array:
+        return params["intercept"] + design @ np.array([params[name] for name in self.slopes])
 
     def at(self, fit: Fit, row: Array) -> Fit:
         params = self._params(row, fit.params)
@@ -68,7 +71,7 @@ class Regression(Model):
         return replace(fit, model=self.family, params=own, free=free)
 
     def line(self, sample: Sample, params: Params) -> Array:
-        return params["intercept"] + sample.design @ np.array([params[name] for name in self.slopes])
+        return self._line(sample.design, params)
 
     def log_likelihoods(self, sample: Sample, params: Params) -> Array:
         return self.family.log_likelihoods(sample, self._params(sample.design, params))

@@ -20,6 +20,8 @@ LONGEST_MOVE = 2.0
 STILL_MOVING = 0.25  # A step this long that gains nothing is on its way to infinity.
 SOFTNESS = (0.1, 3e-3, 1e-4)
 """A kink is rounded off over this share of the scale, ever less. For a replicate the first two are enough."""
+INFINITE = "its likelihood is infinite with an end point on a data value"
+IMPOSSIBLE = "no parameters were found that make every row possible"
 
 
 class _UnboundedError(FitError):
@@ -39,7 +41,7 @@ def search(model: Model, sample: Sample, fixed: Params, start: Fit | None = None
         guesses = (
             [start.params] if start and math.isfinite(start.log_likelihood(sample)) else model.guesses(sample, fixed)
         )
-    fits, failure = [], model.failure("no parameters were found that make every row possible")
+    fits, failure = [], model.failure(IMPOSSIBLE)
     for guess in guesses:
         try:
             fits.append(_best_near(model.unfitted(guess, fixed), sample, rough=start is not None))
@@ -95,7 +97,7 @@ def spaced(fit: Fit, sample: Sample) -> Sample:
     """As in the maximum product of spacings, the exact value nearest the end gives way to the gaps on either side."""
     exact, low = np.flatnonzero(sample.exact), end_powers(fit)[0] < math.inf
     if len(exact) < 2:
-        raise fit.model.failure("its likelihood is infinite with an end point on a data value")
+        raise fit.model.failure(INFINITE)
     last, inner = exact[:2] if low else exact[:-3:-1]
     x, counts = sample.values[:, 0], sample.counts.copy()
     gaps = np.sort([[x[last], x[inner]], [x[last], -math.inf if low else math.inf]])
@@ -140,7 +142,7 @@ def climb(fit: Fit, sample: Sample, softness: float = 0.0, *, bounded: bool = Fa
         held = [name for name, moves in zip(likelihood.names, moving, strict=False) if not moves]
         return replace(likelihood.fit_at(point), free=tuple(name for name in fit.free if name not in held))
     if watched and min(end_powers(likelihood.fit_at(point))) < 2:
-        raise _UnboundedError(str(fit.model.failure("its likelihood is infinite with an end point on a data value")))
+        raise _UnboundedError(str(fit.model.failure(INFINITE)))
     raise fit.model.failure("its likelihood has no maximum that could be found")
 
 
@@ -173,5 +175,5 @@ def _crawl(fit: Fit, sample: Sample, *, rough: bool) -> Fit:
         best = simplex(loss, len(likelihood.point), stride=stride, closeness=tolerance, flatness=tolerance)
         fit = likelihood.fit_at(best)
     if loss(best) >= 1e100:
-        raise fit.model.failure("no parameters were found that make every row possible")
+        raise fit.model.failure(IMPOSSIBLE)
     return fit

@@ -58,8 +58,7 @@ class Threshold(Continuous):
 
     def _profile(self, sample: Sample, fixed: Params) -> tuple[Params, str]:
         """The best threshold short of the smallest value, and whether it is "inside" the range or at an end."""
-        x = sample.values[:, 0]
-        spread = math.sqrt(sample.weights @ (x - sample.weights @ x) ** 2)
+        x, spread = sample.values[:, 0], sample.sd
 
         def loss(log_gap: float) -> float:
             return -float(sample.counts @ self.log_pdf(x, self._given(sample, x[0] - math.exp(log_gap), fixed)))

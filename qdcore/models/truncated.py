@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from qdcore.foundation.normal_tails import tail_scores
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening
@@ -65,10 +66,8 @@ class Truncated(Univariate):
             below += (below > self.family.cdf(np.array([hole - 1]), params)) * self._hole_mass(hole, params)
         for hole in reversed(self.holes):
             above += (above > self.family.sf(np.array([hole]), params)) * self._hole_mass(hole, params)
-        own = np.where(below < above, 1, -1) * special.ndtri(np.minimum(below, above))
-        return np.clip(
-            self.family.row_quantiles(own, params), np.ceil(self.low) if self.discrete else self.low, self.high
-        )
+        least = np.ceil(self.low) if self.discrete else self.low
+        return np.clip(self.family.row_quantiles(tail_scores(below, above), params), least, self.high)
 
     def _cut(self, x: Array) -> Array:
         return (x < self.low) | (x > self.high) | np.isin(x, self.holes)

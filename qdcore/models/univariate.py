@@ -124,8 +124,7 @@ class Univariate(Model):
 
     def filled_in(self, sample: Sample, fixed: Params) -> Sample:
         """Exact rows much like these, with each range stood for by a few values within it."""
-        (low, high), x = sample.ends.T, sample.values[:, 0]
-        reach = math.sqrt(sample.weights @ (x - sample.weights @ x) ** 2) or 1.0
+        (low, high), reach = sample.ends.T, sample.sd or 1.0
         low, high = np.where(np.isinf(low), high - reach, low), np.where(np.isinf(high), low + reach, high)
         values = (low[:, None] + np.outer(high - low, [0.001, 0.25, 0.5, 0.75, 0.999])).ravel()
         values = np.round(values) if self.discrete else values
