@@ -177,9 +177,6 @@ class NormalMixture(JointMixture, OneColumn):
     joint = JointMixture()
     rarity = OneColumn.rarity
 
-    def arguments(self, params: Params) -> tuple[float, ...]:
-        return params["means"], params["sds"]
-
     def interval(self, params: Params) -> tuple[float, float]:
         return -math.inf, math.inf
 

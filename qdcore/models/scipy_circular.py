@@ -50,9 +50,6 @@ class ScipyCircular(Circular):
     def _renamed(self, found: Mapping[str, Any]) -> dict[str, Any]:
         return {name: found[own] for name, own in self.own_names.items() if own in found}
 
-    def arguments(self, params: Params) -> tuple[float, ...]:
-        return self.own.arguments(self._own(params))
-
     def estimate(self, sample: Sample, fixed: Params) -> Params:
         return self._renamed(self.own.estimate(sample, self._own(fixed)))
 

@@ -42,8 +42,7 @@ class Classic:
         return getattr(self._member(*arguments), method)(np.asarray(x, float))
 
     logpdf, logpmf = partialmethod(_call, "logpdf"), partialmethod(_call, "logpmf")
-    cdf, logcdf = partialmethod(_call, "cdf"), partialmethod(_call, "logcdf")
-    sf, logsf = partialmethod(_call, "ccdf"), partialmethod(_call, "logccdf")
+    cdf, sf = partialmethod(_call, "cdf"), partialmethod(_call, "ccdf")
     ppf, isf = partialmethod(_call, "icdf"), partialmethod(_call, "iccdf")
 
     def support(self, *arguments: Any) -> tuple[Array, Array]:

@@ -26,9 +26,6 @@ class VonMises(Circular):
     summary = "Directions with one preferred side: the bell curve of the circle."
     parameters = {"mean": LOCATION, "concentration": POSITIVE}
 
-    def arguments(self, params: Params) -> tuple[float, ...]:
-        return (params["concentration"],)
-
     def scipy_form(self, params: Params) -> Any:
         return stats.vonmises(params["concentration"], params["mean"]) if self.turn == 2 * math.pi else None
 
