@@ -48,6 +48,7 @@ class Covariates:
 
     @property
     def _terms(self) -> list[tuple[str, str | None]]:
+        """For each column of the design, its covariate and its level, which is None for a number."""
         return [(name, level) for name in self.frame for level in self.levels.get(name, (None, None))[1:]]
 
     def design(self, frame: pd.DataFrame | None = None) -> Array:
@@ -83,7 +84,7 @@ class Covariates:
         spread, axes = np.linalg.eigh(np.atleast_2d(np.corrcoef(self.design().T)))
         if (flat := spread < COLLINEAR).any():
             involved = np.abs(axes[:, flat]).max(axis=1) > 1e-4
-            names = dict.fromkeys(name for (name, _), counts in zip(self._terms, involved, strict=True) if counts)
+            names = dict.fromkeys(name for (name, _), flag in zip(self._terms, involved, strict=True) if flag)
             raise InputError(
                 f"The covariates {quoted(names, 10)} are collinear: one follows from the others, so their effects "
                 "cannot be told apart. Leave one of them out."

@@ -52,11 +52,8 @@ def as_observations(
     if event is not None:
         ranges = ranges or Ranges(_numbers(frame, None)[:, [0, 0]], np.ones((len(frame), 2), bool))
         ranges = right_censored(ranges, status.iloc[:, 0], observed, named=isinstance(event, str))
-        if observed is None and re.match(r"(?i)(is.?)?(censor|suspen)", name := str(status.columns[0])):
-            notes.append(
-                f'The rows where "{name}" is 1 or true were taken as observed, despite its name. If they are the '
-                f'censored ones, name the other value as the event, as in "{name}=0".'
-            )
+        if observed is None:
+            notes += _status_notes(str(status.columns[0]))
     values, labels = as_codes(frame) if as_labels else (_numbers(frame, ranges), None)
     ends = values[:, [0, 0]] if ranges is None else ranges.ends
     masses, apart = _masses(mass_at, ends, frequencies, notes)
@@ -94,6 +91,16 @@ def _status(frame: pd.DataFrame, event: Column | None) -> pd.DataFrame:
     return column.to_frame(name)
 
 
+def _status_notes(name: str) -> list[str]:
+    """A warning, if the column's name suggests that 1 marks the censored rows."""
+    if not re.match(r"(?i)(is.?)?(censor|suspen)", name):
+        return []
+    return [
+        f'The rows where "{name}" is 1 or true were taken as observed, despite its name. If they are the '
+        f'censored ones, name the other value as the event, as in "{name}=0".'
+    ]
+
+
 def _refuse_options(frame: pd.DataFrame, options: Mapping[str, object]) -> None:
     for what, value in options.items():
         if value is not None:
@@ -114,7 +121,7 @@ def _complete_rows(parts: Sequence[pd.DataFrame], frequencies: Array, notes: lis
 
 
 def _event_column(frame: pd.DataFrame, event: Column | None) -> tuple[Column | None, str | None]:
-    """ "status=2" names a column, and the status that means an observed event."""
+    """The column, and the status that means an observed event if that is named too, as in "status=2"."""
     if isinstance(event, str) and event not in frame.columns and event.rpartition("=")[0] in frame.columns:
         name, _, observed = event.rpartition("=")
         return name, observed
@@ -164,9 +171,9 @@ def _ranges(frame: pd.DataFrame, notes: list[str]) -> Ranges | None:
 
 
 def _numbers(frame: pd.DataFrame, ranges: Ranges | None) -> Array:
-    return (
-        stand_ins(ranges.ends)[:, None] if ranges else np.column_stack([as_numbers(each) for _, each in frame.items()])
-    )
+    if ranges is not None:
+        return stand_ins(ranges.ends)[:, None]
+    return np.column_stack([as_numbers(each) for _, each in frame.items()])
 
 
 def _floats(values: object, wanted: str) -> Array:

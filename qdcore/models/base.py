@@ -196,9 +196,11 @@ class Model(ABC):
         raise NotImplementedError
 
     def log_ranges(self, low: Array, high: Array, cells: Array, params: Params) -> Array:
+        """For one column: the log probability of each range."""
         raise NotImplementedError
 
     def row_scores(self, sample: Sample, params: Params) -> Array:
+        """See `Fit.row_scores`."""
         raise NotImplementedError
 
     def row_quantiles(self, z: Array, params: Params) -> Array:

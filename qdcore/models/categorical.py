@@ -97,15 +97,11 @@ class Categorical(Model):
     def fit(self, sample: Sample, fixed: Params, start: Fit | None = None) -> Fit:
         params = self.estimate(sample, fixed)
         given = fixed.get("probabilities", {})
-        fitted = [label for label, p in params["probabilities"].items() if p and given.get(label, 0) is None]
-        notes = (
-            ()
-            if fixed
-            else ("No probabilities were given, so the categories in the data are taken as equally likely.",)
-        )
-        codes = tuple(code for code, label in enumerate(params["probabilities"]) if label in fitted)
+        shares = enumerate(params["probabilities"].items())
+        codes = tuple(code for code, (label, share) in shares if share and given.get(label, 0) is None)
+        note = "No probabilities were given, so the categories in the data are taken as equally likely."
         free, held = ((), ("probabilities",)) if len(codes) < 2 else (("probabilities",), ())
-        return PartlyFitted(self, params, free, held, notes=notes, fitted=codes)
+        return PartlyFitted(self, params, free, held, notes=() if fixed else (note,), fitted=codes)
 
     def mass_function(self, params: Params) -> tuple[Array, Array]:
         probabilities = np.array(list(params["probabilities"].values()))

@@ -49,11 +49,8 @@ def column_kind(column: pd.Series) -> ColumnKind:
         return "measurement"
     if (whole := bool((x == np.floor(x)).all())) and _calendar(x, words):
         return "calendar"
-    if (
-        whole
-        and distinct == len(x)
-        and (IDENTIFIER.search(words) or (len(x) >= FEWEST_ROWS and np.ptp(x) == len(x) - 1))
-    ):
+    consecutive = len(x) >= FEWEST_ROWS and np.ptp(x) == len(x) - 1
+    if whole and distinct == len(x) and (IDENTIFIER.search(words) or consecutive):
         return "identifier"
     if unit := angle_unit(x, words):
         return unit

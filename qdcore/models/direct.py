@@ -21,10 +21,8 @@ def evaluate(distribution: Any, method: str, x: Array, arguments: Sequence[Any])
 
 
 def _unmasked(distribution: Any, method: str, x: Array, arguments: Sequence[Any], *, discrete: bool) -> Array | None:
-    shapes, placing = (
-        [np.asarray(each) for each in arguments[: distribution.numargs]],
-        arguments[distribution.numargs :],
-    )
+    shapes = [np.asarray(each) for each in arguments[: distribution.numargs]]
+    placing = arguments[distribution.numargs :]
     location, scale = placing[0] if placing else 0, placing[1] if len(placing) > 1 else 1
     if not (np.asarray(distribution._argcheck(*shapes)) & (scale > 0)).all():
         return None

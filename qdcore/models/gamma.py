@@ -64,11 +64,8 @@ class Gamma(Positive):
 
     def log_pdf(self, x: Array, params: Params) -> Array:
         y = np.maximum(x, 0) / params["scale"]
-        return np.where(
-            x < 0,
-            -np.inf,
-            special.xlogy(params["shape"] - 1, y) - y - special.gammaln(params["shape"]) - np.log(params["scale"]),
-        )
+        logs = special.xlogy(params["shape"] - 1, y) - y - special.gammaln(params["shape"]) - np.log(params["scale"])
+        return np.where(x < 0, -np.inf, logs)
 
     def cdf(self, x: Array, params: Params) -> Array:
         """As SciPy's, without its checks of the arguments, which slow the bootstrap."""

@@ -34,9 +34,8 @@ class Laplace(LocationScale):
 
     def log_pdf(self, x: Array, params: Params) -> Array:
         # SciPy takes the log of the density, which underflows for outliers.
-        return -np.hypot((x - params["location"]) / params["scale"], params.get("softness", 0)) - np.log(
-            2 * params["scale"]
-        )
+        y = (x - params["location"]) / params["scale"]
+        return -np.hypot(y, params.get("softness", 0)) - np.log(2 * params["scale"])
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         return rng.laplace(0, 1, (n, 1)) * fit.params["scale"] + fit.params["location"]

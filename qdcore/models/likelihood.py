@@ -95,9 +95,8 @@ class Likelihood:
                 continue
             up, down = np.split(rows[1:] - rows[0], 2)
             slopes, bends = (up - down)[:size] / (2 * steps[:, None]), up + down
-            squares = (
-                slopes**2
-            )  # Rows count by their own information, so that those with none do not lengthen the step.
+            # Rows count by their own information, so that those with none do not lengthen the step.
+            squares = slopes**2
             self.steps = NUDGE * np.sqrt((squares @ counts + 1e-200) / (squares**2 @ counts + 1e-200))
             if (np.abs(np.log10(steps / np.minimum(self.steps, longest))) < 1.5).all():
                 break

@@ -69,12 +69,8 @@ def possible_models(sample: Sample, angle_unit: str | None = None) -> list[str]:
         kinds.append("continuous")
     if numbers and _whole(sample):
         kinds.append("counts")
-    if (
-        numbers
-        and sample.plain
-        and sample.dimension == 1
-        and len(sample.values) <= min(MOST_CODES, sample.n / ROWS_PER_CODE)
-    ):
+    few_values = len(sample.values) <= min(MOST_CODES, sample.n / ROWS_PER_CODE)
+    if numbers and sample.plain and sample.dimension == 1 and few_values:
         kinds.append("labels")
     return [name for each in dict.fromkeys(kinds) for name in _for_rows(sample, each) if _admits(MODELS[name], sample)]
 
@@ -101,11 +97,9 @@ def default_models(
 
 def _for_rows(sample: Sample, kind: Kind) -> list[str]:
     names = models_of_kind(sample.dimension, kind)
-    return (
-        names
-        if sample.design is None
-        else [name for name in names if MODELS[name].for_columns(sample.columns).regressed] or names
-    )
+    if sample.design is None:
+        return names
+    return [name for name in names if MODELS[name].for_columns(sample.columns).regressed] or names
 
 
 def _admits(model: Model, sample: Sample) -> bool:

@@ -33,17 +33,15 @@ class Domain:
         """The value on a scale without bounds."""
         if self.link == "shares":
             return np.log(value[1:] / value[0])
-        return {"log": np.log, "logit": special.logit}.get(self.link, np.asarray)(value) / (
-            unit if self.link == "data" else 1
-        )
+        linked = {"log": np.log, "logit": special.logit}.get(self.link, np.asarray)(value)
+        return linked / (unit if self.link == "data" else 1)
 
     def bound(self, free: Array, unit: float) -> Array:
         """The inverse of `free`."""
         if self.link == "shares":
             return special.softmax(np.append(0, free))
-        return {"log": np.exp, "logit": special.expit}.get(self.link, np.asarray)(free) * (
-            unit if self.link == "data" else 1
-        )
+        unlinked = {"log": np.exp, "logit": special.expit}.get(self.link, np.asarray)(free)
+        return unlinked * (unit if self.link == "data" else 1)
 
     def around(self, value: Any, margin: Any) -> tuple[Any, Any]:
         """The interval with this margin near the value, taken on a scale that keeps it among the allowed values."""
@@ -81,23 +79,15 @@ REAL = Domain("a number", np.isfinite)
 POSITIVE = Domain("a number above 0", lambda value: value > 0, link="log")
 PROBABILITY = Domain("a number strictly between 0 and 1", lambda value: (value > 0) & (value < 1), link="logit")
 FRACTION = Domain("a number from 0 up to, but not including, 1", lambda value: (value >= 0) & (value < 1), link="logit")
-LOCATION, END, SCALE = (
-    replace(REAL, role="location", link="data"),
-    replace(REAL, role="end", link="data"),
-    replace(POSITIVE, role="scale"),
-)
+LOCATION = replace(REAL, role="location", link="data")
+END = replace(LOCATION, role="end")
+SCALE = replace(POSITIVE, role="scale")
 COUNT = Domain("a whole number, 1 or more", lambda value: value >= 1, whole=True)
 
 
 def vector(dimension: int) -> Domain:
-    return Domain(
-        f"a list of {dimension} numbers, one for each column",
-        np.isfinite,
-        (dimension,),
-        dimension,
-        role="location",
-        link="data",
-    )
+    description = f"a list of {dimension} numbers, one for each column"
+    return replace(LOCATION, description=description, shape=(dimension,), size=dimension)
 
 
 def covariance(dimension: int) -> Domain:

@@ -32,12 +32,8 @@ class Regression(Model):
             )
         self.family, self.design = family, observations.design_rows
         self.name, self.title, self.summary, self.kind = family.name, family.title, family.summary, family.kind
-        self.eponymous, self.discrete, self.kinked, self.limit = (
-            family.eponymous,
-            family.discrete,
-            family.kinked,
-            family.limit,
-        )
+        self.eponymous, self.discrete = family.eponymous, family.discrete
+        self.kinked, self.limit = family.kinked, family.limit
         domains = family.domains(observations.sample.dimension)
         self._others = tuple(name for name in domains if name != family.regressed)
         taken = {"intercept", "softness", *family.domains(1), *self._others}

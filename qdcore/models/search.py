@@ -30,9 +30,9 @@ class _UnboundedError(FitError):
 
 def fit_model(model: Model, sample: Sample, fixed: Params, start: Fit | None = None) -> Fit:
     """Any model to any sample: by the family's own method where the rows are plain, or in several columns."""
-    return (
-        model.fit(sample, fixed, start) if sample.plain or sample.dimension > 1 else search(model, sample, fixed, start)
-    )
+    if sample.plain or sample.dimension > 1:
+        return model.fit(sample, fixed, start)
+    return search(model, sample, fixed, start)
 
 
 def search(model: Model, sample: Sample, fixed: Params, start: Fit | None = None) -> Fit:

@@ -62,9 +62,8 @@ class SinhArcsinh(Searched):
         return params["skew"], params["tail"], params["location"], params["scale"]
 
     def log_pdf(self, x: Array, params: Params) -> Array:
-        return _log_pdf((x - params["location"]) / params["scale"], params["skew"], params["tail"]) - np.log(
-            params["scale"]
-        )
+        y = (x - params["location"]) / params["scale"]
+        return _log_pdf(y, params["skew"], params["tail"]) - np.log(params["scale"])
 
     def plain_guess(self, sample: Sample, fixed: Params) -> Params:
         x = sample.values[:, 0]

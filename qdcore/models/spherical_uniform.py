@@ -10,6 +10,8 @@ from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.models.base import Fit, Model
 
+LENGTH_TOLERANCE = 0.02
+
 
 class SphericalUniform(Model):
     """Unit vectors in D dimensions, with every direction equally likely."""
@@ -44,9 +46,6 @@ class SphericalUniform(Model):
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         return unit_vectors(rng.standard_normal((n, fit.dimension)))
-
-
-LENGTH_TOLERANCE = 0.02
 
 
 def length_errors(sample: Sample) -> Array:

@@ -160,12 +160,7 @@ class JointT(Blended):
     def blend(self, fit: Fit) -> Blend:
         """Normals with covariance scatter / tau, by the trapezoid rule in log tau, where tau is gamma."""
         whitening, df = self.whitening(fit.params), fit.params["df"]
-        if np.ndim(df):  # In a stack, components of no weight make up the numbers.
-            each = [_mixing(float(own), fit.dimension) for own in df[:, 0]]
-            padded = np.zeros((3, len(each), max(own.shape[1] for own in each)))
-            for k, own in enumerate(each):
-                padded[:, k, : own.shape[1]] = own
-        logs, weights, df_rates = padded if np.ndim(df) else _mixing(df, fit.dimension)
+        logs, weights, df_rates = _stack_mixing(df, fit.dimension) if np.ndim(df) else _mixing(df, fit.dimension)
         stretch = np.exp(-logs)
         return Blend(
             weights,
@@ -189,9 +184,8 @@ class StudentT(JointT, OneColumn):
     def log_pdf(self, x: Array, params: Params) -> Array:
         if np.isinf(params["df"]).all():
             return stats.norm.logpdf(x, params["location"], params["scale"])
-        return _log_density(((x - params["location"]) / params["scale"]) ** 2, params["df"], 1) - np.log(
-            params["scale"]
-        )
+        y = (x - params["location"]) / params["scale"]
+        return _log_density(y**2, params["df"], 1) - np.log(params["scale"])
 
     def plain_guess(self, sample: Sample, fixed: Params) -> Params:
         x = sample.values[:, 0]
@@ -215,6 +209,15 @@ def _mixing(df: float, dimension: int) -> Array:
     visible = weights * np.minimum(1, 4 * dimension * np.exp(logs)) ** (dimension / 2)
     kept = np.arange(np.flatnonzero(visible > 1e-9)[-1] + 1)
     return np.array([logs[kept], np.add.reduceat(weights, kept), np.add.reduceat(df_rates, kept)])
+
+
+def _stack_mixing(dfs: Array, dimension: int) -> Array:
+    """(3, B, K): the same for each of `dfs` (B, 1). Nodes of no weight make up the numbers."""
+    each = [_mixing(float(df), dimension) for df in dfs[:, 0]]
+    padded = np.zeros((3, len(each), max(own.shape[1] for own in each)))
+    for k, own in enumerate(each):
+        padded[:, k, : own.shape[1]] = own
+    return padded
 
 
 def _log_density(squared: Array, df: float, dimension: int) -> Array:

@@ -130,9 +130,8 @@ class TruncatedCounts(Truncated, Counts):
         start, end = self.family.span(params)
         # Where the range lies far out in a tail, the family's negligible values are not negligible here.
         width = end - start
-        return max(np.ceil(self.low), min(start, self.high - width) // 1), min(
-            self.high, max(end, self.low + width)
-        ) // 1
+        start, end = min(start, self.high - width), max(end, self.low + width)
+        return max(np.ceil(self.low), start // 1), min(self.high, end) // 1
 
 
 def truncated(family: Univariate, low: float, high: float, holes: Sequence[float] = ()) -> Truncated:

@@ -58,16 +58,14 @@ class Univariate(Model):
         """The probability above `low` and up to `high`."""
         start = self.cdf(low, params)
         mass = self.cdf(high, params) - start
-        return (
-            np.where(start > FAR_UP, self.sf(low, params) - self.sf(high, params), mass)
-            if (start > FAR_UP).any()
-            else mass
-        )
+        far = start > FAR_UP
+        return np.where(far, self.sf(low, params) - self.sf(high, params), mass) if far.any() else mass
 
     def log_density(self, values: Array, params: Params) -> Array:
         return self.log_pdf(values[:, 0], params)
 
     def _of_rows(self, params: Params, rows: Array) -> Params:
+        """The parameters for the rows that this mask picks. Within one sample, only the `regressed` one varies."""
         if rows.ndim == 2:  # A stack of samples.
             return {name: np.broadcast_to(value, rows.shape)[rows] for name, value in params.items()}
         name = self.regressed

@@ -51,12 +51,9 @@ class Weibull(Positive):
 
     def log_pdf(self, x: Array, params: Params) -> Array:
         """As SciPy's, without its checks of the arguments, which slow a search."""
-        y = np.log(np.maximum(x, 1e-308)) - np.log(params["scale"])
-        logs = (
-            np.log(params["shape"] / params["scale"])
-            + (params["shape"] - 1) * y
-            - np.exp(np.minimum(params["shape"] * y, 700))
-        )
+        shape, scale = params["shape"], params["scale"]
+        y = np.log(np.maximum(x, 1e-308)) - np.log(scale)
+        logs = np.log(shape / scale) + (shape - 1) * y - np.exp(np.minimum(shape * y, 700))
         return np.where(x < 0, -np.inf, logs)
 
     def sf(self, x: Array, params: Params) -> Array:
