@@ -32,12 +32,8 @@ class Regression(Model):
             )
         self.family, self.design = family, observations.design_rows
         self.name, self.title, self.summary, self.kind = family.name, family.title, family.summary, family.kind
-        self.eponymous, self.discrete, self.kinked, self.limit = (
-            family.eponymous,
-            family.discrete,
-            family.kinked,
-            family.limit,
-        )
+        self.eponymous, self.discrete = family.eponymous, family.discrete
+        self.kinked, self.limit = family.kinked, family.limit
         domains = family.domains(observations.sample.dimension)
         self._others = tuple(name for name in domains if name != family.regressed)
         taken = {"intercept", "softness", *family.domains(1), *self._others}
@@ -57,8 +53,11 @@ class Regression(Model):
 
     def _params(self, design: Array | None, params: Params) -> Params:
         """The family's own, for each row."""
-        line = params["intercept"] + design @ np.array([params[name] for name in self.slopes])
-        return self.family.located(line, {name: params[name] for name in (*self._others, "softness") if name in params})
+        others = {name: params[name] for name in (*self._others, "softness") if name in params}
+        return self.family.located(self._line(design, params), others)
+
+    def _line(self, design: Array | None, params: Params) -> Array:
+        return params["intercept"] + design @ np.array([params[name] for name in self.slopes])
 
     def at(self, fit: Fit, row: Array) -> Fit:
         params = self._params(row, fit.params)
@@ -68,7 +67,7 @@ class Regression(Model):
         return replace(fit, model=self.family, params=own, free=free)
 
     def line(self, sample: Sample, params: Params) -> Array:
-        return params["intercept"] + sample.design @ np.array([params[name] for name in self.slopes])
+        return self._line(sample.design, params)
 
     def log_likelihoods(self, sample: Sample, params: Params) -> Array:
         return self.family.log_likelihoods(sample, self._params(sample.design, params))

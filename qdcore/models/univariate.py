@@ -58,16 +58,14 @@ class Univariate(Model):
         """The probability above `low` and up to `high`."""
         start = self.cdf(low, params)
         mass = self.cdf(high, params) - start
-        return (
-            np.where(start > FAR_UP, self.sf(low, params) - self.sf(high, params), mass)
-            if (start > FAR_UP).any()
-            else mass
-        )
+        far = start > FAR_UP
+        return np.where(far, self.sf(low, params) - self.sf(high, params), mass) if far.any() else mass
 
     def log_density(self, values: Array, params: Params) -> Array:
         return self.log_pdf(values[:, 0], params)
 
     def _of_rows(self, params: Params, rows: Array) -> Params:
+        """The parameters for the rows that this mask picks. Within one sample, only the `regressed` one varies."""
         if rows.ndim == 2:  # A stack of samples.
             return {name: np.broadcast_to(value, rows.shape)[rows] for name, value in params.items()}
         name = self.regressed
@@ -124,8 +122,7 @@ class Univariate(Model):
 
     def filled_in(self, sample: Sample, fixed: Params) -> Sample:
         """Exact rows much like these, with each range stood for by a few values within it."""
-        (low, high), x = sample.ends.T, sample.values[:, 0]
-        reach = math.sqrt(sample.weights @ (x - sample.weights @ x) ** 2) or 1.0
+        (low, high), reach = sample.ends.T, sample.sd or 1.0
         low, high = np.where(np.isinf(low), high - reach, low), np.where(np.isinf(high), low + reach, high)
         values = (low[:, None] + np.outer(high - low, [0.001, 0.25, 0.5, 0.75, 0.999])).ravel()
         values = np.round(values) if self.discrete else values
