@@ -5,7 +5,7 @@ Small plain samples are fitted and measured many at a time, as a stack. That cha
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -22,11 +22,12 @@ from qdcore.inference.procedure import Fits, Procedure
 from qdcore.inference.stack import Stack, fits_stacks, stackable
 from qdcore.inference.unrounding import rounded_law
 from qdcore.models.base import Fit
-from qdcore.models.stack_search import climb_ranges, climbs_ranges
+from qdcore.models.stack_search import climb_samples, plain_climb
 
 MOST_TRIES = 30
 MOST_ROWS_DRAWN = 200_000
 MOST_STACKED_ROWS = 3000  # In larger samples the arithmetic outweighs Python's own time.
+MOST_CLIMBED_SLOPES = 6  # A stack's second differences grow as the square of their number.
 FEWEST_THREADED_VALUES = 400  # From here a stack spends most of its time outside the interpreter lock.
 NEAR_TIE = 1e-3  # Two searches for one sample's fit give statistics closer than this.
 Replicate = tuple[Array, Array, Array]  # statistics, readings and fitted numbers
@@ -79,9 +80,10 @@ class Replicates:
         Where rounding dominates a statistic, it follows the ratio of step to spread. The data's own ratio
         is known, so letting it vary among the replicates would widen the null law, and hide real misfit.
         """
-        offsets = self.estimates - _fitted_numbers(fit) if np.isfinite(_fitted_numbers(fit)).all() else None
-        if offsets is None or offsets.shape[1] > len(offsets) / 8:
+        fitted = _fitted_numbers(fit)
+        if not np.isfinite(fitted).all() or len(fitted) > len(statistics) / 8:
             return statistics
+        offsets = self.estimates - fitted
         offsets = offsets[:, np.isfinite(offsets).all(axis=0)]
         offsets = offsets / np.maximum(np.abs(offsets).max(axis=0), 1e-300)
         slopes = np.linalg.lstsq(offsets - offsets.mean(axis=0), statistics - statistics.mean(axis=0))[0]
@@ -109,7 +111,7 @@ def simulate(
     if job.stackable:
         size = int(np.clip(100_000 // (n * simulator.fit.dimension), 5, 500))
     else:
-        size = int(np.clip(30_000 // n, 1, 125 if job.ranged else 25))
+        size = int(np.clip(30_000 // n, 1, 125 if job.climbable else 25))
     tasks = [(job, batch) for batch in batches(computation.replicates, size)]
     threaded = job.stackable and n * simulator.fit.dimension >= FEWEST_THREADED_VALUES
     with local_threads(computation.executor, worthwhile=threaded) as executor:
@@ -133,12 +135,12 @@ class _Job:
         return small and pattern.plain and stackable(self.procedure, self.simulator.fit)
 
     @cached_property
-    def ranged(self) -> bool:
-        """Whether the rows are ranges that can be fitted together, though each sample is then measured alone."""
-        pattern, fit = self.simulator.pattern, self.simulator.fit
-        if pattern.sample.plain or pattern.sample.design is not None or pattern.serial:
+    def climbable(self) -> bool:
+        """Whether rows that are not plain can be fitted together, though each sample is then measured alone."""
+        sample, fit = self.simulator.pattern.sample, self.simulator.fit
+        if sample.plain or sample.dimension > 1 or sample.n > MOST_STACKED_ROWS or not plain_climb(fit):
             return False
-        return pattern.sample.n <= MOST_STACKED_ROWS and climbs_ranges(fit) and fits_stacks(self.procedure, fit)
+        return len(fit.model.slopes) <= MOST_CLIMBED_SLOPES if fit.model.slopes else fits_stacks(self.procedure, fit)
 
     def run(self, batch: range) -> list[tuple[Array, Array, Array, int]]:
         """The data could be fitted, so a fair replicate is one that can be fitted too."""
@@ -158,7 +160,7 @@ class _Job:
     def _drawn(self, rngs: Sequence[np.random.Generator]) -> list[Replicate | None]:
         if self.stackable:
             return self._together(rngs)
-        if self.ranged:
+        if self.climbable:
             return self._fitted_together(list(map(self.simulator.draw, rngs)))
         return [self._alone(self.simulator.draw(rng)) for rng in rngs]
 
@@ -169,8 +171,9 @@ class _Job:
 
     def _fitted_together(self, samples: list[Sample]) -> list[Replicate | None]:
         fixed, start, cells = self.procedure.fixed, self.simulator.fit, list(map(self.procedure.in_cells, samples))
-        fits = climb_ranges(samples, fixed, start)
-        sources = fits if cells[0] is samples[0] else climb_ranges(cells, fixed, start)
+        climb = partial(climb_samples, fixed=fixed, start=start, data=self.simulator.pattern.sample)
+        fits = climb(samples)
+        sources = fits if cells[0] is samples[0] else climb(cells)
         found = zip(samples, map(self._alone, samples, zip(fits, sources, strict=True)), strict=True)
         return [self._alone(sample) if each and self._could_tie(each[0]) else each for sample, each in found]
 

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from scipy import special
@@ -16,7 +16,7 @@ from qdcore.foundation.normal_tails import normal_mass
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening, require_spread
-from qdcore.models.parameters import Domain, Role
+from qdcore.models.parameters import Domain, Limit, Role
 from qdcore.models.stack import Estimates
 
 Kind = Literal["continuous", "counts", "labels", "circular", "spherical"]
@@ -117,14 +117,6 @@ class Fit:
         return self.model.blend(self)
 
 
-class Limit(NamedTuple):
-    """A parameter whose best value may be the limit of its range, and some values to try instead, the nearest first."""
-
-    name: str
-    value: float
-    trials: tuple[float, ...]
-
-
 class Model(ABC):
     """A parametric family. `values` are arrays (m, D), one observation a row."""
 
@@ -196,6 +188,7 @@ class Model(ABC):
         raise NotImplementedError
 
     def log_ranges(self, low: Array, high: Array, cells: Array, params: Params) -> Array:
+        """For one column, given its `row_params`."""
         """For one column: the log probability of each range."""
         raise NotImplementedError
 
@@ -229,6 +222,10 @@ class Model(ABC):
         """The other `params`, with the `regressed` one set by the linear predictor."""
         name = str(self.regressed)
         return {**params, name: np.exp(line) if self.domains(1)[name].link == "log" else line}
+
+    def row_params(self, design: Array | None, params: Params) -> Params:
+        """With covariates, the family's own parameters for each row."""
+        return params
 
     def line(self, sample: Sample, params: Params) -> Array:
         """With covariates, each row's linear predictor."""

@@ -56,11 +56,21 @@ class Likelihood:
             free = self._origins[k] + point[size + self._splits[k] : size + self._splits[k + 1]]
             value = domain.bound(free if nudges is None else free + nudges[:, k, None], self._unit)
             params[name] = value if domain.shape or nudges is not None else float(value[0])
-        if size:
-            moves = self._local["intercept"].bound(point[:size], self._unit) / self._spread
-            params |= {name: params[name] + move for name, move in zip(self._slopes, moves.tolist(), strict=True)}
-            params["intercept"] = params["intercept"] - float(moves @ self._centre)
-        return params
+        return self._tilted(params, point[:size])
+
+    def stacked_params(self, points: Array) -> Params:
+        """For points (K, p), each free parameter as a column (K, 1)."""
+        size = len(self._slopes)
+        return self._tilted(self.params_at(self.point, points[:, size:]), points[:, None, :size])
+
+    def _tilted(self, params: Params, offsets: Array) -> Params:
+        """With the slopes moved by `offsets` (..., slopes), about the mean of the covariates."""
+        if not self._slopes:
+            return params
+        moves = self._local["intercept"].bound(offsets, self._unit) / self._spread
+        changes = np.array([*np.moveaxis(moves, -1, 0), -(moves @ self._centre)])
+        named = zip((*self._slopes, "intercept"), changes.tolist() if changes.ndim == 1 else changes, strict=True)
+        return {**params, **{name: params[name] + change for name, change in named}}
 
     def fit_at(self, point: Array) -> Fit:
         return replace(self.fit, params=self.params_at(point))

@@ -11,9 +11,9 @@ from scipy import special, stats
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening
-from qdcore.models.base import Fit, Limit
+from qdcore.models.base import Fit
 from qdcore.models.discrete import QuickCounts
-from qdcore.models.parameters import POSITIVE
+from qdcore.models.parameters import POSITIVE, Limit
 from qdcore.models.poisson import Poisson
 from qdcore.models.solvers import positive_root
 

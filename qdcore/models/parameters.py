@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -12,6 +12,14 @@ from qdcore.foundation.types import Array
 
 Role = Literal["location", "scale", "shape", "end"]
 """What a parameter does: shifts the model, stretches it, bends it, or is where its support stops."""
+
+
+class Limit(NamedTuple):
+    """A parameter whose best value may be the limit of its range, and some values to try instead, the nearest first."""
+
+    name: str
+    value: float
+    trials: tuple[float, ...]
 
 
 @dataclass(frozen=True)

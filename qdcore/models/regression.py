@@ -51,16 +51,18 @@ class Regression(Model):
             raise InputError(f"With covariates, {quoted(held)} cannot be held fixed, since the line is fitted.{others}")
         return self.family.check(params, dimension)
 
-    def _params(self, design: Array | None, params: Params) -> Params:
-        """The family's own, for each row."""
+    def row_params(self, design: Array | None, params: Params) -> Params:
         others = {name: params[name] for name in (*self._others, "softness") if name in params}
         return self.family.located(self._line(design, params), others)
 
     def _line(self, design: Array | None, params: Params) -> Array:
-        return params["intercept"] + design @ np.array([params[name] for name in self.slopes])
+        slopes = np.array([params[name] for name in self.slopes])
+        if np.ndim(design) == 3:  # A stack of designs (B, m, s), whose slopes are columns.
+            return params["intercept"] + (design @ slopes.swapaxes(0, 1))[..., 0]
+        return params["intercept"] + design @ slopes
 
     def at(self, fit: Fit, row: Array) -> Fit:
-        params = self._params(row, fit.params)
+        params = self.row_params(row, fit.params)
         domains = self.family.domains(fit.dimension)
         free = tuple(name for name in domains if name in fit.free or name == self.family.regressed)
         own = {name: params[name] if domain.shape else float(params[name]) for name, domain in domains.items()}
@@ -70,14 +72,17 @@ class Regression(Model):
         return self._line(sample.design, params)
 
     def log_likelihoods(self, sample: Sample, params: Params) -> Array:
-        return self.family.log_likelihoods(sample, self._params(sample.design, params))
+        return self.family.log_likelihoods(sample, self.row_params(sample.design, params))
+
+    def log_ranges(self, low: Array, high: Array, cells: Array, params: Params) -> Array:
+        return self.family.log_ranges(low, high, cells, params)
 
     def row_scores(self, sample: Sample, params: Params) -> Array:
-        return self.family.row_scores(sample, self._params(sample.design, params))
+        return self.family.row_scores(sample, self.row_params(sample.design, params))
 
     def from_normal_scores(self, z: Array, params: Params) -> Array:
         """One value for each row of the design."""
-        return self.family.row_quantiles(z, self._params(self.design, params))
+        return self.family.row_quantiles(z, self.row_params(self.design, params))
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         return fit.from_normal_scores(rng.standard_normal(n))[:, None]
@@ -164,7 +169,7 @@ class JointRegression(Regression):
         return self.seen(self.unfitted(params, {})).log_density(sample.values - self.line(sample, params))
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
-        return self._params(self.design, fit.params)[str(self.family.regressed)] + self.seen(fit).draw(n, rng)
+        return self.row_params(self.design, fit.params)[str(self.family.regressed)] + self.seen(fit).draw(n, rng)
 
 
 def check_levels(family: Model, observations: Observations) -> None:

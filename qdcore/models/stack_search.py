@@ -30,30 +30,31 @@ def climb_stack(rows: Array, fixed: Params, start: Fit) -> Estimates | None:
     def heights(params: Params, samples: Array) -> Array:
         return start.model.log_pdf(rows[samples, :, 0], params).mean(axis=1)
 
-    return _climbed(heights, len(rows), fixed, start)
+    return _climbed(heights, len(rows), fixed, start, _typical(start))
 
 
-def climbs_ranges(start: Fit) -> bool:
-    """Whether the search for one sample of ranges is a plain climb."""
+def plain_climb(start: Fit) -> bool:
+    """Whether `search`, from this start, does no more than climb."""
     model = start.model
     special_case = model.kinked or model.limit or model.multimodal or start.named("end") or start.spaced
     return bool(start.free) and not special_case
 
 
-def climb_ranges(samples: Sequence[Sample], fixed: Params, start: Fit) -> list[Fit | None]:
-    """The fit to each sample of censored, binned or rounded rows; or None, to leave it to the search for one."""
-    longest = max(len(sample.values) for sample in samples)
-    ends, weights = np.empty((len(samples), longest, 2)), np.zeros((len(samples), longest))
-    for k, sample in enumerate(samples):  # Rows of no weight make up the numbers.
-        ends[k] = sample.ends[0]
-        ends[k, : len(sample.values)], weights[k, : len(sample.values)] = sample.ends, sample.weights
+def climb_samples(samples: Sequence[Sample], fixed: Params, start: Fit, data: Sample) -> list[Fit | None]:
+    """The fit to each sample whose rows are ranges, or have covariates, as in the `data`; or None, if in doubt."""
+    longest, model = max(len(sample.values) for sample in samples), start.model
+    rows = [np.hstack([each.ends, *([] if each.design is None else [each.design])]) for each in samples]
+    padded = np.array([np.resize(own, (longest, own.shape[1])) for own in rows])  # The repeats have no weight.
+    weights = np.array([np.append(each.weights, np.zeros(longest - len(each.values))) for each in samples])
 
     def heights(params: Params, places: Array) -> Array:
-        low, high = ends[places, :, 0], ends[places, :, 1]
-        return np.vecdot(start.model.log_ranges(low, high, np.zeros(low.shape, bool), params), weights[places])
+        own = padded[places]
+        low, high, by_row = own[..., 0], own[..., 1], model.row_params(own[..., 2:], params)
+        return np.vecdot(model.log_ranges(low, high, np.zeros(low.shape, bool), by_row), weights[places])
 
+    typical = _typical(start) if data.design is None else data
     fits: list[Fit | None] = [None] * len(samples)
-    if (found := _climbed(heights, len(samples), fixed, start)) is not None:
+    if (found := _climbed(heights, len(samples), fixed, start, typical)) is not None:
         for k in np.flatnonzero(found.settled).tolist():
             fits[k] = replace(
                 start, params={**start.params, **{name: own[k].item() for name, own in found.params.items()}}
@@ -61,11 +62,15 @@ def climb_ranges(samples: Sequence[Sample], fixed: Params, start: Fit) -> list[F
     return fits
 
 
-def _climbed(heights: Heights, size: int, fixed: Params, start: Fit) -> Estimates | None:
-    fit, typical = start.model.unfitted(start.params, fixed), start.from_normal_scores(TYPICAL_SCORES)
+def _typical(fit: Fit) -> Sample:
+    return Sample(fit.from_normal_scores(TYPICAL_SCORES)[:, None], np.ones(len(TYPICAL_SCORES)), ("",))
+
+
+def _climbed(heights: Heights, size: int, fixed: Params, start: Fit, typical: Sample) -> Estimates | None:
+    """The `typical` sample sets the units of the steps."""
     try:
         with np.errstate(all="ignore"):
-            return _Climb(Likelihood(fit, Sample(typical[:, None], np.ones(len(typical)), ("",))), heights).run(size)
+            return _Climb(Likelihood(start.model.unfitted(start.params, fixed), typical), heights).run(size)
     except FitError:
         return None
 
@@ -83,7 +88,7 @@ class _Climb:
         heights = self._heights(points, active)
         for _ in range(MOST_STEPS):
             pulse()
-            powers = np.minimum(*self.model.end_powers(self._params(points[active])))
+            powers = np.minimum(*self.model.end_powers(self.likelihood.stacked_params(points[active])))
             active = active[np.isfinite(heights[active]) & (np.ravel(powers) > LEAST_END_POWER)]
             if not len(active):
                 break
@@ -95,14 +100,11 @@ class _Climb:
             active, steps = active[lengths >= SETTLED], steps[lengths >= SETTLED]
             if not len(active) or not len(active := self._advance(points, heights, active, steps)):
                 break
-        params = self._params(points)
+        params = self.likelihood.stacked_params(points)
         return Estimates({name: params[name] for name in self.likelihood.names}, settled)
 
-    def _params(self, points: Array) -> Params:
-        return self.likelihood.params_at(self.likelihood.point, points)
-
     def _heights(self, points: Array, samples: Array) -> Array:
-        return self.heights(self._params(points), samples)
+        return self.heights(self.likelihood.stacked_params(points), samples)
 
     def _steps(self, points: Array, heights: Array, samples: Array) -> tuple[Array, Array]:
         """Newton's steps, and whether the likelihood curves down in every direction that is open."""

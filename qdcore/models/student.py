@@ -12,10 +12,10 @@ from qdcore.foundation.blend import Blend
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening, sample_whitening
-from qdcore.models.base import Fit, Limit
+from qdcore.models.base import Fit
 from qdcore.models.blends import Blended, OneColumn, matrix_whitening, moves, upper_products
 from qdcore.models.normal import normal_log_density
-from qdcore.models.parameters import LOCATION, SCALE, Domain, covariance, vector
+from qdcore.models.parameters import LOCATION, SCALE, Domain, Limit, covariance, vector
 from qdcore.models.solvers import maximise, robust_spread, weighted_quantile
 from qdcore.models.stack import Estimates, stack_moments
 from qdcore.models.student_stack import fit_stack

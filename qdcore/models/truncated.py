@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -14,6 +15,8 @@ from qdcore.models.base import Fit
 from qdcore.models.discrete import Counts
 from qdcore.models.parameters import Domain
 from qdcore.models.search import search
+from qdcore.models.stack import Estimates
+from qdcore.models.stack_search import climb_stack, plain_climb
 from qdcore.models.univariate import Continuous, Univariate
 
 GRID = np.linspace(-6, 6, 241)  # normal scores, on which the moments are taken
@@ -78,6 +81,9 @@ class Truncated(Univariate):
     def fit(self, sample: Sample, fixed: Params, start: Fit | None = None) -> Fit:
         return search(self, sample, fixed, start)
 
+    def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
+        return climb_stack(rows, fixed, start) if plain_climb(start) else None
+
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         return fit.from_normal_scores(rng.standard_normal(n))[:, None]
 
@@ -109,9 +115,13 @@ class Truncated(Univariate):
     def parameter_count(self, fit: Fit) -> int:
         return self.family.parameter_count(fit)
 
-    def end_powers(self, params: Params) -> tuple[float, float]:
-        (low, high), (below, above) = self.family.interval(params), self.family.end_powers(params)
-        return below if low >= self.low else np.inf, above if high <= self.high else np.inf
+    def end_powers(self, params: Params) -> tuple[Any, Any]:
+        """An end that has been cut off does not count."""
+        below, above = self.family.end_powers(params)
+        if np.isinf(np.minimum(below, above)).all():
+            return below, above
+        cut = self.family.cdf(np.array([self._start]), params), self.family.sf(np.array([self.high]), params)
+        return np.where(cut[0] > 0, np.inf, below), np.where(cut[1] > 0, np.inf, above)
 
     def located(self, line: Array, params: Params) -> Params:
         return self.family.located(line, params)

@@ -1,6 +1,7 @@
 """Replicates that are fitted and measured as a stack are those that would be found one at a time."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -35,11 +36,25 @@ def assert_same_replicates(monkeypatch, data, model, most_alone=6, **options):
     assert len(singles) >= REPLICATES
     assert stacked.redrawn == expected.redrawn
     # The search for one sample stops within 1e-7 of the peak's height, so within 5e-4 standard errors of its place.
-    error = bootstrap.NEAR_TIE if model in SEARCHED else 1e-5
+    error = bootstrap.NEAR_TIE if model in SEARCHED or options.keys() & {"truncate", "mass_at"} else 1e-5
     np.testing.assert_allclose(stacked.statistics, expected.statistics, rtol=error)
     np.testing.assert_allclose(stacked.readings, expected.readings, rtol=error, atol=error)
     np.testing.assert_allclose(stacked.estimates, expected.estimates, rtol=1e-3, atol=error)
     return stacked
+
+
+def assert_fitted_together(monkeypatch, data, model, **options):
+    study = Study.of(data, model, replicates=REPLICATES, looks="all", **options)
+    arguments = study.procedure, bootstrap.Simulator(*study.rounding.source), study.stops, study.computation
+    searches = []
+    monkeypatch.setattr(procedure, "fit_model", lambda *given: searches.append(1) or fit_model(*given))
+    together = bootstrap.simulate(*arguments, None, study.battery)
+    assert len(searches) < REPLICATES / 2 + together.redrawn
+    monkeypatch.setattr(bootstrap, "MOST_STACKED_ROWS", 0)
+    expected = bootstrap.simulate(*arguments, None, study.battery)
+    assert together.redrawn == expected.redrawn
+    np.testing.assert_allclose(together.estimates, expected.estimates, rtol=1e-3)
+    np.testing.assert_allclose(together.statistics, expected.statistics, rtol=bootstrap.NEAR_TIE)
 
 
 @pytest.mark.parametrize("step", [0, 0.02])
@@ -131,19 +146,34 @@ def test_a_stack_climbs_to_the_peak_that_the_search_for_one_sample_nears(rng, mo
 def test_censored_rows_are_fitted_together(monkeypatch, model, step, limit):
     x = stats.gamma.ppf((np.arange(20) + 0.5) / 20, 3)
     x = np.ceil(x) if step else x
-    study = Study.of(
-        np.minimum(x, limit + 0.1 * (not step)), model, event=x <= limit, replicates=REPLICATES, looks="all"
-    )
-    arguments = study.procedure, bootstrap.Simulator(*study.rounding.source), study.stops, study.computation
-    searches = []
-    monkeypatch.setattr(procedure, "fit_model", lambda *given: searches.append(1) or fit_model(*given))
-    together = bootstrap.simulate(*arguments, None, study.battery)
-    assert len(searches) < REPLICATES / 2 + together.redrawn
-    monkeypatch.setattr(bootstrap, "MOST_STACKED_ROWS", 0)
-    expected = bootstrap.simulate(*arguments, None, study.battery)
-    assert together.redrawn == expected.redrawn
-    np.testing.assert_allclose(together.estimates, expected.estimates, rtol=1e-3)
-    np.testing.assert_allclose(together.statistics, expected.statistics, rtol=bootstrap.NEAR_TIE)
+    assert_fitted_together(monkeypatch, np.minimum(x, limit + 0.1 * (not step)), model, event=x <= limit)
+
+
+@pytest.mark.parametrize("model", ["normal", "lognormal", "gamma", "weibull", "exponential", "logistic", "poisson"])
+@pytest.mark.parametrize("recorded", ["exact", "rounded", "censored", "truncated", "serial"])
+def test_rows_with_covariates_are_fitted_together(monkeypatch, rng, model, recorded):
+    given = pd.DataFrame({"dose": rng.uniform(100, 300, 30), "site": np.resize(["north", "south"], 30)})
+    x = 2 + rng.gamma(4, given["dose"] / 200)
+    x = np.round(x) if recorded == "rounded" or model == "poisson" else x
+    options = {"censored": {"event": x < 9}, "truncated": {"truncate": (1, np.inf)}, "serial": {"serial": True}}
+    options = {} if (model, recorded) == ("poisson", "serial") else options.get(recorded, {})
+    assert_fitted_together(monkeypatch, np.minimum(x, 9) if "event" in options else x, model, given=given, **options)
+
+
+@pytest.mark.parametrize("model", ["normal", "lognormal", "gamma", "weibull", "gumbel", "gev", "poisson", "geometric"])
+def test_truncated_rows(monkeypatch, rng, model):
+    x = 1 + rng.gamma(5, size=40)
+    x = np.round(x) if model in ("poisson", "geometric") else x
+    assert_same_replicates(monkeypatch, x, model, truncate=(2, 30))
+
+
+def test_counts_with_a_share_of_their_own(monkeypatch, rng):
+    assert_same_replicates(monkeypatch, rng.poisson(3, 40), "poisson", mass_at=[2])
+
+
+def test_truncated_and_censored_rows(monkeypatch, rng):
+    x = 1 + rng.gamma(5, size=30)
+    assert_fitted_together(monkeypatch, np.minimum(x, 8), "weibull", event=x < 8, truncate=(2, np.inf))
 
 
 def test_samples_that_cannot_be_fitted_are_drawn_again(monkeypatch):
