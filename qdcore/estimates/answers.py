@@ -10,10 +10,12 @@ import numpy as np
 from scipy import special, stats
 
 from qdcore.errors import InputError, quoted
+from qdcore.estimates.curvature import Curvature
 from qdcore.estimates.joint import joint_parameters
 from qdcore.estimates.population import Observed, Population
 from qdcore.estimates.results import Limits, Quantile, Share
-from qdcore.estimates.uncertainty import Uncertainty, uncertainty
+from qdcore.estimates.simulation import Simulation
+from qdcore.estimates.uncertainty import Uncertainty
 from qdcore.foundation.types import Params
 from qdcore.inference.procedure import Procedure
 from qdcore.inference.study import Study
@@ -39,7 +41,11 @@ class Answers:
 
     @cached_property
     def _uncertainty(self) -> Uncertainty:
-        return uncertainty(self.study, self.level)
+        if self.fit.dimension == 1 and set(self.fit.named("end")) <= set(self.fit.fixed):
+            found = Curvature(self.study, self.level)
+            if found.covariance is not None:
+                return found
+        return Simulation(self.study, self.level)
 
     @cached_property
     def parameters(self) -> tuple[Params, Params]:
