@@ -89,8 +89,7 @@ class FitResult(Result):
     @cached_property
     def _analysis(self) -> FitAnalysis:
         """`fit_result` supplies this. A pickled result carries only what it takes to make it again."""
-        observations, procedure, computation = self.__dict__["_sources"]
-        return FitAnalysis(Study(observations, procedure, computation, *procedure.pair(observations.sample)))
+        return FitAnalysis(Study(*self.__dict__["_sources"]))
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name != "_analysis"}

@@ -35,9 +35,8 @@ class Doubts:
 
 def _refitted(study: "Study", names: tuple[str, ...]) -> "Study | None":
     fixed = {name: value for name, value in study.procedure.fixed.items() if name not in names}
-    procedure = replace(study.procedure, fixed=fixed)
     try:
-        other = type(study)(study.observations, procedure, study.computation, *procedure.pair(study.sample))
+        other = type(study)(study.observations, replace(study.procedure, fixed=fixed), study.computation)
     except InputError:  # The model cannot be tested with them fitted, so the user had no such choice.
         return None
     other.cautious = False

@@ -10,14 +10,13 @@ import numpy as np
 
 from qdcore.cautions.base import Caution, sentences
 from qdcore.distances import scales_for, spectrum_source
-from qdcore.distances.base import UNTUNED, Distance, Measure
+from qdcore.distances.base import UNTUNED, Measure
 from qdcore.errors import InputError
 from qdcore.foundation.cores import local_threads, one_blas_thread
 from qdcore.foundation.intake import as_observations
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.observations import Observations
 from qdcore.foundation.pairs import EXACT_ROWS
-from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Data, Progress
 from qdcore.foundation.work import part, report, run_tasks
 from qdcore.inference.adapting import adapted_kernel
@@ -47,14 +46,8 @@ class Study:
     cautious = True
     """Set it to False for simulated rows, whose cautions nobody reads."""
 
-    def __init__(
-        self,
-        observations: Observations,
-        procedure: Procedure,
-        computation: Computation,
-        distance: Distance,
-        tested: Sample,
-    ) -> None:
+    def __init__(self, observations: Observations, procedure: Procedure, computation: Computation) -> None:
+        distance, tested = procedure.pair(observations.sample)
         self.observations, self.procedure, self.computation = observations, procedure, computation
         self.sample, self.distance, self.tested, self.fit = observations.sample, distance, tested, distance.reported
         self.dependence = self.fit.dependence
@@ -83,7 +76,7 @@ class Study:
         family = find_model(model, options.get("angle_unit"))
         observations = as_observations(data, as_labels=family.labelled, **reading)
         procedure, observations = Procedure.choose(family, kernel, observations, computation, **choosing)
-        return cls(observations, procedure, computation, *procedure.pair(observations.sample))
+        return cls(observations, procedure, computation)
 
     @cached_property
     def natural(self) -> "Study":
@@ -92,8 +85,7 @@ class Study:
         scale = scales_for(self.procedure.model, kernel, self.fit.dimension)[0]
         if self.kernel.plain is kernel.plain and self.procedure.scale == scale:
             return self
-        procedure = replace(self.procedure, kernel=kernel, scale=scale)
-        return Study(self.observations, procedure, self.computation, *procedure.pair(self.sample))
+        return Study(self.observations, replace(self.procedure, kernel=kernel, scale=scale), self.computation)
 
     @cached_property
     def rounding(self) -> Rounding:
