@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from qdcore.foundation.types import Array, Progress
+from qdcore.foundation.types import Progress
 from qdcore.groups.moments import Moment, moment_forms, moments
-from qdcore.inference.evidence import ALL_RULE, SCAN_RULE, Evidence, Look, merged, surprise
+from qdcore.inference.evidence import SCAN_RULE, Evidence, Look, merged, simes
 from qdcore.inference.looks.base import Finding, strongest
 from qdcore.inference.looks.verdict import PLAIN_TO_SEE, Verdict
-from qdcore.spectra.laws import SMALLEST_P
 
 if TYPE_CHECKING:
     from qdcore.groups.study import GroupStudy
@@ -24,7 +23,7 @@ REASONS = {
 
 
 def verdict_of(study: "GroupStudy", progress: Progress | None = None) -> Verdict:
-    rule = SCAN_RULE if study.computation.looks == "scan" else ALL_RULE
+    rule = study.computation.rule
     if rule == SCAN_RULE or study.groups.pooled.labels is not None:  # Pearson's kernel sees all there is of labels.
         p_value = study.evidence(study.stops, progress).p_value
         return Verdict(p_value, {"scan": p_value}, rule, REASONS["scan"])
@@ -54,7 +53,7 @@ def _permuted(
     columns = iter(study.permuted(study.stops, progress, finer, [moment_forms(flat)] if flat else []).T)
 
     def finding(name: str, sources: Sequence[object]) -> tuple[Look, int]:
-        looks = [_surprising(next(columns)) for _ in sources]
+        looks = [Look.surprising(next(columns)) for _ in sources]
         return merged(looks, WEIGHTS[name]), max(range(len(looks)), key=lambda k: looks[k].statistic)
 
     kernels = {"scan": study.stops, "fine detail": finer}
@@ -63,10 +62,6 @@ def _permuted(
         look, best = finding(name, own)
         findings.append(Finding(name, look, own[best].reason))
     return Evidence({each.name: each.look for each in findings}, "harmonic"), findings
-
-
-def _surprising(pooled: Array) -> Look:
-    return Look.among(surprise(pooled))
 
 
 def _in_the_limit(
@@ -78,18 +73,15 @@ def _in_the_limit(
         p_values["fine detail"] = study.evidence(finer).p_value
     for name, own in parts.items():
         if found := {part: p_value for part in own if (p_value := part.limit_p_value()) is not None}:
-            p_values[name], reasons[name] = _simes(list(found.values())), min(found, key=found.__getitem__).reason
+            p_values[name] = simes(list(map(Look.known, found.values())))
+            reasons[name] = min(found, key=found.__getitem__).reason
     scan, *rest = findings = [
         Finding(name, Look.known(p, WEIGHTS[name]), reasons[name]) for name, p in p_values.items()
     ]
     if not rest:
         return Evidence({"scan": scan.look}), findings
-    others = Look.known(_simes([each.look.p_value for each in rest]), sum(each.look.weight for each in rest))
+    others = Look.known(simes([each.look for each in rest]), sum(each.look.weight for each in rest))
     return Evidence({"scan": scan.look, "rest": others}, "harmonic-pair"), findings
-
-
-def _simes(p_values: list[float]) -> float:
-    return Evidence({k: Look.known(max(p, SMALLEST_P)) for k, p in enumerate(p_values)}, "simes").p_value
 
 
 def _reason(findings: list[Finding]) -> str:

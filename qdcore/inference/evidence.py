@@ -51,12 +51,17 @@ class Look:
 
     @classmethod
     def known(cls, p_value: float, weight: float = 1.0) -> "Look":
-        return cls(-math.log(p_value), KnownLaw(), weight)
+        return cls(-math.log(max(p_value, SMALLEST_P)), KnownLaw(), weight)
 
     @classmethod
     def among(cls, pooled: Array, weight: float = 1.0) -> "Look":
         """From the data's statistic followed by its replicates."""
         return cls(float(pooled[0]), SimulatedLaw(pooled[1:]), weight)
+
+    @classmethod
+    def surprising(cls, pooled: Array, weight: float = 1.0, *, two_sided: bool = False) -> "Look":
+        """The same on the scale of `surprise`, on which unlike statistics can be `merged`."""
+        return cls.among(surprise(pooled, two_sided=two_sided), weight)
 
     @property
     def pooled(self) -> Array:
@@ -183,5 +188,4 @@ RULES: dict[str, Callable[[Sequence[Look]], float]] = {
     "smallest-p": smallest_p_value,
     "harmonic": lambda looks: merged(looks).p_value,
     "harmonic-pair": _harmonic_pair,
-    "simes": simes,
 }

@@ -12,6 +12,7 @@ from typing import Any, TypedDict
 from qdcore.errors import InputError, quoted
 from qdcore.foundation.pairs import Effort
 from qdcore.foundation.types import Column, Columns, Params, Progress
+from qdcore.inference.evidence import ALL_RULE, SCAN_RULE
 
 DEFAULT_REPLICATES = 999
 DEFAULT_SEED = 0
@@ -69,6 +70,10 @@ class Computation:
         replicates = whole("number of replicates", self.replicates, 19)
         seed, looks = whole("seed", self.seed, 0), one_of("choice of looks", self.looks, LOOKS)
         return Computation(method, replicates, seed, self.exact, self.executor, looks)
+
+    @property
+    def rule(self) -> str:
+        return SCAN_RULE if self.looks == "scan" else ALL_RULE
 
     def effort(self, progress: Progress | None = None) -> Effort:
         return Effort(self.exact, self.seed, self.executor, progress)

@@ -9,7 +9,7 @@ import numpy as np
 from qdcore.distances.base import Distance
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
-from qdcore.inference.evidence import Look, merged, surprise
+from qdcore.inference.evidence import Look, merged
 
 if TYPE_CHECKING:
     from qdcore.inference.stack import Stack
@@ -41,7 +41,7 @@ class Finding:
     @classmethod
     def either_way(cls, name: str, pooled: Array, weight: float, below: str, above: str) -> "Finding":
         """From the data's signed statistic followed by its replicates, and the words for each direction."""
-        look = Look.among(surprise(pooled, two_sided=True), weight)
+        look = Look.surprising(pooled, weight, two_sided=True)
         return cls(name, look, above if pooled[0] > np.median(pooled) else below)
 
     @property

@@ -12,7 +12,7 @@ from qdcore.distances.scores import GRID, GRID_WEIGHTS, ScoreTable
 from qdcore.foundation.recording import Recording
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
-from qdcore.inference.evidence import Look, merged, surprise
+from qdcore.inference.evidence import Look, merged
 from qdcore.inference.looks.base import DRAWS, LEAST_UNFITTED, SKEW, TAILS, Battery, Finding, jointly, strongest
 from qdcore.inference.looks.ranks import Ranks, Refit, null_scores, ranks_for
 from qdcore.models.base import Fit, Model
@@ -81,10 +81,10 @@ def column_findings(ranks: Ranks, z: Array, pooled: Array) -> list[Finding]:
     found = [
         Finding.either_way("skew", pooled[:, 0], WEIGHTS["skew"], *SKEW),
         Finding.either_way("tail weight", pooled[:, 1], WEIGHTS["tail weight"], TAILS[0], _heavy_tails(ranks, z)),
-        Finding("extremes", Look.among(surprise(pooled[:, 2]), WEIGHTS["extremes"]), _straying_tails(ranks, z)),
+        Finding("extremes", Look.surprising(pooled[:, 2], WEIGHTS["extremes"]), _straying_tails(ranks, z)),
     ]
     # A bent line has no direction of its own, so it borrows the words of the look that best explains it.
-    line = Look.among(surprise(pooled[:, 3]), WEIGHTS["Q-Q line"])
+    line = Look.surprising(pooled[:, 3], WEIGHTS["Q-Q line"])
     return [*found, Finding("Q-Q line", line, strongest(found).reason)]
 
 

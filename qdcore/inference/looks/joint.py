@@ -13,7 +13,7 @@ from qdcore.foundation.recording import Recording
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.foundation.work import batches
-from qdcore.inference.evidence import Evidence, Look, merged, surprise
+from qdcore.inference.evidence import Evidence, Look, merged, simes
 from qdcore.inference.looks.base import DRAWS, Battery, Finding, strongest
 from qdcore.inference.looks.column import WEIGHTS as COLUMN_WEIGHTS
 from qdcore.inference.looks.column import column_findings, column_statistics, standard_null
@@ -60,7 +60,7 @@ class JointLooks(Battery):
         tested = study.tested
         null = standard_null(NORMAL, FITTED, tested.n, (DRAWS + 1) * math.ceil(tested.dimension / COLUMNS_A_TABLE) - 1)
         columns = self._by_column(list(map(null.findings, self._scores(tested))))
-        p_value = Evidence({each.name: each.look for each in columns}, "simes").p_value
+        p_value = simes([each.look for each in columns])
         if not len(observed := self._mardia(tested)):
             return columns, p_value
         joint = _mardia_findings(np.vstack([observed, mardia_null(tested.n, tested.dimension)]))
@@ -114,7 +114,7 @@ def _mardia_findings(pooled: Array) -> list[Finding]:
     skew = "taken together, the columns are skewed, or related along a curve"
     tails = map("taken together, the columns have {} tails than the model".format, ("lighter", "heavier"))
     return [
-        Finding("joint skew", Look.among(surprise(pooled[:, 0]), WEIGHTS["joint skew"]), skew),
+        Finding("joint skew", Look.surprising(pooled[:, 0], WEIGHTS["joint skew"]), skew),
         Finding.either_way("joint tail weight", pooled[:, 1], WEIGHTS["joint tail weight"], *tails),
     ]
 

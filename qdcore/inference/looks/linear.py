@@ -16,7 +16,7 @@ from qdcore.distances.outcomes import outcome_nodes
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.inference.adapting import FINE_CELL, needs_spreading
-from qdcore.inference.evidence import Look, surprise
+from qdcore.inference.evidence import Look
 from qdcore.inference.looks.base import DRAWS, LEAST_UNFITTED, SKEW, TAILS, Battery, Finding, jointly
 from qdcore.kernels.normal import NormalKernel
 from qdcore.kernels.spread import SpreadKernel, normal_mass
@@ -40,7 +40,7 @@ class Pattern(NamedTuple):
     def finding(self, name: str, pooled: Array) -> Finding:
         below, above = self.reasons
         if below is None:
-            return Finding(name, Look.among(surprise(pooled), self.weight), above, comes_last=True)
+            return Finding(name, Look.surprising(pooled, self.weight), above, comes_last=True)
         return Finding.either_way(name, pooled, self.weight, below, above)
 
 
@@ -77,7 +77,10 @@ class LinearLooks(Battery):
     def of(cls, study: "Study") -> "LinearLooks":
         """Those that the fit has not already matched."""
         looks = cls(("dispersion", "extremes") if study.fit.model.discrete else ("skew", "tail weight", "extremes"))
-        if study.fit.model.discrete and (chances := _chances_of_zero(study.distance.source, study.sample)) is not None:
+        if (
+            study.fit.model.discrete
+            and (chances := _usable_zero_chances(study.distance.source, study.sample)) is not None
+        ):
             looks = cls((*looks.names, "zeros"), float(study.sample.counts @ chances) < FEWEST_ZEROS)
         nodes = _nodes(study)
         values = looks._at(nodes.points)
@@ -98,7 +101,7 @@ class LinearLooks(Battery):
     def read(self, distance: Distance, sample: Sample, tested: Sample) -> Array:
         totals = tested.counts @ self._at(distance.fit.row_scores(tested))
         if "zeros" in self.names:
-            chances = 0 if self.zeros_are_rare else _zero_ends(distance.source, sample)[1]
+            chances = 0 if self.zeros_are_rare else _zero_chances(distance.source, sample)[1]
             totals[-1] = sample.counts @ ((sample.ends[:, 1] < 1) - chances)
         return totals
 
@@ -129,7 +132,9 @@ class LinearLooks(Battery):
         if "zeros" in self.names and self.zeros_are_rare:
             residuals[:, -1] = values[:, -1]
         elif "zeros" in self.names:  # The rows' chances of a zero differ, but that is no part of the noise.
-            between = np.cov(_zero_ends(study.distance.source, study.sample)[1], aweights=study.sample.weights, ddof=0)
+            between = np.cov(
+                _zero_chances(study.distance.source, study.sample)[1], aweights=study.sample.weights, ddof=0
+            )
             residuals[:, -1] *= math.sqrt(max(1 - between / (nodes.weights @ residuals[:, -1] ** 2), LEAST_UNFITTED))
         observed = self.read(study.distance, study.sample, study.tested)
         if "dispersion" in self.names and study.fit.free:  # Each fitted coefficient uses up one row's variation.
@@ -146,15 +151,15 @@ def _nodes(study: "Study") -> Nodes:
     return outcome_nodes(study.fit, study.sample, CELLS)
 
 
-def _zero_ends(fit: Fit, sample: Sample) -> tuple[Array, Array]:
+def _zero_chances(fit: Fit, sample: Sample) -> tuple[Array, Array]:
     """Each row's chance of a count below zero, and of zero."""
     low, high = fit.row_scores(replace(sample, values=np.zeros_like(sample.values), bounds=None)).T
     return normal_mass(np.full_like(low, -np.inf), low), normal_mass(low, high)
 
 
-def _chances_of_zero(fit: Fit, sample: Sample) -> Array | None:
+def _usable_zero_chances(fit: Fit, sample: Sample) -> Array | None:
     """None unless zero is the least count, and each row is known to be zero or not."""
-    below, chances = _zero_ends(fit, sample)
+    below, chances = _zero_chances(fit, sample)
     hidden = (sample.ends[:, 0] < 0) & (sample.ends[:, 1] > 1)
     return None if fit.outside(np.zeros(1))[0] or below.max() > 1e-100 or hidden.any() else chances
 

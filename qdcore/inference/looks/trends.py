@@ -16,12 +16,11 @@ from qdcore.distances.base import Distance
 from qdcore.foundation.covariates import Covariates
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
-from qdcore.inference.evidence import Evidence, Look, simes, surprise
+from qdcore.inference.evidence import Evidence, Look, simes
 from qdcore.inference.looks.base import Battery, Finding
 from qdcore.kernels.spread import normal_mass
 from qdcore.models.base import Fit
 from qdcore.models.likelihood import Likelihood
-from qdcore.spectra.laws import SMALLEST_P
 
 if TYPE_CHECKING:
     from qdcore.inference.study import Study
@@ -45,7 +44,8 @@ class WithTrends(Battery):
 
     @classmethod
     def of(cls, shape: Battery, covariates: Covariates, *, counts: bool) -> "WithTrends":
-        ends = np.cumsum([0, *(len(covariates.levels.get(name, "ab")) - 1 for name in covariates.frame)]).tolist()
+        widths = [len(covariates.levels[name]) - 1 if name in covariates.levels else 1 for name in covariates.frame]
+        ends = np.cumsum([0, *widths]).tolist()
         terms = {f'"{name}"': slice(*ends[k : k + 2]) for k, name in enumerate(covariates.frame)}
         return cls(shape, terms, ("line",) if counts else ("line", "spread"))
 
@@ -60,7 +60,7 @@ class WithTrends(Battery):
 
     def findings(self, study: "Study", pooled: Array) -> list[Finding]:
         trends = [
-            replace(each, look=Look.among(surprise(pooled[:, self.names.index(name)]), WEIGHT))
+            replace(each, look=Look.surprising(pooled[:, self.names.index(name)], WEIGHT))
             for name, each in self._known(study.distance.source, study.sample).items()
         ]
         return [*self.shape.findings(study, pooled[:, len(self.names) :]), *trends]
@@ -79,18 +79,15 @@ class WithTrends(Battery):
         rows = dict(zip(sample.columns, _rows(fit, sample), strict=True))
         for name in self.names:
             tests = [
-                (Look.known(max(p_value, SMALLEST_P)), REASONS[name].format(subject=f'"{column}"', cause=cause))
+                (Look.known(p_value), REASONS[name].format(subject=f'"{column}"', cause=cause))
                 for column, own in rows.items()
                 for cause, p_value in (design.curves if name == "line" else design.spreads)(own, self.terms)
             ]
             if tests:
-                look, reason = Look.known(simes([look for look, _ in tests]), WEIGHT), min(tests, key=_p_value)[1]
+                look = Look.known(simes([look for look, _ in tests]), WEIGHT)
+                _, reason = min(tests, key=lambda test: test[0].p_value)
                 found[name] = Finding(name, look, reason, comes_first=True)
         return found
-
-
-def _p_value(test: tuple[Look, str]) -> float:
-    return test[0].p_value
 
 
 @dataclass(frozen=True, eq=False)
