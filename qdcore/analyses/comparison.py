@@ -14,7 +14,7 @@ from qdcore.foundation.intake import as_observations
 from qdcore.foundation.observations import Observations
 from qdcore.foundation.types import Data, Progress
 from qdcore.foundation.work import part
-from qdcore.inference.options import Options, options_for, positive, significance
+from qdcore.inference.options import Options, checked_tolerance, options_for, significance
 from qdcore.inference.ranking import TIED, Field, Score, margin
 from qdcore.inference.results import Result, Scan, caution_lines, note_lines, table_lines
 from qdcore.inference.study import Study
@@ -130,7 +130,7 @@ def rank_models(
     **options: Unpack[Options],
 ) -> ModelRanking:
     """`finished` is given the ranking so far after each model. The simplest models come first."""
-    level, tolerance = significance(level), None if tolerance is None else positive("tolerance", tolerance)
+    level, tolerance = significance(level), checked_tolerance(tolerance)
     contenders = _fitted(data, models, kernel, context, options)
     queue = sorted(contenders.ranked(), key=lambda each: each[0].fit.parameter_count)
     scale = common_scale_for(queue[0][0], contenders.mixed) if queue else None

@@ -14,7 +14,7 @@ from qdcore.diagnosis.overlays import Overlays
 from qdcore.diagnosis.rows import RowShare
 from qdcore.diagnosis.traces import Traces
 from qdcore.foundation.types import Data, Progress
-from qdcore.inference.options import Options, positive, significance
+from qdcore.inference.options import Options, checked_tolerance, significance
 from qdcore.inference.results import Result, caution_lines, note_lines, table_lines
 from qdcore.inference.study import Study
 from qdcore.inference.wording import p_text
@@ -106,7 +106,7 @@ def diagnose(
         >>> qdcore.diagnose(qdcore.load_example("rivers"), "normal").outcome
         'misfit'
     """
-    level, tolerance = significance(level), None if tolerance is None else positive("tolerance", tolerance)
+    level, tolerance = significance(level), checked_tolerance(tolerance)
     study = Study.of(data, model, kernel, **options)
     chosen = study.bandwidth(dof, bandwidth)
     study.scan(progress)

@@ -15,10 +15,10 @@ from qdcore.estimates.results import Estimate, Limits, Quantile
 from qdcore.estimates.tables import estimate_rows, parameter_rows
 from qdcore.foundation.types import Data, Progress
 from qdcore.inference.display import Table, html
-from qdcore.inference.options import Options, positive, significance
+from qdcore.inference.options import Options, checked_tolerance, significance
 from qdcore.inference.results import Result, Scan, caution_lines, note_lines, table_lines
 from qdcore.inference.study import Study
-from qdcore.inference.wording import p_number, p_text, sentence
+from qdcore.inference.wording import data_text, p_text, p_values_text, sentence
 from qdcore.kernels import KernelChoice
 from qdcore.models import ModelChoice
 
@@ -104,9 +104,9 @@ class FitResult(Result):
         if len(places) > MOST_PLACES:
             places[MOST_PLACES - 1 :] = [f"and {len(places) - MOST_PLACES + 1} fainter places"]
         about = [
-            ("Data", f"{self.n:,} rows of {', '.join(self.columns)}"),
+            ("Data", data_text(self.n, self.columns)),
             ("Effect size", str(self.effect)),
-            ("Looks", ", ".join(f"{name} {p_number(p)}" for name, p in self.looks.items())),
+            ("Looks", p_values_text(self.looks)),
             ("Log-likelihood", f"{self.log_likelihood:,.2f}"),
             *(("" if k else "Where", place) for k, place in enumerate(places)),
         ]
@@ -212,7 +212,7 @@ def fit(
         >>> found.outcome, round(found.quantile(0.5).value)
         ('no-evidence', 299852)
     """
-    level, tolerance = significance(level), None if tolerance is None else positive("tolerance", tolerance)
+    level, tolerance = significance(level), checked_tolerance(tolerance)
     limits = None if limits is None else checked_limits(limits)
     options.setdefault("looks", "all")
     study = Study.of(data, model, kernel, **options)

@@ -21,6 +21,7 @@ from qdcore.inference.evidence import Evidence
 from qdcore.inference.options import Options
 from qdcore.inference.rejections import share_error, spectral_rejections
 from qdcore.inference.results import Result, note_lines, table_lines
+from qdcore.inference.stops import reported_dof
 from qdcore.inference.study import Study
 from qdcore.inference.validity import reason_to_simulate
 from qdcore.inference.wording import number
@@ -126,7 +127,7 @@ def power(
     sampler = _Sampler(draw, n, seed, partial(Study.of, model=model, kernel=kernel, **settings))
     first = sampler.first_study()
     bandwidths = first.stops if dofs is None else tuple(first.stop_near(first.bandwidth(dof)) for dof in dofs)
-    reported = tuple(float(f"{first.dof(each):.9g}") for each in bandwidths)
+    reported = tuple(reported_dof(first.dof(each)) for each in bandwidths)
 
     specified = first.fit.parameter_count == 0 and first.sample.labels is None
     one_law = specified or spectrum_source(first.distance) is not first.distance

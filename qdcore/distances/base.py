@@ -22,6 +22,11 @@ UNTUNED = 0.0
 """The bandwidth passed around for a kernel that has none."""
 
 
+def dof_choice(low: float, high: float) -> str:
+    """The ends are rounded inwards, so that either can be typed back."""
+    return f"a DOF between {math.ceil(low * 100) / 100:g} and {high * 0.9994:.4g}"
+
+
 @dataclass(frozen=True, eq=False)
 class Nodes:
     """Weighted points that stand for the model, with its scores there, scaled to unit information."""
@@ -175,10 +180,8 @@ class Distance(ABC):
         return self.dof(smooth), self.most_dof or self.dof(rough)
 
     def unreachable(self, wanted: str) -> InputError:
-        low, high = self.reach()
         return InputError(
-            f"The {self.kernel.name} kernel cannot reach {wanted} with this model. "
-            f"Choose a DOF between {math.ceil(low * 100) / 100:g} and {high * 0.9994:.4g}."
+            f"The {self.kernel.name} kernel cannot reach {wanted} with this model. Choose {dof_choice(*self.reach())}."
         )
 
     @remembered

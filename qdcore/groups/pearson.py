@@ -15,7 +15,7 @@ from qdcore.groups.submatrix import PooledTraces
 from qdcore.spectra.spectrum import Spectrum
 
 
-class PearsonKernel(GroupKernel):
+class LabelKernel(GroupKernel):
     """It has nothing to tune, and one DOF fewer than there are labels."""
 
     name = "Pearson"

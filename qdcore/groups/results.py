@@ -8,7 +8,7 @@ from qdcore.errors import listed
 from qdcore.foundation.types import Array
 from qdcore.inference.evidence import SCAN_RULE
 from qdcore.inference.results import Result, caution_lines, note_lines, table_lines
-from qdcore.inference.wording import number, p_number, p_text
+from qdcore.inference.wording import data_text, number, p_number, p_text, p_values_text
 
 
 def group_verdict(p_value: float, level: float = 0.05) -> str:
@@ -78,13 +78,13 @@ class GroupComparison(Result):
 
     def __str__(self) -> str:
         about = [
-            ("Data", f"{self.n:,} rows of {', '.join(self.columns)}"),
+            ("Data", data_text(self.n, self.columns)),
             ("Groups", ", ".join(f"{name} ({size:,})" for name, size in self.sizes.items())),
             ("Method", f"{self.kernel} kernel, {self.method} p-values"),
             ("Effect size", str(self.effect)),
         ]
         if len(self.looks) > 1:
-            about.append(("Looks", ", ".join(f"{name} {p_number(p)}" for name, p in self.looks.items())))
+            about.append(("Looks", p_values_text(self.looks)))
         reason = f": {self.reason}" if self.reason and self.p_value <= 0.05 else ""
         stops = [(number(each.dof), number(each.statistic), p_number(each.p_value)) for each in self.assessments]
         lines = [

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import special
 
+from qdcore.distances.base import dof_choice
 from qdcore.errors import InputError
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.pairs import Effort
@@ -15,7 +16,7 @@ from qdcore.foundation.whitening import sample_whitening
 from qdcore.foundation.work import part, run_tasks
 from qdcore.groups.data import Groups
 from qdcore.groups.kernel import GroupKernel
-from qdcore.groups.pearson import PearsonKernel
+from qdcore.groups.pearson import LabelKernel
 from qdcore.groups.permutation import Forms, permuted_statistics
 from qdcore.groups.plan import plan, trusted_dof
 from qdcore.groups.pooled import PooledKernel, on_circle
@@ -25,7 +26,7 @@ from qdcore.inference import options
 from qdcore.inference.evidence import Evidence, Look
 from qdcore.inference.looks.verdict import Verdict
 from qdcore.inference.options import Computation
-from qdcore.inference.stops import dof_range, small_sample_notes, stop_dofs
+from qdcore.inference.stops import dof_range, reported_dof, small_sample_notes, stop_dofs
 from qdcore.inference.study import LISTED_EIGENVALUES
 from qdcore.inference.wording import number
 from qdcore.spectra.laws import NullLaw
@@ -71,7 +72,7 @@ class GroupStudy:
 
     def _kernel(self, place: Callable[[Array], Array] | None, effort: Effort) -> GroupKernel:
         if self.groups.pooled.labels is not None:
-            return PearsonKernel(self.groups.pooled)
+            return LabelKernel(self.groups.pooled)
         return PooledKernel(self.groups.pooled, place or placing(self.groups), MATRIX_ROWS[self.method], effort)
 
     @cached_property
@@ -93,7 +94,7 @@ class GroupStudy:
         """The bandwidth with this DOF. If that is a stop but for roundoff, the stop itself."""
         low, high = self.reach
         if not low * (1 - 1e-6) <= options.positive("DOF", dof) <= high * (1 + 1e-6):
-            choice = f"a DOF between {math.ceil(low * 100) / 100:g} and {high * 0.9994:.4g}"
+            choice = dof_choice(low, high)
             cure = f"Choose {choice}" if high > 1.01 * low else f"They allow only {number(high)}, so leave it out"
             permuting = ", or use permutations" if high < dof <= self.kernel.reach[1] else ""
             raise InputError(f"These groups cannot be compared at {dof:g} DOF. {cure}{permuting}.")
@@ -148,7 +149,7 @@ class GroupStudy:
         p_value = self.evidence(self.stops if h in self.stops else (h,), progress).looks[h].p_value
         constant = self.kernel.constant(h)
         return GroupAssessment(
-            dof=float(f"{self.kernel.dof(h):.9g}"),
+            dof=reported_dof(self.kernel.dof(h)),
             bandwidth=h or None,
             statistic=constant * self.statistic(h),
             p_values={self.method: p_value, "spectral": self._look(h).p_value},

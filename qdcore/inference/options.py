@@ -97,6 +97,10 @@ def significance(level: Any) -> float:
     return float(level)
 
 
+def checked_tolerance(tolerance: Any) -> float | None:
+    return None if tolerance is None else positive("tolerance", tolerance)
+
+
 def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
     if value not in choices:
         raise InputError(f"There is no {name} {value!r}. Choose from {quoted(choices)}.")

@@ -10,7 +10,7 @@ import numpy as np
 
 from qdcore.foundation.types import Array
 from qdcore.inference.display import fields_html
-from qdcore.inference.wording import number, p_number, p_text, parameters_text, verdict
+from qdcore.inference.wording import data_text, number, p_number, p_text, p_values_text, parameters_text, verdict
 
 
 class FrozenDict(dict[str, Any]):
@@ -137,12 +137,12 @@ class Assessment(Result):
 
     def __str__(self) -> str:
         rows = [
-            ("Data", f"{self.n:,} rows of {', '.join(self.columns)}"),
+            ("Data", data_text(self.n, self.columns)),
             ("Parameters", parameters_text(self.params)),
             ("Kernel", self.kernel + ("" if self.bandwidth is None else f", bandwidth {number(self.bandwidth)}")),
             ("DOF", f"{number(self.dof)} ({number(self.null_dof)} after fitting)"),
             ("Statistic", f"n V = {number(self.statistic)}, U = {number(self.distance_u)}"),
-            ("P-values", ", ".join(f"{name} {p_number(p)}" for name, p in self.p_values.items())),
+            ("P-values", p_values_text(self.p_values)),
         ]
         headline = f"{verdict(self.model, self.p_value)} at {number(self.dof)} DOF"
         lines = *caution_lines(self.cautions), *table_lines(rows), *note_lines(self.notes)
@@ -169,12 +169,12 @@ class Scan(Result):
     def __str__(self) -> str:
         first = self.assessments[0]
         about = [
-            ("Data", f"{first.n:,} rows of {', '.join(first.columns)}"),
+            ("Data", data_text(first.n, first.columns)),
             ("Parameters", parameters_text(first.params)),
             ("Method", f"{first.kernel} kernel, {self.method} p-values"),
         ]
         if self.looks:
-            about.append(("Looks", ", ".join(f"{name} {p_number(p)}" for name, p in self.looks.items())))
+            about.append(("Looks", p_values_text(self.looks)))
         if self.reason and self.p_value <= 0.05:
             about.insert(0, ("Why", self.reason))
         stops = [

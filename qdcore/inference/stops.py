@@ -43,6 +43,11 @@ def stop_dofs(low: float, high: float) -> list[float]:
     return [float(dof) for dof in np.clip(np.geomspace(low, high, STOPS), low, high)] if high > 1.01 * low else [high]
 
 
+def reported_dof(dof: float) -> float:
+    """Without the roundoff of the search for a bandwidth, so that a DOF of 5 comes back as 5."""
+    return float(f"{dof:.9g}")
+
+
 def stop_bandwidths(source: Distance, n: int) -> tuple[tuple[float, ...], list[str]]:
     """The bandwidth at each stop, and notes. Where a kernel has whole cells, neighbouring stops can coincide."""
     if source.tuning is None:

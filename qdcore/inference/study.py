@@ -29,7 +29,7 @@ from qdcore.inference.pilot import ceiling_under, pilot_note
 from qdcore.inference.procedure import Procedure
 from qdcore.inference.results import Assessment, Scan
 from qdcore.inference.rounding import Rounding
-from qdcore.inference.stops import chosen_bandwidth, small_sample_notes, stop_bandwidths
+from qdcore.inference.stops import chosen_bandwidth, reported_dof, small_sample_notes, stop_bandwidths
 from qdcore.inference.validity import reason_to_simulate
 from qdcore.inference.wording import number
 from qdcore.kernels import KernelChoice, find_kernel
@@ -291,8 +291,8 @@ class Study:
             n=self.sample.n,
             dimension=self.sample.dimension,
             params=self.fit.params,
-            dof=float(f"{self.dof(bandwidth):.9g}"),
-            null_dof=float(f"{spectrum.dof if self.fit.free or blocks > 1 else self.dof(bandwidth):.9g}"),
+            dof=reported_dof(self.dof(bandwidth)),
+            null_dof=reported_dof(spectrum.dof if self.fit.free or blocks > 1 else self.dof(bandwidth)),
             bandwidth=None if bandwidth == UNTUNED else bandwidth,
             statistic=constant * statistic,
             distance_v=constant * ((n - 1) * u + self.measure().diagonal(bandwidth) if blocks > 1 else statistic) / n,

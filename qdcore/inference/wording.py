@@ -1,7 +1,7 @@
 """Numbers and verdicts as people read them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -35,6 +35,14 @@ def p_number(p: float) -> str:
 
 def p_text(p: float) -> str:
     return "p < 1e-300" if p <= SMALLEST_P else f"p = {number(p)}"
+
+
+def p_values_text(p_values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} {p_number(p)}" for name, p in p_values.items())
+
+
+def data_text(n: int, columns: Iterable[str]) -> str:
+    return f"{n:,} rows of {', '.join(columns)}"
 
 
 def parameter_text(value: Any, digits: int = 4) -> str:
