@@ -59,10 +59,8 @@ class Diagnosis(Result):
 
 def diagnosis(analysis: FitAnalysis, bandwidth: float, level: float, tolerance: float | None) -> Diagnosis:
     verdict, (found, sentence) = analysis.study.verdict(), analysis.verdict(level, tolerance)
-    overlay, (rows, row_notes) = (
-        Overlays(analysis.study).at(bandwidth, analysis.default_columns(level)),
-        analysis.rows(bandwidth),
-    )
+    overlay = Overlays(analysis.study).at(bandwidth, analysis.default_columns(level))
+    rows, row_notes = analysis.rows(bandwidth)
     parts = analysis.decomposition(bandwidth)
     return Diagnosis(
         verdict=sentence,

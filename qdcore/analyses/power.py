@@ -129,9 +129,7 @@ def power(
     bandwidths = first.stops if dofs is None else tuple(first.stop_near(first.bandwidth(dof)) for dof in dofs)
     reported = tuple(reported_dof(first.dof(each)) for each in bandwidths)
 
-    specified = first.fit.parameter_count == 0 and first.sample.labels is None
-    one_law = specified or spectrum_source(first.distance) is not first.distance
-    shared = _SharedNull(first, bandwidths) if one_law and first.battery is None else None
+    shared = _SharedNull(first, bandwidths) if _has_one_law(first) else None
     at = shared.bandwidths if shared else None
     plan = _Plan(sampler, first.sample.dimension, first.measure().blocks, reported, level, at)
     tasks = [(plan, batch) for batch in batches(replicates, int(np.clip(30_000 // n, 1, 25 if shared else 4)))]
@@ -170,6 +168,12 @@ def power(
         notes=tuple(notes),
         looks=looks,
     )
+
+
+def _has_one_law(study: Study) -> bool:
+    """Whether the verdict's null law is the same for every sample: nothing is fitted, or only location and scale."""
+    specified = study.fit.parameter_count == 0 and study.sample.labels is None
+    return (specified or spectrum_source(study.distance) is not study.distance) and study.battery is None
 
 
 @dataclass(frozen=True)
@@ -269,10 +273,8 @@ class _SharedNull:
         laws = [NullLaw(study.null_spectrum(each)) for each in self.bandwidths]
         rejected = spectral_rejections(laws, statistics, stops, level)
         if self.simulated.any():
-            simulator, computation = (
-                Simulator(study.fit, study.observations.pattern()),
-                replace(study.computation, executor=pool),
-            )
+            simulator = Simulator(study.fit, study.observations.pattern())
+            computation = replace(study.computation, executor=pool)
             null = simulate(study.procedure, simulator, self.bandwidths, computation, progress).statistics
             for row, observed in zip(rejected, statistics, strict=True):
                 evidence = Evidence.simulated(self.bandwidths, observed, null, np.arange(len(observed)) < stops)

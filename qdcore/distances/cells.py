@@ -23,6 +23,10 @@ class Cells:
     def of(self, line: Array) -> Array:
         return np.searchsorted(self.edges, line, side="right")
 
+    def removed(self, scored: bool) -> Array:
+        """The scores to project out of the kernel: all of them, or none."""
+        return self.scores if scored else self.scores[:, :0]
+
     def pooled(self, starts: Array) -> "Cells":
         """Merge neighbours, so that new cells begin at these indices (the first of which is 0)."""
         probabilities = np.add.reduceat(self.probabilities, starts)

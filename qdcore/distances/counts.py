@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from qdcore.distances.base import Measure
+from qdcore.distances.base import UNTUNED, Measure
 from qdcore.distances.cells import CellDistance, Cells
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.pairs import Effort
@@ -73,7 +73,7 @@ class CountsDistance(CellDistance):
     @remembered
     def _centred(self, bandwidth: float, scored: bool) -> Array:
         cells = self._layout[0]
-        return centred_matrix(self._matrix(bandwidth), cells.probabilities, cells.scores[:, : None if scored else 0])
+        return centred_matrix(self._matrix(bandwidth), cells.probabilities, cells.removed(scored))
 
     @remembered
     def spectrum(self, bandwidth: float, scored: bool) -> Spectrum:
@@ -84,7 +84,7 @@ class CountsDistance(CellDistance):
         return self.diagonal_excess(np.diag(self._centred(bandwidth, True)), self._layout[0].probabilities, bandwidth)
 
     def measure(self, sample: Sample, effort: Effort) -> Measure:
-        shares = self.shares(sample.values[:, 0], sample, 0)
+        shares = self.shares(sample.values[:, 0], sample, UNTUNED)
         gaps, n = shares - self._layout[0].probabilities, sample.counts.sum()
         return Measure(
             lambda bandwidth: float(n * gaps @ self._matrix(bandwidth) @ gaps),

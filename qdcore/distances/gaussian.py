@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 from scipy import fft
@@ -45,12 +46,11 @@ class ClosedForm(Distance):
         else:
             pairs = pair_distances(points, counts, effort)
             pair_sum, blocks = pairs.gaussian, pairs.blocks
-        embedding, offsets = self.embedder(points), {}
+        embedding = self.embedder(points)
 
+        @cache
         def offset(h: float) -> float:
-            if h not in offsets:
-                offsets[h] = self.energy(h) - 2 * float(np.einsum("i,i", counts, embedding(h))) / n
-            return offsets[h]
+            return self.energy(h) - 2 * float(np.einsum("i,i", counts, embedding(h))) / n
 
         return Measure(lambda h: pair_sum(h) + n * offset(h), lambda h: 1 + offset(h), blocks)
 

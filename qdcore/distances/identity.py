@@ -36,7 +36,7 @@ class IdentityDistance(CellDistance):
 
     def _coordinates(self, scored: bool) -> Array:
         cells = self.support[1]
-        functions = np.column_stack([np.ones(len(cells.probabilities)), cells.scores[:, : None if scored else 0]])
+        functions = np.column_stack([np.ones(len(cells.probabilities)), cells.removed(scored)])
         return np.sqrt(cells.probabilities)[:, None] * functions
 
     @remembered

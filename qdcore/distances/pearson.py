@@ -46,7 +46,7 @@ class PearsonDistance(CellDistance):
         """Ones; but for each parameter, the share of its information that the cells lose (Chernoff and Lehmann)."""
         cells = self.cells(bandwidth)
         rank = len(cells.probabilities) - 1
-        loaded = np.sqrt(cells.probabilities)[:, None] * cells.scores[:, : None if scored else 0]
+        loaded = np.sqrt(cells.probabilities)[:, None] * cells.removed(scored)
         lost = 1 - np.linalg.svd(loaded, compute_uv=False)[:rank] ** 2
         lost[lost < 1e-10] = 0
         return Spectrum.of(np.append(1.0, lost), np.append(rank - len(lost), np.ones(len(lost))))

@@ -1,5 +1,7 @@
 """Standard errors for parameters that are vectors, matrices or named probabilities."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import stats
 
@@ -55,31 +57,32 @@ def _normal(fit: Fit, sample: Sample) -> dict[str, Array]:
     return {name: error for name, error in errors.items() if name in fit.free}
 
 
+def _moves(fit: Fit) -> Iterator[tuple[str, Array]]:
+    """A small step in each free number, in its parameter's shape. Matrices stay symmetric, and shares add up to 1."""
+    domains, spread = fit.model.domains(fit.dimension), np.sqrt(np.diag(fit.whitening.covariance))
+    units = {"location": spread, "scale": np.outer(spread, spread), "shape": 1.0}
+    for name in fit.free:
+        shape, role, shares = np.shape(fit.params[name]), domains[name].role, domains[name].link == "shares"
+        for place in np.ndindex(shape):
+            if (role == "scale" and place[-2] > place[-1]) or (shares and place == (0,)):
+                continue
+            move = np.zeros(shape)
+            move[place] = 1e-6
+            if shares:
+                move[0] = -1e-6
+            yield name, (np.maximum(move, move.mT) if role == "scale" else move) * units[role]
+
+
 def _by_gradients(fit: Fit, sample: Sample) -> dict[str, Array]:
     """The information is taken from the products of the rows' gradients. Empty if that leaves it singular."""
     if not fit.free or fit.parameter_count > min(MOST_PARAMETERS, sample.n / 2):
         return {}
-    part, domains = sample.thinned(MOST_ROWS), fit.model.domains(fit.dimension)
-    spread = np.sqrt(np.diag(fit.whitening.covariance))
-    units = {"location": spread, "scale": np.outer(spread, spread), "shape": 1.0}
-    moves, gradients = [], []
-    for name in fit.free:
-        value, domain = np.asarray(fit.params[name]), domains[name]
-        for place in np.ndindex(value.shape):
-            if (domain.role == "scale" and place[-2] > place[-1]) or (domain.link == "shares" and place == (0,)):
-                continue
-            move = np.zeros(value.shape)
-            move[place] = 1e-6
-            move = (np.maximum(move, np.swapaxes(move, -1, -2)) if domain.role == "scale" else move) * units[
-                domain.role
-            ]
-            if domain.link == "shares":
-                move[0] = -move.sum()
-            up, down = (
-                fit.model.log_density(part.values, {**fit.params, name: value + sign * move}) for sign in (1, -1)
-            )
-            moves.append((name, move))
-            gradients.append((up - down) / 2)
+    part, moves, gradients = sample.thinned(MOST_ROWS), list(_moves(fit)), []
+    for name, move in moves:
+        up, down = (
+            fit.model.log_density(part.values, {**fit.params, name: fit.params[name] + sign * move}) for sign in (1, -1)
+        )
+        gradients.append((up - down) / 2)
     rows = np.array(gradients) * np.sqrt(part.weights * sample.n)
     sizes = np.linalg.norm(rows, axis=1)
     curvatures, axes = np.linalg.eigh(rows @ rows.T / np.outer(sizes, sizes))

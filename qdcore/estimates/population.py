@@ -27,9 +27,8 @@ class Population:
         if self.mix is None:
             return self.fit.normal_scores(np.array([x])), np.ones(1)
         at = np.full((len(self.mix.values), 1), math.floor(x) if self.fit.model.discrete else x, float)
-        return self.fit.row_scores(Sample(at, self.mix.counts, self.mix.columns, design=self.mix.design))[
-            :, 1
-        ], self.mix.weights
+        rows = Sample(at, self.mix.counts, self.mix.columns, design=self.mix.design)
+        return self.fit.row_scores(rows)[:, 1], self.mix.weights
 
     def _rest(self, x: float, sign: int) -> float:
         """The model's own share up to x, or with a sign of -1 above it."""

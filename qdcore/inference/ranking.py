@@ -84,7 +84,7 @@ class Field:
     @property
     def mixed(self) -> bool:
         """Whether it has both count models and continuous ones."""
-        return len({study.fit.model.discrete for study in self.studies.values()}) > 1
+        return _mixed(self.studies.values())
 
     def ranked(self) -> list[tuple[Study, Score]]:
         scored = [(study, score(study, self.mixed)) for study in self.studies.values()]
@@ -101,14 +101,12 @@ class Field:
     def enter_defaults(self, kind: Kind | None = None, *, plain: bool = False) -> None:
         """The usual models, and those of the others that deserve it. If `plain`, no mixture and nothing specialised."""
         observations, unit = self.observations, self.options.get("angle_unit")
-        usual, others = (
-            [
-                each
-                for name in names
-                if (each := find_model(name, unit)) and not (plain and (each.multimodal or name in SPECIALISED))
-            ]
-            for names in default_models(observations.sample, unit, kind)
-        )
+
+        def families(names: Iterable[str]) -> list[Model]:
+            found = (find_model(name, unit) for name in names)
+            return [each for each in found if not (plain and (each.multimodal or each.name in SPECIALISED))]
+
+        usual, others = map(families, default_models(observations.sample, unit, kind))
         # Without a zero, a geometric from 1 is always the likelier.
         from_one = observations.sample.ends.min() >= 1 and not (observations.truncate or observations.masses)
         held = {"geometric": {"start": 1}} if from_one else {}
@@ -125,7 +123,7 @@ class Field:
 
     def _admit(self, rivals: Sequence[Study]) -> None:
         everyone = [*self.studies.values(), *rivals]
-        whole = len({study.fit.model.discrete for study in everyone}) > 1
+        whole = _mixed(everyone)
         bics = {study.fit.model.name: score(study, whole).bic for study in everyone}
         guests = [name for name in bics if name not in self.studies and name not in SPECIALISED]
         best_usual = min((bics[name] for name in self.studies), default=math.inf)
@@ -147,6 +145,10 @@ class Field:
             else:
                 self.studies.pop(name, None)
                 self.untested.append(name)
+
+
+def _mixed(studies: Iterable[Study]) -> bool:
+    return len({study.fit.model.discrete for study in studies}) > 1
 
 
 def _contends(study: Study, behind: float) -> bool:
