@@ -1,5 +1,6 @@
 """Standard errors for parameters that are vectors, matrices or named probabilities."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,20 +15,31 @@ MOST_ROWS, MOST_PARAMETERS = 20_000, 400
 
 def joint_parameters(fit: Fit, sample: Sample, level: float) -> tuple[Params, Params]:
     """The standard errors and the intervals, each in its parameter's own shape."""
-    reach = float(stats.t.isf(level / 2, sample.n - 1))
+    spare, shrinkage = sample.n - 1, 1.0
+    if fit.model.gaussian and "cov" in fit.free:  # Each fitted coefficient takes one row's share out of the residuals.
+        spare = sample.n - sum(name in fit.free for name in fit.named("location"))
+        shrinkage = spare / sample.n
+    reach = float(stats.t.isf(level / 2, spare)) / math.sqrt(shrinkage)
     if fit.model.labelled:
         return _categories(fit, sample, reach)
     errors = _normal(fit, sample) if fit.model.gaussian else _by_gradients(fit, sample)
     domains, intervals = fit.model.domains(fit.dimension), {}
     for name, error in errors.items():
         value = fit.params[name]
-        low, high = domains[name].around(value, reach * error)
-        if domains[name].role == "scale":  # A variance is positive, so its interval is taken on logarithms.
-            diagonal = np.broadcast_to(np.eye(fit.dimension, dtype=bool), value.shape)
-            stretch = np.exp(reach * error[diagonal] / value[diagonal])
-            low[diagonal], high[diagonal] = value[diagonal] / stretch, value[diagonal] * stretch
-        intervals[name] = low, high
+        if domains[name].role == "scale":
+            intervals[name] = _covariance_interval(value, value / shrinkage, reach * error / shrinkage)
+        else:
+            intervals[name] = domains[name].around(value, reach * error)
     return errors, intervals
+
+
+def _covariance_interval(value: Array, centre: Array, margin: Array) -> tuple[Array, Array]:
+    """A variance is positive, so its interval is taken on logarithms. Each is widened to hold the fitted value."""
+    low, high = centre - margin, centre + margin
+    diagonal = np.broadcast_to(np.eye(value.shape[-1], dtype=bool), value.shape)
+    stretch = np.exp(margin[diagonal] / centre[diagonal])
+    low[diagonal], high[diagonal] = centre[diagonal] / stretch, centre[diagonal] * stretch
+    return np.minimum(low, value), np.maximum(high, value)
 
 
 def _categories(fit: Fit, sample: Sample, reach: float) -> tuple[Params, Params]:

@@ -1,0 +1,31 @@
+"""The parameters' intervals, against exact ones."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from qdcore.estimates.answers import Answers
+from qdcore.inference.study import Study
+
+
+def intervals(data, model, level=0.05, **options):
+    return Answers(Study.of(data, model, **options), level).parameters[1]
+
+
+def test_the_means_of_several_columns_get_students_interval(rng):
+    x = rng.normal(size=(15, 3))
+    assert np.array(intervals(x, "normal")["mean"]) == pytest.approx(
+        np.array(stats.ttest_1samp(x, 0).confidence_interval())
+    )
+
+
+def test_several_columns_with_covariates_allow_for_the_coefficients(rng):
+    frame = pd.DataFrame(rng.normal(size=(20, 5)), columns=list("uvabc"))
+    found, design = intervals(frame, "normal", given=list("abc")), np.column_stack([np.ones(20), frame[list("abc")]])
+    coefficients, squares = np.linalg.lstsq(design, frame[["u", "v"]])[:2]
+    errors = np.sqrt(np.outer(np.diag(np.linalg.inv(design.T @ design)), squares / 16))
+    for name, centre, error in zip(["intercept", *"abc"], coefficients, errors, strict=True):
+        assert np.array(found[name]) == pytest.approx(np.array(stats.t.interval(0.95, 16, centre, error)))
+    low, high = map(np.diag, found["cov"])
+    assert stats.chi2.cdf(squares / low, 16) - stats.chi2.cdf(squares / high, 16) == pytest.approx(0.95, abs=0.01)
