@@ -15,7 +15,7 @@ from qdcore.models.base import Fit
 from qdcore.models.parameters import Domain
 from qdcore.models.search import fit_model
 
-DRAWS, DRAWN_ROWS = 399, 2000
+DRAWS, MOST_DRAWS, DRAWN_ROWS = 399, 9999, 2000
 
 
 class Simulation(Uncertainty):
@@ -30,7 +30,8 @@ class Simulation(Uncertainty):
     def _plausible(self) -> list[tuple[Fit, Mapping[float, float]]]:
         study, (source, pattern), found = self.study, self.study.rounding.source, []
         rows = min(study.sample.n, DRAWN_ROWS) if study.sample.design is None else study.sample.n
-        for index in range(min(DRAWS, study.computation.replicates)):
+        needed = min(round(2 / self.level) - 1, MOST_DRAWS)  # The range of m draws leaves out 2 / (m + 1).
+        for index in range(max(min(DRAWS, study.computation.replicates), needed)):
             rng = stream(study.computation.seed, 2**30 + index)
             try:
                 drawn = pattern.observe(source.draw(rows, rng), source.outside, rng)

@@ -29,3 +29,11 @@ def test_several_columns_with_covariates_allow_for_the_coefficients(rng):
         assert np.array(found[name]) == pytest.approx(np.array(stats.t.interval(0.95, 16, centre, error)))
     low, high = map(np.diag, found["cov"])
     assert stats.chi2.cdf(squares / low, 16) - stats.chi2.cdf(squares / high, 16) == pytest.approx(0.95, abs=0.01)
+
+
+@pytest.mark.parametrize(("level", "replicates"), [(0.05, 19), (0.001, 999)])
+def test_an_end_point_has_draws_enough_for_its_level(rng, level, replicates):
+    x = rng.uniform(size=100)
+    found = Answers(Study.of(x, "uniform", params={"low": 0}, replicates=replicates), level)
+    assert 1 / (len(found._uncertainty._plausible) + 1) <= level / 2
+    assert (x.max() / found.parameters[1]["high"][1]) ** 100 < 5 * level  # the exact chance of falling short
