@@ -39,18 +39,23 @@ class Simulation(Uncertainty):
             except FitError:
                 continue
             masses, _ = self._masses_at(self._mass_root @ rng.standard_normal(len(self.masses)))
-            found.append((self._less_error(refit, source, rows / study.sample.n), masses))
+            found.append((self._less_error(refit, source, rows / study.sample.n, rng), masses))
         if not found:
             raise self.fit.model.failure("no sample simulated from it can be fitted again, so there are no intervals")
         return found
 
-    def _less_error(self, refit: Fit, source: Fit, share: float) -> Fit:
+    def _less_error(self, refit: Fit, source: Fit, share: float, rng: np.random.Generator) -> Fit:
         """The fit, less the error of a refit to this share of as many rows."""
+        (recording,) = self.study.rounding.recordings
         params, stretch = dict(self.fit.params), _spread(self.fit) / _spread(refit)
         for name, domain in self._moving.items():  # An end point's error shrinks as 1 / n, and any other as its root.
             error = domain.free(refit.params[name], 1) - domain.free(source.params[name], 1)
             error *= share ** (1 if domain.role == "end" else 0.5)
             error *= stretch if domain.link == "data" or domain.role == "end" else 1
+            if domain.role == "end" and recording is not None:
+                # Every refit's end can fall in one cell, and then their errors do not show where in it the true one is.
+                edge = params[name] + float(recording.step_at(np.array(params[name]))) / 2
+                error += rng.uniform(-1, 1) * (domain.free(edge, 1) - domain.free(params[name], 1))
             params[name] = domain.bound(domain.free(params[name], 1) - error, 1)
         return replace(self.fit, params=params)
 

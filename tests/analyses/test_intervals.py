@@ -37,3 +37,11 @@ def test_an_end_point_has_draws_enough_for_its_level(rng, level, replicates):
     found = Answers(Study.of(x, "uniform", params={"low": 0}, replicates=replicates), level)
     assert 1 / (len(found._uncertainty._plausible) + 1) <= level / 2
     assert (x.max() / found.parameters[1]["high"][1]) ** 100 < 5 * level  # the exact chance of falling short
+
+
+@pytest.mark.parametrize("n", [500, 10_000])
+@pytest.mark.parametrize("low", [19.7, 20.0, 20.3])
+def test_rounding_leaves_an_end_point_in_doubt(rng, n, low):
+    found = intervals(np.round(rng.uniform(low, low + 30, n)), "uniform", replicates=99)
+    for (start, end), truth in ((found["low"], low), (found["high"], low + 30)):
+        assert start < truth < end < start + 2
