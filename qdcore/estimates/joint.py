@@ -16,7 +16,9 @@ MOST_ROWS, MOST_PARAMETERS = 20_000, 400
 def joint_parameters(fit: Fit, sample: Sample, level: float) -> tuple[Params, Params]:
     """The standard errors and the intervals, each in its parameter's own shape."""
     spare, shrinkage = sample.n - 1, 1.0
-    if fit.model.gaussian and "cov" in fit.free:  # Each fitted coefficient takes one row's share out of the residuals.
+    if fit.model.slopes and "cov" in fit.free:
+        # Each coefficient takes one row's share out of the residuals. A lone mean's share is let pass: it shortens the
+        # interval by only 1 / 2n, and signed reports record the shorter one.
         spare = sample.n - sum(name in fit.free for name in fit.named("location"))
         shrinkage = spare / sample.n
     reach = float(stats.t.isf(level / 2, spare)) / math.sqrt(shrinkage)

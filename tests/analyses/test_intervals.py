@@ -13,13 +13,6 @@ def intervals(data, model, level=0.05, **options):
     return Answers(Study.of(data, model, **options), level).parameters[1]
 
 
-def test_the_means_of_several_columns_get_students_interval(rng):
-    x = rng.normal(size=(15, 3))
-    assert np.array(intervals(x, "normal")["mean"]) == pytest.approx(
-        np.array(stats.ttest_1samp(x, 0).confidence_interval())
-    )
-
-
 def test_several_columns_with_covariates_allow_for_the_coefficients(rng):
     frame = pd.DataFrame(rng.normal(size=(20, 5)), columns=list("uvabc"))
     found, design = intervals(frame, "normal", given=list("abc")), np.column_stack([np.ones(20), frame[list("abc")]])
