@@ -14,7 +14,7 @@ from qdcore.diagnosis.overlays import Overlays
 from qdcore.diagnosis.rows import RowShare
 from qdcore.diagnosis.traces import Traces
 from qdcore.foundation.types import Data, Progress
-from qdcore.inference.options import Options, positive, significance
+from qdcore.inference.options import Options, checked_tolerance, significance
 from qdcore.inference.results import Result, caution_lines, note_lines, table_lines
 from qdcore.inference.study import Study
 from qdcore.inference.wording import p_text
@@ -59,10 +59,8 @@ class Diagnosis(Result):
 
 def diagnosis(analysis: FitAnalysis, bandwidth: float, level: float, tolerance: float | None) -> Diagnosis:
     verdict, (found, sentence) = analysis.study.verdict(), analysis.verdict(level, tolerance)
-    overlay, (rows, row_notes) = (
-        Overlays(analysis.study).at(bandwidth, analysis.default_columns(level)),
-        analysis.rows(bandwidth),
-    )
+    overlay = Overlays(analysis.study).at(bandwidth, analysis.default_columns(level))
+    rows, row_notes = analysis.rows(bandwidth)
     parts = analysis.decomposition(bandwidth)
     return Diagnosis(
         verdict=sentence,
@@ -106,7 +104,7 @@ def diagnose(
         >>> qdcore.diagnose(qdcore.load_example("rivers"), "normal").outcome
         'misfit'
     """
-    level, tolerance = significance(level), None if tolerance is None else positive("tolerance", tolerance)
+    level, tolerance = significance(level), checked_tolerance(tolerance)
     study = Study.of(data, model, kernel, **options)
     chosen = study.bandwidth(dof, bandwidth)
     study.scan(progress)

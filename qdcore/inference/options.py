@@ -12,6 +12,7 @@ from typing import Any, TypedDict
 from qdcore.errors import InputError, quoted
 from qdcore.foundation.pairs import Effort
 from qdcore.foundation.types import Column, Columns, Params, Progress
+from qdcore.inference.evidence import ALL_RULE, SCAN_RULE
 
 DEFAULT_REPLICATES = 999
 DEFAULT_SEED = 0
@@ -70,6 +71,10 @@ class Computation:
         seed, looks = whole("seed", self.seed, 0), one_of("choice of looks", self.looks, LOOKS)
         return Computation(method, replicates, seed, self.exact, self.executor, looks)
 
+    @property
+    def rule(self) -> str:
+        return SCAN_RULE if self.looks == "scan" else ALL_RULE
+
     def effort(self, progress: Progress | None = None) -> Effort:
         return Effort(self.exact, self.seed, self.executor, progress)
 
@@ -90,6 +95,10 @@ def significance(level: Any) -> float:
     if positive("significance level", level) > 0.5:
         raise InputError(f"The significance level must be a share of at most 0.5, such as 0.05, not {level!r}.")
     return float(level)
+
+
+def checked_tolerance(tolerance: Any) -> float | None:
+    return None if tolerance is None else positive("tolerance", tolerance)
 
 
 def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
