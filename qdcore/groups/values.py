@@ -19,7 +19,7 @@ MOST_LABELS = 5000
 
 def as_sample(frame: pd.DataFrame, counts: pd.Series, angle_unit: str | None) -> tuple[Sample, float]:
     """The pooled rows, and the length of the circle if they are angles. Times of day are angles."""
-    words = [name for name, column in frame.items() if is_text(column) and column.notna().any()]
+    words = [name for name, column in frame.items() if _are_words(column)]
     if words and (frame.shape[1] > 1 or angle_unit is not None):
         raise InputError(
             f"There is text in {quoted(words)}, where numbers are needed. Compare number columns only, or one column "
@@ -40,6 +40,15 @@ def as_sample(frame: pd.DataFrame, counts: pd.Series, angle_unit: str | None) ->
     if angle_unit is None and frame.shape[1] == 1 and time_kind(frame.iloc[:, 0]) == "time":
         angle_unit = "hours"
     return (sample, 0.0) if angle_unit is None else _wrapped(sample, one_of("angle unit", angle_unit, list(TURNS)))
+
+
+def _are_words(column: pd.Series) -> bool:
+    """Whether a column is text, other than numbers written beside a limit such as "<0.5"."""
+    if not is_text(column):
+        return False
+    cells = column.dropna().astype(str)
+    others = cells[pd.to_numeric(cells, errors="coerce").isna()]
+    return len(cells) > 0 and not (0 < len(others) < len(cells) and others.str.match(r"\s*[<>≤≥]").all())
 
 
 def _in_order(sample: Sample) -> Sample:

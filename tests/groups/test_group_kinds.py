@@ -71,7 +71,10 @@ def test_a_constant_column_is_left_out_with_its_gaps(rng):
     assert found.notes[0].startswith('Left out "flag" and "lab": constant')
 
 
-@pytest.mark.parametrize(("cells", "values"), [(["<0.5", 0.5, 2, 3], [0.5, 0.5, 2, 3]), (CLASSES, [10, 15, 35, 50])])
+@pytest.mark.parametrize(
+    ("cells", "values"),
+    [(["<0.5", 0.5, 2, 3], [0.5, 0.5, 2, 3]), (["<1", "1.5", "2", "3"], [1, 1.5, 2, 3]), (CLASSES, [10, 15, 35, 50])],
+)
 def test_one_limit_or_one_set_of_classes_is_compared_in_order(rng, cells, values):
     places, groups = rng.integers(4, size=40), np.arange(40) % 2
     found = compare([cells[k] for k in places], groups)
