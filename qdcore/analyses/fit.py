@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
 
+import numpy as np
+
 from qdcore.analyses.fit_analysis import FitAnalysis
 from qdcore.cautions.base import sentences
 from qdcore.diagnosis.effect import EffectSize, Outcome
@@ -217,5 +219,5 @@ def fit(
     options.setdefault("looks", "all")
     study = Study.of(data, model, kernel, **options)
     study.verdict(progress)
-    wanted = [quantiles] if isinstance(quantiles, int | float) else list(quantiles)
+    wanted = [quantiles] if isinstance(quantiles, int | float | np.number) else list(quantiles)
     return fit_result(FitAnalysis(study), level, tolerance, wanted, limits, at)

@@ -57,7 +57,7 @@ class Regression(Model):
 
     def _line(self, design: Array | None, params: Params) -> Array:
         slopes = np.array([params[name] for name in self.slopes])
-        if np.ndim(design) == 3:  # A stack of designs (B, m, s), whose slopes are columns.
+        if design is not None and design.ndim == 3:  # A stack of designs (B, m, s), whose slopes are columns.
             return params["intercept"] + (design @ slopes.swapaxes(0, 1))[..., 0]
         return params["intercept"] + design @ slopes
 
