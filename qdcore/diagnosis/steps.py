@@ -72,7 +72,7 @@ class Steps:
         nodes, n = self.study.distance.nodes(self.study.stops[0]), self.shown.n
         low, high = self.fit.normal_scores(np.clip(self.silent, -1e300, 1e300))
         knots = np.unique(nodes.points.round(9))[1:-1]
-        if gridded := len(knots) > MOST_CLASSES:
+        if len(knots) > MOST_CLASSES:
             knots = self.kernel.edges[1:-1]
         edges = np.concatenate([[-np.inf], knots, [np.inf]])
         judged = knots[(knots >= low - 1e-6) & (knots <= high + 1e-6)]
@@ -90,7 +90,8 @@ class Steps:
         features = (shares @ below).T
         sizes = np.maximum(_largest_likely(features, nodes, n), 1e-12)
         scale, extremes = Band(n, self.study.computation.seed).simulate(features / sizes[:, None], nodes, peak=1.0)
-        between = gridded and not self.spread and len(judged) > 1
+        # Knots as close as the kernel's cells are a grid, with rows between them. Wider ones are the data's own steps.
+        between = not self.spread and len(judged) > 1 and np.median(np.diff(knots)) < 1.05 * self.kernel.cell
         overshoot = _overshoot(features, special.ndtr(judged), nodes, n) if between else np.zeros(len(judged))
         return judged, scale * sizes, overshoot, extremes
 

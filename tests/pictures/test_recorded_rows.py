@@ -79,3 +79,10 @@ def test_every_far_row_of_a_long_column_is_named(rng, strays):
     x = np.append(rng.gamma(2, size=5000), 60 + rng.random(strays))
     (note,) = outlier_notes(Study.of(x, "gamma", params={"shape": 2, "scale": 1}))
     assert ("5000, 5001 and 5002" if strays == 3 else "1,195 more") in note
+
+
+@pytest.mark.parametrize(("name", "between"), [("censored", True), ("detected", True), ("classes", False)])
+def test_the_q_q_band_allows_for_rows_between_its_knots(name, between):
+    """A detection limit hides many of the grid's knots, but the rest are no more a set of classes for that."""
+    _, _, overshoot, _ = analysis(name).overlays.quantiles.steps._simulated
+    assert overshoot.any() == between
