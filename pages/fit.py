@@ -42,7 +42,7 @@ def show(work: Workspace[FitAccount]) -> None:
     with offers.row():
         fit_offers.at_once(work, account)
         late = fit_offers.place_for_model(work, account)
-    board = Board(work, account, fit_details.extras(account.analysis, work.view))
+    board = Board(work, account, fit_details.extras(account, work.view))
     board.supply()
     details(work, account, board)
     if late is not None:

@@ -1,6 +1,7 @@
 """Do two or more groups come from the same distribution?"""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -18,10 +19,14 @@ from qdcore.ui.workspace import Workspace
 TABS = ["All the figures", "Sign off", "Python", "How the data were read"]
 
 
+def _compared(settings: Any) -> str:
+    grouping = "side by side" if settings.wide else f"by {settings.by or 'file'}"
+    return f"{', '.join(settings.columns)} {grouping}"
+
+
 def sign_off(work: Workspace[GroupAccount], account: GroupAccount, dof: float) -> None:
     sign_off_form(work, account, replace(work.view, dof=dof))
-    rows = account.tried_rows(work.tried())
-    others = [f"{', '.join(row['Columns'])} by {row['Groups by']} ({p_text(row['P-value'])})" for row in rows]
+    others = [f"{_compared(each)} ({p_text(p_value)})" for each, p_value in account.others(work.tried())]
     text.quiet(
         "The report holds the verdict, charts, figures and settings, and none of your rows. "
         f"It also lists what else you tried on these data in this visit: {'; '.join(others) or 'nothing'}."

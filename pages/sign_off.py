@@ -17,7 +17,7 @@ from qdcore.ui.workspace import Workspace
 def sign(work: Workspace[FitAccount]) -> None:
     account = work.account()
     fit_verdict(work, account)
-    drawn = work.view.drawn if set(work.view.drawn or ()) <= set(account.columns) else None
+    drawn = work.view.drawn if account.can_draw(work.view.drawn or ()) else None
     sign_off_form(work, account, replace(work.view, dof=chosen_dof(account), drawn=drawn))
     text.heading("What the report holds", "Summaries only: none of your rows.")
     others = [{**settings_row(each), "P-value": p_value} for each, p_value in account.others(work.tried())]

@@ -36,7 +36,7 @@ class EffectSize(Result):
     """Whether the data were rounded coarsely enough to matter, so that an estimate of that was taken off."""
 
     def __str__(self) -> str:
-        interval = f"{number(100 * self.confidence)}% interval {number(self.low)} to {number(self.high)}%"
+        interval = f"{number(100 * self.confidence, 4)}% interval {number(self.low)} to {number(self.high)}%"
         return f"{number(self.percent)}% ({interval})"
 
 

@@ -95,6 +95,8 @@ class Account(ABC):
     """That of the verdict."""
     subject: str
     """What is being accepted or rejected."""
+    fewest_drawn = 1
+    """How many columns a picture needs."""
 
     @abstractmethod
     def __init__(
@@ -184,10 +186,13 @@ class Account(ABC):
     def tried_rows(self, tried: Tried) -> Rows:
         return [{**self.tried_row(each), "P-value": p_value} for each, p_value in self.others(tried)]
 
+    def can_draw(self, names: Sequence[str]) -> bool:
+        return self.fewest_drawn <= len(set(names) & set(self.columns)) == len(names) <= 2
+
     def settled(self, view: View) -> View:
         """The view with its defaults spelled out."""
         drawn, middle = list(view.drawn or self.default_drawn(view.level)), self.bandwidth(None)
-        if not set(drawn) <= set(self.columns) or len(drawn) > 2:
+        if not self.can_draw(drawn):
             raise InputError(f"The chart cannot show {quoted(drawn)}. Choose one or two of {quoted(self.columns)}.")
         dof = self.analysis.study.at(middle).dof if view.dof is None and middle else view.dof
         return replace(view, dof=dof, drawn=drawn)

@@ -33,6 +33,7 @@ class FitAccount(Account):
         self.study = study = settings.study(tables[0], executor)
         self.tables, self.settings = tables, settings.settled(tables[0], study)
         self.columns = list(study.sample.columns)
+        self.fewest_drawn = 2 if len(self.columns) > 1 and not study.fit.model.blended else 1  # A sphere needs a plane.
         verdict = study.verdict(progress)
         self.p_value, self.looks, self.reason = verdict.p_value, verdict.looks, verdict.reason
         self.analysis, self.result = FitAnalysis(study), study.scan()
@@ -73,9 +74,13 @@ class FitAccount(Account):
             *self.analysis.tolerance_notes(view.tolerance),
         ]
 
+    def stills(self, columns: tuple[int, ...], view: View, *, with_rows: bool) -> dict[str, kinds.Make]:
+        """The plain pictures, by name, with the quantiles and limits marked."""
+        asked = marks(self.fitted(view)) if view.quantiles or view.limits else []
+        return kinds.stills(self.analysis, columns, view.level, asked, with_rows)
+
     def pictures(self, columns: tuple[int, ...], view: View) -> list[Chart]:
-        stills = kinds.stills(self.analysis, columns, view.level, marks(self.fitted(view)), with_rows=False)
-        return [make() for make in stills.values()]
+        return [make() for make in self.stills(columns, view, with_rows=False).values()]
 
     def bandwidth(self, dof: float | None) -> float:
         if dof is None:

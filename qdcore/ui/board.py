@@ -1,7 +1,7 @@
 """The slider and the charts that follow it, for any analysis. Python makes a frame a stop; the browser plays them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from hashlib import sha256
 from typing import Any
@@ -36,9 +36,8 @@ class Extras:
     """The sentences under the picture."""
     moving: Callable[[float, Columns], Mapping[str, Chart]] = lambda *_: {}
     """Other pictures that follow the slider, by the names on their buttons."""
-    still: Callable[[Columns], Mapping[str, Callable[[], Chart]]] = field(default=lambda _: {})
+    still: Callable[[Columns], Mapping[str, Callable[[], Chart]]] = lambda _: {}
     """Pictures that do not, and are made once the page is up."""
-    fewest_drawn: int = 1
 
 
 class Board:
@@ -48,7 +47,8 @@ class Board:
         self.stops, dofs = account.analysis.study.stops, stop_dofs(account)
         trouble, place = st.container(), st.container()
         self.columns = self._choose_columns()
-        self.id = sha256(repr((work.key, self.level, work.view.limits, self.columns)).encode()).hexdigest()[:16]
+        shown = work.key, self.level, work.view.quantiles, work.view.limits, self.columns
+        self.id = sha256(repr(shown).encode()).hexdigest()[:16]
         self.stop, typed = choice(account, work.view_key)
         try:
             self.bandwidth = self.stops[self.stop] if typed is None else account.bandwidth(typed)
@@ -113,12 +113,12 @@ class Board:
         names, view, drawn_for = self.account.columns, self.work.view, f"{self.work.view_key} drawn for"
         chosen = default = self.account.default_drawn(self.level)
         if len(names) > 1:
-            same = view.drawn and set(view.drawn) <= set(names) and st.session_state.get(drawn_for, names) == names
+            same = self.account.can_draw(view.drawn or ()) and st.session_state.get(drawn_for, names) == names
             about = "One column gives curves, and two give contours. The test itself uses all the columns."
             key = f"{self.work.view_key} drawn {names} {st.session_state['preset'].key}"
             start = view.drawn if same else default
             chosen = st.multiselect("Columns to draw", names, start, max_selections=2, key=key, help=about, width=480)
-            chosen = chosen if len(chosen) >= self.extras.fewest_drawn else default
+            chosen = chosen if self.account.can_draw(chosen) else default
         st.session_state[self.work.view_key], st.session_state[drawn_for] = replace(view, drawn=chosen), names
         return tuple(map(names.index, chosen))
 

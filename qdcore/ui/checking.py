@@ -8,6 +8,8 @@ import streamlit as st
 
 from qdcore.report.page import parse
 from qdcore.report.verify import VERIFIED, Verification, restored, verify
+from qdcore.settings.fit import Settings
+from qdcore.settings.view import View
 from qdcore.ui import shell, source, text
 from qdcore.ui.dof import choose_dof
 from qdcore.ui.groups import open_groups, sources_shown
@@ -67,10 +69,14 @@ def _show(found: Verification, files: Sequence[Source]) -> None:
         _restore(found, files)
 
 
+def _open_fit(settings: Settings, view: View, sources: Sequence[Source]) -> None:
+    source.open_with(settings, view, sources)
+    choose_dof(view.dof)
+
+
 def _restore(found: Verification, files: Sequence[Source]) -> None:
     contents, (settings, view) = {_digest(each): each.content for each in files}, restored(found.record)
     sources = [Source(each.name, contents[each.sha256], reading=each.options) for each in found.tables]
-    openers: dict[str, source.Opener] = {"fit": source.open_with, "groups": open_groups}
+    openers: dict[str, source.Opener] = {"fit": _open_fit, "groups": open_groups}
     openers[found.record["analysis"]](settings, view, sources)
-    choose_dof(view.dof)
     shell.go_to(found.record["analysis"])

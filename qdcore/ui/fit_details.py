@@ -1,6 +1,5 @@
 """The tabs under the main page's charts."""
 
-import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -9,7 +8,6 @@ import streamlit as st
 from qdcore.analyses.fit_analysis import FitAnalysis
 from qdcore.diagnosis.effect import scale_text
 from qdcore.figures import details
-from qdcore.figures.kinds import stills
 from qdcore.figures.study import overlay
 from qdcore.figures.style import Chart
 from qdcore.inference.results import Assessment
@@ -69,8 +67,8 @@ def _cells(values: Sequence[float | str]) -> list[str]:
     return [each if isinstance(each, str) else f"{each:.10g}" for each in values]
 
 
-def extras(analysis: FitAnalysis, view: View) -> Extras:
-    level, limits = view.level, [each for each in view.limits or () if math.isfinite(each)]
+def extras(account: FitAccount, view: View) -> Extras:
+    analysis, level = account.analysis, view.level
 
     def own_units(bandwidth: float, columns: Columns) -> dict[str, Chart]:
         if analysis.overlays.at(bandwidth, columns).density is None:
@@ -80,8 +78,7 @@ def extras(analysis: FitAnalysis, view: View) -> Extras:
     return Extras(
         lambda bandwidth, columns: analysis.overlays.places(bandwidth, columns, level),
         own_units,
-        lambda columns: stills(analysis, columns, level, limits),
-        fewest_drawn=1 if analysis.study.fit.model.blended else 2,
+        lambda columns: account.stills(columns, view, with_rows=True),
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from qdcore.errors import listed
-from qdcore.estimates.results import Estimate
+from qdcore.estimates.results import Estimate, share_text
 from qdcore.foundation.observations import Observations
 from qdcore.inference.wording import number, parameter_text
 from qdcore.kernels import KERNELS
@@ -28,11 +28,8 @@ LONGEST = 90  # characters of one fixed value
 def recording_facts(settings: Settings, observations: Observations) -> Iterator[str]:
     sample = observations.sample
     if inexact := round(sample.counts[~sample.exact].sum()):
-        yield (
-            "in classes"
-            if observations.tabulated and inexact == sample.n
-            else f"{inexact:,} censored ({inexact / sample.n:.0%})"
-        )
+        classes = observations.tabulated and inexact == sample.n
+        yield "in classes" if classes else f"{inexact:,} censored ({share_text(inexact / sample.n)})"
     if observations.truncate:
         ends = zip(("from", "up to"), observations.truncate, strict=True)
         yield "recorded only " + " ".join(f"{word} {end:g}" for word, end in ends if math.isfinite(end))
