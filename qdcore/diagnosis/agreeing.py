@@ -40,7 +40,7 @@ class AgreeingOverlays(Overlays):
             return found or [note for note in drawn.notes if "rounding" in note]
         if drawn.p_value <= level:
             return ["No one place stands out in this picture. The misfit is spread out, or shows in another."]
-        if (np.abs(drawn.data - drawn.model) > drawn.margin(level)).any():
+        if drawn.beyond(level).any():
             return ["No gap is marked: among so many looks, chance alone can give gaps like these."]
         return ["No place stands out from chance at this DOF."]
 
@@ -70,7 +70,6 @@ class AgreeingOverlays(Overlays):
         axes = (drawn.values, drawn.axis) if drawn.style == "surface" else (drawn.values,)
         rows = shown.values[:, list(columns[::-1]) if shown.dimension > 1 else [0]].T
         occupied = np.zeros(drawn.data.shape, bool)
-        occupied[tuple(np.searchsorted((axis[1:] + axis[:-1]) / 2, x) for axis, x in zip(axes, rows, strict=True))] = (
-            True
-        )
+        nearest = (np.searchsorted((axis[1:] + axis[:-1]) / 2, x) for axis, x in zip(axes, rows, strict=True))
+        occupied[tuple(nearest)] = True
         return ndimage.binary_dilation(occupied) if occupied.ndim == 1 else occupied

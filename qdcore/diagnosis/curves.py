@@ -23,11 +23,8 @@ def window(points: Array, nodes: Array, weights: Array, tail: float = 0.002) -> 
 
 
 def beyond_notes(hidden: float) -> tuple[str, ...]:
-    return (
-        (f"Rows that count in the test, but are too far out to draw or on the model's very end: {hidden:,.0f}.",)
-        if hidden
-        else ()
-    )
+    note = f"Rows that count in the test, but are too far out to draw or on the model's very end: {hidden:,.0f}."
+    return (note,) if hidden else ()
 
 
 class Curves:
@@ -89,10 +86,8 @@ class Curves:
         elif kernel.picture == "cumulative":
             style, density = "cumulative", None
         elif self.linear:
-            style, factor = (
-                "density",
-                (grid[1] - grid[0]) / (values[1] - values[0]) / (2 * math.pi if self.periodic else 1),
-            )
+            style = "density"
+            factor = (grid[1] - grid[0]) / (values[1] - values[0]) / (2 * math.pi if self.periodic else 1)
         else:
             style, axis = "relative" if self.periodic else "scores", grid[:, 0]
         low, high = self._window

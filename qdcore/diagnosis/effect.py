@@ -97,10 +97,8 @@ def measured_gap(study: Study) -> Gap:
     variance = _jackknife_variance(study, part, bandwidth)
     if study.dependence is not None:  # The jackknife takes the rows as independent. Misfit begins with the third term.
         variance *= max(1, study.dependence.inflations(3)[-1])
-    linear, null_sd = (
-        max(variance - 2 * part_sd**2, 0) * part.n,
-        NullLaw(study.null_spectrum(bandwidth)).sd / energy / n,
-    )
+    linear = max(variance - 2 * part_sd**2, 0) * part.n
+    null_sd = NullLaw(study.null_spectrum(bandwidth)).sd / energy / n
     if rounded := study.too_fine(bandwidth):  # Its share comes off the estimate, but its noise stays.
         estimate -= study.rounding.artefact(bandwidth) / energy
         linear, null_sd = 0.0, math.hypot(null_sd, math.sqrt(linear / n))

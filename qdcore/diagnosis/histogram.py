@@ -40,55 +40,60 @@ def near(marks: Sequence[float], low: float, high: float) -> list[float]:
 
 def histogram(study: Study, column: int = 0, marks: Sequence[float] = ()) -> Histogram:
     """For a continuous model, or for counts of which some are ranges. The model's curve reaches to the `marks`."""
-    shown, fit, kernel = shown_sample(study), study.distance.fit, spreading(study)
-    steps = None if shown.bounds is None or kernel is None else Steps(study, kernel)
-    if steps is None:
-        values = shown.values[:, column] % fit.model.turn if fit.model.turn else shown.values[:, column]
-        order = np.argsort(values, kind="stable")
-        masses = Masses(np.repeat(values[order, None], 2, axis=1), shown.weights[order])
-    else:
-        masses = steps.masses
-    edges = _edges(study, masses, column, classes=steps is not None and not steps.spread)
-    # A value on an edge goes in the bar above, but for the last.
-    nudged = edges - np.append(np.ones(len(edges) - 1), -1) * 1e-9 * np.ptp(edges)
-    reached = _reached(masses, nudged)
-    shares, open_bars = np.diff(reached), np.zeros(len(edges) - 1, bool)
-    inner = edges[[0, -1]]
-    if below := reached[0] > 0.25 / shown.n:
-        start = fit.interval[0] if shown.dimension == 1 and not fit.model.turn else -np.inf
-        outer = (
-            max(2 * edges[0] - edges[1], start - 0.5 * fit.model.discrete)
-            if start < edges[0]
-            else 2 * edges[0] - edges[1]
-        )
-        edges, shares, open_bars = np.append(outer, edges), np.append(reached[0], shares), np.append(True, open_bars)
-    if above := 1 - reached[-1] > 0.25 / shown.n:
-        level_width = (1 - reached[-1]) / max((shares / np.diff(edges)).max(), 1e-300)  # no taller than the rest
-        outer = edges[-1] + max(edges[-1] - edges[-2], min(level_width, np.ptp(edges)))
-        edges, shares, open_bars = (
-            np.append(edges, outer),
-            np.append(shares, 1 - reached[-1]),
-            np.append(open_bars, True),
-        )
-    widths = np.diff(edges)
+    shown, fit = shown_sample(study), study.distance.fit
+    masses, classes = _masses(study, column)
+    closed = _edges(study, masses, column, classes=classes)
+    edges, shares, (below, above) = _with_open_ends(study, masses, closed)
+    open_bars = np.array([True] * below + [False] * (len(closed) - 1) + [True] * above)
+    widths, inner = np.diff(edges), closed[[0, -1]]
     tails = _cdf(study, inner, column)
-    open_model = np.array([tails[0], 1 - tails[1]])[[bool(below), bool(above)]] / widths[open_bars]
+    open_model = np.array([tails[0], 1 - tails[1]])[[below, above]] / widths[open_bars]
     if fit.model.discrete:
-        x, density = ((edges[1:] + edges[:-1]) / 2)[~open_bars], (np.diff(fit.cdf(edges)) / widths)[~open_bars]
+        x, density = (closed[1:] + closed[:-1]) / 2, np.diff(fit.cdf(closed)) / np.diff(closed)
     else:
         pad = 0.0 if fit.model.turn else 0.06 * np.ptp(edges)
         reach = [*inner, *near(marks, *inner)]
         first, last = inner[0] if below else min(reach) - pad, inner[1] if above else max(reach) + pad
-        fine = np.linspace(first, last, CURVE_POINTS + 1)
-        x = (fine[1:] + fine[:-1]) / 2
-        density = (
-            np.exp(fit.log_density(x[:, None]))
-            if fit.model.turn
-            else np.diff(_cdf(study, fine, column)) / np.diff(fine)
-        )
+        x, density = _curve(study, np.linspace(first, last, CURVE_POINTS + 1), column)
     name = shown.columns[column]
     name = f"the residual of {name}" if study.sample.design is not None and shown.dimension > 1 else name
     return Histogram(name, edges, shares / widths, open_bars, x, density, open_model, not fit.model.discrete)
+
+
+def _masses(study: Study, column: int) -> tuple[Masses, bool]:
+    """Where the rows lie, and whether their ranges could be classes."""
+    shown, turn = shown_sample(study), study.distance.fit.model.turn
+    if shown.bounds is not None and (kernel := spreading(study)) is not None:
+        steps = Steps(study, kernel)
+        return steps.masses, not steps.spread
+    values = shown.values[:, column] % turn if turn else shown.values[:, column]
+    order = np.argsort(values, kind="stable")
+    return Masses(np.repeat(values[order, None], 2, axis=1), shown.weights[order]), False
+
+
+def _with_open_ends(study: Study, masses: Masses, edges: Array) -> tuple[Array, Array, tuple[bool, bool]]:
+    """The edges and each bar's share, with a bar for any rows beyond either end; and which ends got one."""
+    shown, fit = shown_sample(study), study.distance.fit
+    # A value on an edge goes in the bar above, but for the last.
+    reached = _reached(masses, edges - np.append(np.ones(len(edges) - 1), -1) * 1e-9 * np.ptp(edges))
+    shares = np.diff(reached)
+    if below := bool(reached[0] > 0.25 / shown.n):
+        start = fit.interval[0] if shown.dimension == 1 and not fit.model.turn else -np.inf
+        lowest = start - 0.5 * fit.model.discrete if start < edges[0] else -np.inf
+        edges, shares = np.append(max(2 * edges[0] - edges[1], lowest), edges), np.append(reached[0], shares)
+    if above := bool(1 - reached[-1] > 0.25 / shown.n):
+        level_width = (1 - reached[-1]) / max((shares / np.diff(edges)).max(), 1e-300)  # no taller than the rest
+        outer = edges[-1] + max(edges[-1] - edges[-2], min(level_width, np.ptp(edges)))
+        edges, shares = np.append(edges, outer), np.append(shares, 1 - reached[-1])
+    return edges, shares, (below, above)
+
+
+def _curve(study: Study, edges: Array, column: int) -> tuple[Array, Array]:
+    """The middles of narrow bins, and the model's density in each."""
+    fit, x = study.distance.fit, (edges[1:] + edges[:-1]) / 2
+    if fit.model.turn:
+        return x, np.exp(fit.log_density(x[:, None]))
+    return x, np.diff(_cdf(study, edges, column)) / np.diff(edges)
 
 
 def _reached(masses: Masses, x: Array) -> Array:

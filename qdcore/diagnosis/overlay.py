@@ -14,6 +14,8 @@ from qdcore.inference.results import Result
 from qdcore.inference.wording import apart
 
 Style = Literal["density", "scores", "relative", "cumulative", "polar", "bars", "surface"]
+Place = tuple[tuple[float, ...], tuple[float, ...], str]
+"""A region's low and high ends in each column, and the same in words."""
 
 
 def half_width(extremes: Array, level: float) -> float:
@@ -68,14 +70,22 @@ class Overlay:
     occupied: Array | None = None
     """If given, the points that have a row beside them. An excess must hold one, and a surface names only cores."""
 
+    @property
+    def _categories(self) -> bool:
+        return self.style == "bars" and not len(self.last_values)
+
     def margin(self, level: float) -> Array:
         """The band's half-width."""
         return half_width(self.extremes, level) * self.scale
 
+    def beyond(self, level: float) -> Array:
+        """Where the data leave the band, whether or not that is to be marked."""
+        return np.abs(self.data - self.model) > self.margin(level)
+
     def outside(self, level: float) -> Array:
         """+1 where the data are above the band, -1 below. Nothing is marked where rounding could be the cause."""
-        gap = self.data - self.model
-        marks = np.sign(gap) * (np.abs(gap) > self.margin(level)) * (not self.sees_rounding and self.p_value <= level)
+        marking = not self.sees_rounding and self.p_value <= level
+        marks = np.sign(self.data - self.model) * self.beyond(level) * marking
         if self.occupied is not None:
             patches = ndimage.label(marks > 0, np.ones((3,) * marks.ndim))[0]
             marks[(patches > 0) & ~np.isin(patches, patches[self.occupied])] = 0
@@ -95,7 +105,7 @@ class Overlay:
             patches, count = ndimage.label(outside == sign, np.ones((3,) * outside.ndim))
             if self.style == "polar" and count > 1 and patches[0] and patches[-1]:
                 patches[patches == count], count = 1, count - 1
-            if self.style == "bars" and not len(self.last_values):  # Categories have no neighbours.
+            if self._categories:  # Categories have no neighbours.
                 patches, count = np.minimum(patches, 1), min(count, 1)
             found += [(excess[patches == k].max(), sign, patches == k) for k in range(1, count + 1)]
         found.sort(key=lambda each: -round(each[0], 6))
@@ -112,21 +122,25 @@ class Overlay:
     def _region(self, sign: int, inside: Array, others: Sequence[float] = ()) -> Region:
         """Its ends get digits enough to stand apart from the `others`, lest two regions seem to overlap."""
         direction: Literal["more", "fewer"] = "more" if sign > 0 else "fewer"
-        opening = f"{direction} values than the model expects"
-        if self.style == "surface":
-            if self.occupied is not None:
-                weight = np.abs(self.data - self.model) * inside
-                inside = _core(inside, weight * self.occupied if sign > 0 else weight)
-            ranges = [self.axis[inside.any(axis=0)][[0, -1]], self.values[inside.any(axis=1)][[0, -1]]]
-            ranges = [self._ends(sign, ends, column) for column, ends in enumerate(ranges)]
-            spans = [_span(*ends) for ends in ranges]
-            if self.occupied is not None:
-                spans = [span if " to " in span else f"about {span}" for span in spans]
-            both = " and ".join(f"{name} is {span}" for name, span in zip(self.columns, spans, strict=True))
-            low, high = np.transpose(ranges).tolist()
-            return Region(direction, tuple(low), tuple(high), f"{opening} where {both}")
-        if self.style == "bars" and not len(self.last_values):
-            return Region(direction, (), (), f"{opening} in {listed(np.array(self.labels)[inside])}")
+        low, high, where = self._box(sign, inside) if self.style == "surface" else self._stretch(sign, inside, others)
+        return Region(direction, low, high, f"{direction} values than the model expects {where}")
+
+    def _box(self, sign: int, inside: Array) -> Place:
+        if self.occupied is not None:
+            weight = np.abs(self.data - self.model) * inside
+            inside = _core(inside, weight * self.occupied if sign > 0 else weight)
+        ranges = [self.axis[inside.any(axis=0)][[0, -1]], self.values[inside.any(axis=1)][[0, -1]]]
+        ranges = [self._ends(sign, ends, column) for column, ends in enumerate(ranges)]
+        spans = [_span(*ends) for ends in ranges]
+        if self.occupied is not None:
+            spans = [span if " to " in span else f"about {span}" for span in spans]
+        both = " and ".join(f"{name} is {span}" for name, span in zip(self.columns, spans, strict=True))
+        low, high = np.transpose(ranges).tolist()
+        return tuple(low), tuple(high), f"where {both}"
+
+    def _stretch(self, sign: int, inside: Array, others: Sequence[float]) -> Place:
+        if self._categories:
+            return (), (), f"in {listed(np.array(self.labels)[inside])}"
         places = np.flatnonzero(inside)
         if inside[0] and inside[-1] and not inside.all():  # It passes through 0 on the circle.
             places = np.roll(places, -int(np.argmax(np.diff(places))) - 1)
@@ -140,8 +154,7 @@ class Overlay:
         else:
             span = _span(first, last, others)
             where = f"from {span}" if " to " in span else f"at {span}"
-        unit = f", in {self.unit}" if self.unit else ""
-        return Region(direction, (first,), (last,), f"{opening} {where}{unit}")
+        return (first,), (last,), f"{where}, in {self.unit}" if self.unit else where
 
 
 def _core(inside: Array, weight: Array) -> Array:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial import polynomial
 from scipy import special
 
 from qdcore.diagnosis.envelope import GRID, GRID_WEIGHTS, Envelope
@@ -55,10 +56,6 @@ def summary_of(plot: QuantilePlot, n: int) -> Array:
     return np.unique(np.linspace(0, len(plot.expected) - 1, size).round().astype(int))
 
 
-def _name(study: Study) -> str:
-    return shown_sample(study).columns[0]
-
-
 class ExactQuantiles:
     """In several columns, it is the quantiles of the distance from the centre, or of the first column on a sphere."""
 
@@ -94,7 +91,7 @@ class ExactQuantiles:
         order = np.argsort(observed, kind="stable")
         picked = observed[order][np.searchsorted(np.cumsum(self.shown.counts[order]), self.ranks, side="right")]
         radial = self.shown.dimension > 1 and self.fit.model.blended
-        name = "distance from the centre" if radial else _name(self.study)
+        name = "distance from the centre" if radial else self.shown.columns[0]
         return QuantilePlot(name, self._quantiles(special.ndtri((self.ranks + 0.5) / self.shown.n)), picked)
 
     def _scores(self) -> Array:
@@ -102,24 +99,18 @@ class ExactQuantiles:
         if spreading(self.study) is not None:
             nodes = self.study.distance.nodes(self.study.stops[0])
             order = np.argsort(middle := nodes.points.clip(-6, 6).mean(axis=1))
-            return np.transpose([np.interp(GRID, middle[order], each[order]) for each in nodes.scores.T]).reshape(
-                len(GRID), -1
-            )
+            on_grid = [np.interp(GRID, middle[order], each[order]) for each in nodes.scores.T]
+            return np.transpose(on_grid).reshape(len(GRID), -1)
         if self.shown.dimension == 1 or not self.fit.free:
-            return (
-                orthonormal_scores(found, GRID_WEIGHTS)
-                if (found := ScoreTable(self.fit).scores_at(GRID)).size
-                else found
-            )
+            found = ScoreTable(self.fit).scores_at(GRID)
+            return orthonormal_scores(found, GRID_WEIGHTS) if found.size else found
         if self.fit.model.gaussian or self.fit.parameter_count > MOST_SCORES:
             spread = orthonormal_scores(self._quantiles(GRID)[:, None] ** 2, GRID_WEIGHTS)
             return spread if self.fit.is_free("scale") else spread[:, :0]
         rows = self._drawn[:SCORED_ROWS]
         z = special.ndtri((np.argsort(np.argsort(self._measure(rows))) + 0.5) / len(rows))
         scores = orthonormal_scores(self.fit.scores(rows), np.full(len(rows), 1 / len(rows)))
-        smooth = np.polynomial.polynomial.polyvander(GRID.clip(-4, 4), 4) @ np.polynomial.polynomial.polyfit(
-            z, scores, 4
-        )
+        smooth = polynomial.polyvander(GRID.clip(-4, 4), 4) @ polynomial.polyfit(z, scores, 4)
         axes, sizes, _ = np.linalg.svd(np.sqrt(GRID_WEIGHTS)[:, None] * smooth, full_matrices=False)
         return (axes * np.minimum(sizes, 1) / np.sqrt(GRID_WEIGHTS)[:, None])[:, :4]
 
@@ -170,9 +161,8 @@ class RangeQuantiles:
     @cached_property
     def plot(self) -> QuantilePlot:
         about = "" if self.steps.spread else "The dots allow for the rows that are not exact."
-        return QuantilePlot(
-            _name(self.steps.study), self._quantiles(self.reached) - self.shift, self.values - self.shift, about
-        )
+        name, expected = self.steps.shown.columns[0], self._quantiles(self.reached)
+        return QuantilePlot(name, expected - self.shift, self.values - self.shift, about)
 
     def band(self, level: float) -> QuantileBand:
         model, margin = self.fit.cdf(self.values), self.steps.margin(self.values, level)

@@ -1,4 +1,4 @@
-"""The rows behind a misfit, and the Q-Q plot."""
+"""The rows behind a misfit."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -28,6 +28,12 @@ class Masses:
     ends: Array
     shares: Array
 
+    @property
+    def extent(self) -> tuple[float, float]:
+        """The lowest and the highest end that is finite."""
+        finite = self.ends[np.isfinite(self.ends)]
+        return finite.min(), finite.max()
+
     def reached(self, x: Array) -> Array:
         """The share up to each value. It is spread evenly over a finite range, and left out of reach in an open one."""
         after = np.cumsum(self.shares)

@@ -57,11 +57,8 @@ def trend(study: Study, covariate: str | None, column: int = 0) -> Trend:
         elif study.fit.model.domains(1)["intercept"].link != "data":
             name += " (log scale)"
     else:
-        cells = covariates.frame[covariate]
-        name, x = (
-            covariate,
-            (cells.map({level: k for k, level in enumerate(levels)}) if levels else cells).to_numpy(float),
-        )
+        name, cells = covariate, covariates.frame[covariate]
+        x = (cells.map({level: k for k, level in enumerate(levels)}) if levels else cells).to_numpy(float)
     distinct, bins = np.unique(x.round(12), return_inverse=True)
     most = int(np.clip(sample.n // ROWS_PER_BIN, 2, MOST_BINS))
     if not levels and len(distinct) > max(most, 6):
