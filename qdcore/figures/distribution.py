@@ -11,20 +11,22 @@ from qdcore.diagnosis.quantiles import QuantileBand, QuantilePlot
 from qdcore.diagnosis.steps import Steps
 from qdcore.estimates.remarks import censored_share
 from qdcore.estimates.results import share_text
-from qdcore.figures.overlays import bar_axis
+from qdcore.figures.overlays import bar_axis, count_traces
 from qdcore.figures.style import (
+    CHANCE,
     DATA,
-    GREY,
     MODEL,
     Chart,
     Trace,
     axis,
+    bars,
     between,
     dots,
     figure,
     label,
     line,
     literal,
+    rings,
     rule,
     shaded,
     tint,
@@ -32,7 +34,6 @@ from qdcore.figures.style import (
 from qdcore.foundation.types import Array
 from qdcore.inference.wording import apart, number
 
-BAND = tint(GREY, 0.2)
 MARKED = " Dashed lines are your limits and quantiles."
 STEP_POINTS, SUMMARY_STEPS = 400, 40
 DASH = {"symbol": "line-ew", "line": {"color": MODEL, "width": 2.5}}
@@ -70,9 +71,7 @@ def _mass_labels(
     top = {"yref": "paper", "yanchor": "top"}
     sides = ["right" if place > middle else "left" for place in places]
     return {
-        "shapes": [
-            {**rule(x=place, colour=DATA, dash="solid"), "line": {"color": DATA, "width": 4}} for place in places
-        ],
+        "shapes": [rule(x=place) | {"line": {"color": DATA, "width": 4}} for place in places],
         "annotations": [
             label(f" {share_text(share)} are exactly {value:g} ", place, 1 - 0.09 * k, DATA, xanchor=side, **top)
             for k, ((value, share), place, side) in enumerate(zip(masses, places, sides, strict=True))
@@ -84,23 +83,17 @@ def histogram_chart(found: Histogram, marks: Sequence[float], masses: Sequence[t
     """`masses` are the values that have shares of their own, with those shares."""
     centres, widths = (found.edges[1:] + found.edges[:-1]) / 2, np.diff(found.edges)
 
-    def bars(kept: Array, **marker: Any) -> Trace:
-        style = {"color": tint(DATA, 0.45), "line": {"color": tint(DATA, 0.8), "width": 0.6}, **marker}
-        shares = {"customdata": (found.heights * widths)[kept], "hovertemplate": "%{customdata:.1%}<extra></extra>"}
-        return {
-            "type": "bar",
-            "x": centres[kept],
-            "y": found.heights[kept],
-            "width": widths[kept],
-            "marker": style,
-            **shares,
-        }
+    def some_bars(kept: Array, name: str, opacity: float) -> Trace:
+        edge = {"line": {"color": tint(DATA, 0.8), "width": 0.6}}
+        hover = {"customdata": (found.heights * widths)[kept], "hovertemplate": "%{customdata:.1%}<extra></extra>"}
+        look = {"width": widths[kept], "marker": edge}
+        return bars(centres[kept], found.heights[kept], name, tint(DATA, opacity), **look, **hover)
 
-    traces = [{**bars(~found.open_bars), "name": "data"}]
+    traces = [some_bars(~found.open_bars, "data", 0.45)]
     traces.append((line if found.smooth else dots)(found.x, found.density, "model", MODEL, hoverinfo="skip"))
     reading = "If the model is right, the bars follow it."
     if found.open_bars.any():
-        traces.append({**bars(found.open_bars, color=tint(DATA, 0.14)), "name": "open-ended"})
+        traces.append(some_bars(found.open_bars, "open-ended", 0.14))
         traces.append(
             dots(centres[found.open_bars], found.open_model, "model", MODEL, size=16, marker=DASH, showlegend=False)
         )
@@ -131,29 +124,17 @@ def _pool_labels(found: Histogram) -> list[dict[str, Any]]:
     return labels
 
 
-def count_chart(bars: Overlay, marks: Sequence[float], masses: Sequence[tuple[float, float]]) -> Chart:
+def count_chart(counts: Overlay, marks: Sequence[float], masses: Sequence[tuple[float, float]]) -> Chart:
     """The unsmoothed bars of counts or categories."""
-    labels = [literal(each) for each in bars.labels]
-    hover: Trace = {"hovertext": labels, "hovertemplate": "%{hovertext}: %{y:,.4~r}"}
-    traces = [
-        {
-            "type": "bar",
-            "x": bars.axis,
-            "y": bars.observed,
-            "name": "data",
-            "marker": {"color": tint(DATA, 0.45)},
-            **hover,
-        },
-        dots(bars.axis, bars.model, "model", MODEL, size=9 if len(labels) < 30 else 5, **hover),
-    ]
+    size = len(counts.axis)
 
     def places(values: Sequence[float]) -> list[float]:
-        return np.interp(values, bars.values, bars.axis, left=-0.5, right=len(labels) - 0.5).tolist()
+        return np.interp(values, counts.values, counts.axis, left=-0.5, right=size - 0.5).tolist()
 
-    marks = [mark for mark in marks if bars.values[0] - 1 < mark < bars.values[-1] + 1]
-    shares = _mass_labels(masses, places([value for value, _ in masses]), len(labels) / 2)
-    notes = _joined(marked(marks, (-0.6, len(labels) - 0.4), places(marks)), shares)
-    drawn = figure(traces, xaxis=bar_axis(bars), yaxis=axis("count", rangemode="tozero"), **notes)
+    marks = [mark for mark in marks if counts.values[0] - 1 < mark < counts.values[-1] + 1]
+    shares = _mass_labels(masses, places([value for value, _ in masses]), size / 2)
+    notes = _joined(marked(marks, (-0.6, size - 0.4), places(marks)), shares)
+    drawn = figure(count_traces(counts), xaxis=bar_axis(counts), yaxis=axis("count", rangemode="tozero"), **notes)
     return Chart("Histogram", "If the model is right, the bars come near its dots." + MARKED * bool(marks), drawn)
 
 
@@ -166,12 +147,11 @@ def quantile_chart(plot: QuantilePlot, band: QuantileBand | None, kept: Array | 
     reading = "If the model is right, the dots follow the line."
     if band is not None:
         x, y = np.hstack([band.lower[:, kept], band.upper[:, kept][:, ::-1]])
-        traces.insert(0, line(x, y, "chance", BAND, width=0, fill="toself", fillcolor=BAND, hoverinfo="skip"))
+        traces.insert(0, line(x, y, "chance", CHANCE, width=0, fill="toself", fillcolor=CHANCE, hoverinfo="skip"))
         reading = "If the model is right, the dots follow the line and seldom leave the grey band of chance."
         if (outside := band.outside[kept]).any() and rejected:
-            ring = {"symbol": "circle-open", "line": {"width": 1.2}}
-            rings = dots(expected[outside], observed[outside], "beyond chance", DATA, size=10, marker=ring)
-            traces.append({**rings, "showlegend": False})
+            x, y = expected[outside], observed[outside]
+            traces.append(rings(x, y, "beyond chance", DATA, size=10, width=1.2, showlegend=False))
             reading = "The dots should follow the line. Those in rings lie beyond the grey band of chance."
         elif outside.any():
             reading = (
@@ -189,34 +169,38 @@ def _padded(values: Array) -> list[float] | None:
     return [float(values.min() - pad), float(values.max() + pad)]
 
 
-def survival_chart(steps: Steps, level: float, marks: Sequence[float], *, with_rows: bool) -> Chart:
-    """The share above each value. Without rows, the steps are read off at even intervals."""
-    masses, fit, sample = steps.masses, steps.fit, steps.study.sample
-    finite = masses.ends[np.isfinite(masses.ends)]
-    low, high, pad = finite.min(), finite.max(), 0.2 * (np.ptp(finite) or abs(finite[0]) or 1)
-    span = _span(
-        low - pad * (1 if np.isfinite(steps.silent[0]) else 0.2),
-        high + pad * (1 if np.isfinite(steps.silent[1]) else 0.2),
-        marks,
-    )
-    span[0] = max(span[0], min(fit.interval[0] - fit.model.discrete / 2, low))
-    x, seen = (
-        np.linspace(span[0], span[1], STEP_POINTS),
-        np.linspace(max(span[0], steps.silent[0]), min(span[1], steps.silent[1]), STEP_POINTS),
-    )
+def _survival_span(steps: Steps, marks: Sequence[float]) -> list[float]:
+    """The data's range, with more room beside an open end, and none below the model's start."""
+    low, high = steps.masses.extent
+    pad = 0.2 * (high - low or abs(low) or 1)
+    below, above = (pad * (1 if np.isfinite(end) else 0.2) for end in steps.silent)
+    start, end = _span(low - below, high + above, marks)
+    return [max(start, min(steps.fit.interval[0] - steps.fit.model.discrete / 2, low)), end]
+
+
+def _survival_steps(steps: Steps, start: float, *, with_rows: bool) -> tuple[Array, Array]:
+    """The corners of the data's line, and its heights there. Without rows, it is read off at even intervals."""
+    masses = steps.masses
     after = 1 - np.cumsum(masses.shares)
-    ends = masses.ends + (np.array([0.5, -0.5]) if fit.model.discrete else 0)  # A count's step is at the count itself.
-    corners, heights = ends.ravel(), np.column_stack([after + masses.shares, after]).ravel()
+    inward = np.array([0.5, -0.5]) if steps.fit.model.discrete else 0  # A count's step is at the count itself.
+    corners, heights = (masses.ends + inward).ravel(), np.column_stack([after + masses.shares, after]).ravel()
     corners, heights = corners[np.isfinite(corners)], heights[np.isfinite(corners)]
-    if len(corners) > STEP_POINTS or not (with_rows or not sample.exact.any()):
-        corners = np.linspace(low, high, STEP_POINTS if with_rows else SUMMARY_STEPS)
+    if len(corners) > STEP_POINTS or (not with_rows and steps.study.sample.exact.any()):
+        corners = np.linspace(*masses.extent, STEP_POINTS if with_rows else SUMMARY_STEPS)
         heights = 1 - masses.reached(corners)
-    if np.isinf(steps.silent[0]):
-        corners, heights = np.append(span[0], corners), np.append(1, heights)
+    return (np.append(start, corners), np.append(1, heights)) if np.isinf(steps.silent[0]) else (corners, heights)
+
+
+def survival_chart(steps: Steps, level: float, marks: Sequence[float], *, with_rows: bool) -> Chart:
+    """The share above each value."""
+    fit, sample, span = steps.fit, steps.study.sample, _survival_span(steps, marks)
+    x = np.linspace(span[0], span[1], STEP_POINTS)
+    seen = np.linspace(max(span[0], steps.silent[0]), min(span[1], steps.silent[1]), STEP_POINTS)
+    corners, heights = _survival_steps(steps, span[0], with_rows=with_rows)
     model, margin = 1 - fit.cdf(seen), steps.margin(seen, level)
     one_sided = any((sample.exact | np.isinf(side)).all() for side in sample.ends.T)
     traces = [
-        between(seen, np.maximum(model - margin, 0), np.minimum(model + margin, 1), "chance", BAND),
+        between(seen, np.maximum(model - margin, 0), np.minimum(model + margin, 1), "chance", CHANCE),
         line(x, 1 - fit.cdf(x), "model", MODEL, hoverinfo="skip"),
         line(corners, heights, "Kaplan-Meier" if one_sided else "Turnbull", DATA),
     ]

@@ -9,7 +9,7 @@ import numpy as np
 
 from qdcore.analyses.groups import GroupAnalysis
 from qdcore.figures.overlays import contours
-from qdcore.figures.style import DATA, SERIES, Chart, Trace, axis, dots, figure, line, literal, tint
+from qdcore.figures.style import DATA, SERIES, Chart, Trace, axis, bars, dots, figure, line, literal, tint
 from qdcore.figures.testing import null_law_chart, p_value_chart, spectrum_chart
 from qdcore.foundation.types import Array
 from qdcore.groups.densities import Densities
@@ -103,15 +103,12 @@ def _curves(drawn: Densities, looks: Mapping[str, Look], points: Mapping[str, Ar
 def _shares(drawn: Densities, labels: Sequence[str], looks: Mapping[str, Look]) -> Chart:
     x, names = drawn.axes[0], [literal(each) for each in labels]
     hover = {"hovertext": names, "hovertemplate": "%{hovertext}: %{y:.1%}"}
-    bars = [
-        {"type": "bar", "x": x, "y": drawn.heights[group], "name": each.name, "marker": {"color": each.colour}, **hover}
-        for group, each in looks.items()
-    ]
+    traces = [bars(x, drawn.heights[group], each.name, each.colour, **hover) for group, each in looks.items()]
     axes = {
         "xaxis": axis(literal(drawn.columns[0]), tickvals=x, ticktext=names),
         "yaxis": axis("share of the group", tickformat=".0%"),
     }
-    return Chart("The groups' shares", "Groups that are alike would have bars of equal height.", figure(bars, **axes))
+    return Chart("The groups' shares", "Groups that are alike would have bars of equal height.", figure(traces, **axes))
 
 
 def evidence(analysis: GroupAnalysis, current: GroupAssessment, level: float) -> Chart:

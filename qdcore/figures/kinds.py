@@ -64,7 +64,7 @@ class _Asked:
 
     def histogram(self) -> Chart:
         study, overlays = self.analysis.study, self.analysis.overlays
-        total = study.sample.n + sum(study.observations.masses.values())
+        total = self.analysis.answers(self.level).n
         masses = [
             (value, rows / total) for value, rows in study.observations.masses.items() if study.sample.design is None
         ]
@@ -91,8 +91,8 @@ class _Asked:
         return trends.trend_chart(trend(self.analysis.study, covariate, self.columns[0]), with_rows=self.with_rows)
 
 
-def kinds_for(analysis: FitAnalysis, *, with_rows: bool = True) -> list[str]:
-    return list(_Asked(analysis, 0.05, (), with_rows, (0,)).every())
+def kinds_for(analysis: FitAnalysis) -> list[str]:
+    return list(_Asked(analysis, 0.05, (), True, (0,)).every())
 
 
 def chart(

@@ -7,12 +7,14 @@ import numpy as np
 
 from qdcore.diagnosis.overlay import Overlay
 from qdcore.figures.style import (
+    CHANCE,
     DATA,
     GREY,
     MODEL,
     Chart,
     Trace,
     axis,
+    bars,
     between,
     dots,
     figure,
@@ -25,7 +27,7 @@ from qdcore.foundation.types import Array
 from qdcore.inference.wording import apart
 
 TITLE = "Where data and model part"
-BAND = "Thick marks show gaps beyond the grey band of chance."
+MARKS_READING = "Thick marks show gaps beyond the grey band of chance."
 
 
 def ceiling(overlay: Overlay, level: float, *, own_units: bool = False) -> float:
@@ -38,11 +40,11 @@ def ceiling(overlay: Overlay, level: float, *, own_units: bool = False) -> float
     return float(max(each.max(initial=0) for each in heights))
 
 
-def _marks_reading(overlay: Overlay, level: float, usual: str = BAND) -> str:
+def _marks_reading(overlay: Overlay, level: float, usual: str = MARKS_READING) -> str:
     """Say why nothing is marked, where the picture might suggest otherwise."""
     if overlay.sees_rounding:
         return "This is finer than the data’s rounding, so nothing is marked."
-    if overlay.p_value > level and (np.abs(overlay.data - overlay.model) > overlay.margin(level)).any():
+    if overlay.p_value > level and overlay.beyond(level).any():
         return "The verdict puts these gaps down to chance, so nothing is marked."
     return usual
 
@@ -68,7 +70,7 @@ def overlay_chart(
     x, name, margin = overlay.axis, literal(overlay.columns[0]), overlay.margin(level)
     hover = {"customdata": overlay.values, "hovertemplate": "%{customdata:.6~r}: %{y:.3g}"}
     traces = [
-        between(x, np.maximum(overlay.model - margin, 0), overlay.model + margin, "chance", tint(GREY, 0.2)),
+        between(x, np.maximum(overlay.model - margin, 0), overlay.model + margin, "chance", CHANCE),
         *_gap_and_curves(x, overlay.data, overlay.model, hover),
         *_marks(x, np.full(len(x), 0.012 * top), overlay.outside(level)),
     ]
@@ -88,9 +90,9 @@ def overlay_chart(
 def own_units_chart(overlay: Overlay, edges: Array, heights: Array, top: float) -> Chart:
     """The fitted density g, against g f* / g*, over a histogram."""
     model, data = overlay.in_own_units()
-    bars = {"type": "bar", "x": (edges[1:] + edges[:-1]) / 2, "y": heights, "width": edges[1] - edges[0]}
+    look: Trace = {"width": edges[1] - edges[0], "marker": {"line": {"width": 0}}, "hoverinfo": "skip"}
     traces = [
-        {**bars, "name": "histogram", "marker": {"color": tint(GREY, 0.3), "line": {"width": 0}}, "hoverinfo": "skip"},
+        bars((edges[1:] + edges[:-1]) / 2, heights, "histogram", tint(GREY, 0.3), **look),
         *_gap_and_curves(overlay.values, data, model, {}),
     ]
     name = literal(overlay.columns[0])
@@ -129,9 +131,21 @@ def bar_axis(overlay: Overlay) -> dict[str, Any]:
     )
 
 
+def _bar_hover(overlay: Overlay) -> Trace:
+    return {"hovertext": [literal(each) for each in overlay.labels], "hovertemplate": "%{hovertext}: %{y:,.4~r}"}
+
+
+def count_traces(overlay: Overlay, **model: Any) -> list[Trace]:
+    """Bars for the counts seen, and dots, with any further options, for those expected."""
+    x, hover = overlay.axis, _bar_hover(overlay)
+    return [
+        bars(x, overlay.observed, "data", tint(DATA, 0.45), **hover),
+        dots(x, overlay.model, "model", MODEL, size=9 if len(x) < 30 else 5, **model, **hover),
+    ]
+
+
 def _bars(overlay: Overlay, level: float, top: float) -> Chart:
-    x, labels, margin = overlay.axis, [literal(each) for each in overlay.labels], overlay.margin(level)
-    hover: Trace = {"hovertext": labels, "hovertemplate": "%{hovertext}: %{y:,.4~r}"}
+    x, margin = overlay.axis, overlay.margin(level)
     whiskers = {
         "array": margin,
         "arrayminus": np.minimum(margin, overlay.model),
@@ -139,13 +153,10 @@ def _bars(overlay: Overlay, level: float, top: float) -> Chart:
         "thickness": 1.5,
         "width": 0 if len(x) > 30 else 5,
     }
-    traces = [
-        {"type": "bar", "x": x, "y": overlay.observed, "name": "data", "marker": {"color": tint(DATA, 0.45)}, **hover},
-        dots(x, overlay.model, "model", MODEL, size=9 if len(x) < 30 else 5, error_y=whiskers, **hover),
-    ]
+    traces = count_traces(overlay, error_y=whiskers)
     smoothed = not np.allclose(overlay.data, overlay.observed, rtol=1e-12)
     if smoothed:
-        traces.append(line(x, overlay.data, "data, smoothed", DATA, **hover))
+        traces.append(line(x, overlay.data, "data, smoothed", DATA, **_bar_hover(overlay)))
     traces += _marks(x, np.full(len(x), 0.012 * top), overlay.outside(level))
     name, horizontal = literal(overlay.columns[0]), bar_axis(overlay)
     reading = f"Thick marks show where the {'line' if smoothed else 'bar'} misses the whiskers of chance."
@@ -158,7 +169,7 @@ def _polar(overlay: Overlay, level: float, top: float) -> Chart:
     degrees, margin = overlay.axis[closed] * 360 / overlay.turn, overlay.margin(level)[closed]
     model, data = overlay.model[closed], overlay.data[closed]
     traces = [
-        between(degrees, np.maximum(model - margin, 0), np.minimum(model + margin, top), "chance", tint(GREY, 0.2)),
+        between(degrees, np.maximum(model - margin, 0), np.minimum(model + margin, top), "chance", CHANCE),
         line(degrees, model, "model", MODEL, hoverinfo="skip"),
         line(degrees, data, "data", DATA, fill="toself", fillcolor=tint(DATA, 0.08), hoverinfo="skip"),
         *_marks(degrees, np.full(len(closed), top), overlay.outside(level)[closed]),

@@ -17,7 +17,7 @@ def evidence(analysis: FitAnalysis, current: Assessment, level: float) -> Chart:
     stops = analysis.study.scan().assessments
     dofs, p_values, too_fine = zip(*((each.dof, each.p_value, each.too_fine) for each in stops), strict=True)
     return p_value_chart(
-        dofs, p_values, (current.dof, current.p_value), level, too_fine, analysis.study.verdict().p_value
+        dofs, p_values, (current.dof, current.p_value), level, analysis.study.verdict().p_value, too_fine
     )
 
 

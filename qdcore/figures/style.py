@@ -33,6 +33,10 @@ def tint(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
+CHANCE = tint(GREY, 0.2)
+"""The fill of every band of chance."""
+
+
 def literal(text: str) -> str:
     """A user's text, so that Plotly shows it as typed rather than as HTML, TeX or a template."""
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
@@ -46,6 +50,25 @@ def line(x: Any, y: Any, name: str, colour: str, *, dash: str = "solid", width: 
 def dots(x: Any, y: Any, name: str, colour: str, *, size: float = 7, **more: Any) -> Trace:
     marker = {"color": colour, "size": size, **more.pop("marker", {})}
     return {"type": "scatter", "mode": "markers", "x": x, "y": y, "name": name, "marker": marker, **more}
+
+
+def rings(x: Any, y: Any, name: str, colour: str, *, size: float, width: float, **more: Any) -> Trace:
+    return dots(x, y, name, colour, size=size, marker={"symbol": "circle-open", "line": {"width": width}}, **more)
+
+
+def beaded(trace: Trace, size: float) -> Trace:
+    """A line with a dot at each of its points."""
+    return {**trace, "mode": "lines+markers", "marker": {"size": size}}
+
+
+def stepped(trace: Trace) -> Trace:
+    """A line that holds each height until its next point."""
+    return {**trace, "line": {**trace["line"], "shape": "hv"}}
+
+
+def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> Trace:
+    marker = {"color": colour, **more.pop("marker", {})}
+    return {"type": "bar", "x": x, "y": y, "name": name, "marker": marker, **more}
 
 
 def between(x: Array, low: Array, high: Array, name: str, colour: str, **more: Any) -> Trace:

@@ -15,13 +15,15 @@ from qdcore.figures.style import (
     Chart,
     Trace,
     axis,
+    beaded,
     between,
-    dots,
     figure,
     label,
     line,
     log_axis,
+    rings,
     rule,
+    stepped,
     tint,
 )
 from qdcore.foundation.types import Array
@@ -37,8 +39,8 @@ def p_value_chart(
     p_values: Sequence[float],
     current: tuple[float, float],
     level: float,
+    verdict: float,
     too_fine: Sequence[bool] = (),
-    verdict: float | None = None,
 ) -> Chart:
     """`current` is the slider's DOF and p-value. The caption agrees with the `verdict`, a p-value."""
     every = [*dofs, current[0]]
@@ -48,20 +50,12 @@ def p_value_chart(
     counted = [p for k, p in enumerate(p_values) if k not in shaded] or p_values
     # The rounding can give far smaller p-values than any misfit. They rest on the floor, and do not set the scale.
     floor = min(*counted, level / 10, 1 if current[1] in p_values else current[1])
-    bottom = floor**1.08
+    bottom = max(floor**1.08, 1e-307)
     hover: Trace = {"text": [p_number(p) for p in p_values], "hovertemplate": "DOF %{x:.3~r}: p %{text}<extra></extra>"}
     heights = [max(p, floor) for p in p_values]
     traces = [
-        {**line(dofs, heights, "p-value", DATA, **hover), "mode": "lines+markers", "marker": {"size": 5}},
-        dots(
-            [current[0]],
-            [max(current[1], floor)],
-            "the slider",
-            DATA,
-            size=14,
-            marker={"symbol": "circle-open", "line": {"width": 2.5}},
-            hoverinfo="skip",
-        ),
+        beaded(line(dofs, heights, "p-value", DATA, **hover), 5),
+        rings([current[0]], [max(current[1], floor)], "the slider", DATA, size=14, width=2.5, hoverinfo="skip"),
     ]
     ticks = list(dofs[:: math.ceil(len(dofs) / 5)])
     edges = [low, *np.sqrt(np.multiply(dofs[1:], dofs[:-1])), high]
@@ -80,7 +74,7 @@ def p_value_chart(
     drawn = figure(
         traces,
         xaxis=log_axis("DOF", low, high) | {"tickvals": ticks, "ticktext": [number(dof) for dof in ticks]},
-        yaxis=log_axis("p-value", max(bottom, 1e-307), 1 / max(bottom, 1e-307) ** 0.06),
+        yaxis=log_axis("p-value", bottom, 1 / bottom**0.06),
         shapes=shapes,
         annotations=labels,
         showlegend=False,
@@ -89,8 +83,8 @@ def p_value_chart(
     return Chart("Evidence at each DOF", _evidence_reading(min(counted) <= level, verdict, level), drawn)
 
 
-def _evidence_reading(dips: bool, verdict: float | None, level: float) -> str:
-    if verdict is None or (dips and verdict <= level):
+def _evidence_reading(dips: bool, verdict: float, level: float) -> str:
+    if dips and verdict <= level:
         return "Below the dashed line, the gap is more than chance."
     if verdict <= level:
         return "No DOF alone is below the line: the verdict rests on another look."
@@ -111,15 +105,7 @@ def spectrum_axis(*, log: bool) -> dict[str, Any]:
     return log_axis("relative size", 1e-4, 1.4) if log else axis("relative size", range=[0, 1.04])
 
 
-def spectrum_chart(
-    before: Spectrum | None,
-    after: Spectrum,
-    constant: float,
-    most_dof: float,
-    *,
-    log: bool,
-    name: str = "after fitting",
-) -> Chart:
+def spectrum_chart(before: Spectrum | None, after: Spectrum, constant: float, most_dof: float, *, log: bool) -> Chart:
     """Eigenvalues relative to the largest, so that the axes hold still. `before` is None when nothing is fitted."""
     top = max((before or after).values.max(), after.values.max())  # Correlated rows can raise the values.
 
@@ -129,16 +115,14 @@ def spectrum_chart(
             "customdata": values * constant,
             "hovertemplate": "rank %{x:,.0f}: %{customdata:.3g}<extra></extra>",
         }
-        trace = line(ranks, values / top, title, colour, **hover)
-        trace["line"]["shape"] = "hv"
-        return trace
+        return stepped(line(ranks, values / top, title, colour, **hover))
 
     ranks, _, share = _steps(after)
     flat = np.full(2, 1 / after.pearson_scale / top)
     traces = [
         between(np.array([1, 1 + after.dof]), flat * 1e-9, flat, "chi-square", tint(GREY, 0.25)),
         *([] if before is None else [staircase(before, "before", GREY)]),
-        staircase(after, "eigenvalues" if before is None else name, MODEL),
+        staircase(after, "eigenvalues" if before is None else "after fitting", MODEL),
         line(
             ranks,
             np.maximum(share, 1e-9),

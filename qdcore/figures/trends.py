@@ -3,7 +3,23 @@
 import numpy as np
 
 from qdcore.diagnosis.trends import Trend, autocorrelations
-from qdcore.figures.style import DATA, GREY, MODEL, Chart, Trace, axis, between, dots, figure, line, literal, rule, tint
+from qdcore.figures.style import (
+    CHANCE,
+    DATA,
+    GREY,
+    MODEL,
+    Chart,
+    Trace,
+    axis,
+    bars,
+    between,
+    dots,
+    figure,
+    line,
+    literal,
+    rule,
+    tint,
+)
 from qdcore.inference.study import Study
 from qdcore.inference.wording import number
 
@@ -51,8 +67,8 @@ def autocorrelation_chart(study: Study, level: float) -> Chart:
     observed, fitted, margin = autocorrelations(study, level)
     lags = np.arange(1, len(observed) + 1)
     traces = [
-        between(lags, fitted - margin, fitted + margin, "chance", tint(GREY, 0.2)),
-        {"type": "bar", "x": lags, "y": observed, "name": "data", "marker": {"color": tint(DATA, 0.6)}},
+        between(lags, fitted - margin, fitted + margin, "chance", CHANCE),
+        bars(lags, observed, "data", tint(DATA, 0.6)),
         line(lags, fitted, "fitted", MODEL),
     ]
     reading = "The test allows for the fitted line. The bars should follow it, though they stray in runs."

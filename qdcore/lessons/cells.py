@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from qdcore.distances.cells import CellDistance
-from qdcore.figures.style import DATA, GREEN, GREY, MODEL, axis, between, dots, line, log_axis, tint
+from qdcore.figures.style import DATA, GREEN, GREY, MODEL, axis, between, line, log_axis, rings, stepped, tint
 from qdcore.foundation.types import Array, Progress
 from qdcore.inference.results import Assessment
 from qdcore.inference.study import Study
@@ -55,14 +55,13 @@ def scene(truth: str, dof: int, sample: int, progress: Progress | None = None) -
     inner, shares = both.cells(dof)
     edges = np.concatenate([[-REACH], inner, [REACH]])
     expected = 1 / (dof + 1) / np.diff(edges)
-    steps = line(edges, np.append(expected, expected[-1]), "model", MODEL, hoverinfo="skip")
-    steps["line"]["shape"] = "hv"
+    steps = stepped(line(edges, np.append(expected, expected[-1]), "model", MODEL, hoverinfo="skip", zorder=1))
     heights, found = shares / np.diff(edges), smooth(both.smooth, dof)
     values, density = axis("value", range=[-REACH, REACH]), axis("density", range=[0, headroom(1, heights, found.data)])
     counted = chart(
         f"Pearson’s test: {dof + 1} cells",
         f"The model expects {number(ROWS / (dof + 1))} of the {ROWS} values in each.",
-        [steps | {"zorder": 1}, histogram(edges, heights, "data")],
+        [steps, histogram(edges, heights, "data")],
         values,
         density,
     )
@@ -71,7 +70,6 @@ def scene(truth: str, dof: int, sample: int, progress: Progress | None = None) -
 
     scaled = np.array([[chi_square(each) for each in both.at(stop)] for stop in DOFS])
     fine = np.geomspace(1.8, 33, 40)
-    here = {"symbol": "circle-open", "line": {"width": 2.5}}
     compared = chart(
         "Both on one scale",
         "Above the grey band is more than chance.",
@@ -79,7 +77,7 @@ def scene(truth: str, dof: int, sample: int, progress: Progress | None = None) -
             between(fine, np.full(40, 0.01), stats.chi2.isf(LEVEL, fine), "", tint(GREY, 0.25), showlegend=False),
             line(DOFS, scaled[:, 0], "Pearson", GREEN, dash="dot"),
             line(DOFS, scaled[:, 1], "smooth", DATA),
-            dots([dof] * 2, scaled[DOFS.index(dof)], "", GREY, size=16, marker=here, showlegend=False),
+            rings([dof] * 2, scaled[DOFS.index(dof)], "", GREY, size=16, width=2.5, showlegend=False),
         ],
         log_axis("DOF, or cells less one", fine[0], fine[-1]),
         log_axis("chi-square statistic", 0.1, 300, hoverformat=".3~r"),

@@ -6,7 +6,7 @@ import numpy as np
 
 from qdcore.analyses.alternatives import named_truth
 from qdcore.analyses.power import Power, power
-from qdcore.figures.style import DATA, GREEN, MODEL, Chart, Trace, axis, dots, line, log_axis, rule, tint
+from qdcore.figures.style import DATA, GREEN, MODEL, Chart, Trace, axis, beaded, line, log_axis, rings, rule, tint
 from qdcore.foundation.types import Progress
 from qdcore.foundation.work import part
 from qdcore.inference.stops import STOPS
@@ -47,9 +47,8 @@ def weakest_detected(truth: str, n: int, start: float, progress: Progress | None
     def detected(strength: float) -> bool:
         nonlocal probes
         probes += 1  # Each probe takes half of what is left of the bar, as their number is not known.
-        return (
-            simulated(truth, strength, n, progress=part(progress, 1 - 2 / 2**probes, 1 - 1 / 2**probes)).power >= ENOUGH
-        )
+        share = part(progress, 1 - 2 / 2**probes, 1 - 1 / 2**probes)
+        return simulated(truth, strength, n, progress=share).power >= ENOUGH
 
     place = STRENGTHS.index(start)
     if detected(start):
@@ -62,8 +61,7 @@ def weakest_detected(truth: str, n: int, start: float, progress: Progress | None
 
 
 def _curve(x: object, shares: object, errors: object, name: str, colour: str) -> Trace:
-    trace = line(x, shares, name, colour, error_y=whiskers(errors, colour))
-    return trace | {"mode": "lines+markers", "marker": {"size": 8}, "cliponaxis": False}
+    return beaded(line(x, shares, name, colour, error_y=whiskers(errors, colour), cliponaxis=False), 8)
 
 
 def _departure(truth: str, strength: float) -> Chart:
@@ -93,13 +91,12 @@ def _charts(own: Power, others: list[Power]) -> tuple[Chart, Chart]:
     )
     runs = sorted({each.n: each for each in (*others, own)}.values(), key=lambda each: each.n)
     sizes, shares, errors = np.transpose([(each.n, each.power, each.standard_error) for each in runs])
-    ring = {"symbol": "circle-open", "line": {"width": 3}}
     against_size = chart(
         "Power against sample size",
         "Dotted: 4 times in 5. Dashed: 5%.",
         [
             _curve(sizes, shares, errors, "one verdict", GREEN),
-            dots([own.n], [own.power], "your sample", DATA, size=20, marker=ring, cliponaxis=False),
+            rings([own.n], [own.power], "your sample", DATA, size=20, width=3, cliponaxis=False),
         ],
         log_axis("rows", FEWEST_ROWS / 1.15, MOST_ROWS * 1.15),
         rejected,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qdcore.figures.style import DATA, Chart, Trace, axis, figure, label, tint
+from qdcore.figures.style import DATA, Chart, Trace, axis, bars, figure, label, tint
 from qdcore.foundation.types import Array
 
 TYPE_SIZE = 16
@@ -40,13 +40,12 @@ def remark(text: str, x: float, y: float, **more: Any) -> dict[str, Any]:
     return {**label(text, x, y, **more), "font": {"size": TYPE_SIZE}}
 
 
-def bars(x: Any, y: Any, name: str, colour: str = DATA, opacity: float = 0.5, **more: Any) -> Trace:
-    marker = {"color": tint(colour, opacity), "line": {"color": colour, "width": 1}}
-    return {"type": "bar", "x": x, "y": y, "name": name, "marker": marker, **more}
+def edged_bars(x: Any, y: Any, name: str, colour: str, opacity: float, **more: Any) -> Trace:
+    return bars(x, y, name, tint(colour, opacity), marker={"line": {"color": colour, "width": 1}}, **more)
 
 
 def histogram(edges: Array, heights: Array, name: str) -> Trace:
-    return bars((edges[1:] + edges[:-1]) / 2, heights, name, width=np.diff(edges), hoverinfo="skip")
+    return edged_bars((edges[1:] + edges[:-1]) / 2, heights, name, DATA, 0.5, width=np.diff(edges), hoverinfo="skip")
 
 
 def whiskers(errors: Any, colour: str) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from qdcore.inference.wording import number
 from qdcore.kernels import KERNELS
 from qdcore.kernels.series import SeriesKernel
 from qdcore.lessons.base import KERNEL_CONTROL, Control, Lesson, Scene, dof_control, percent
-from qdcore.lessons.drawing import bars, chart, share_axis
+from qdcore.lessons.drawing import chart, edged_bars, share_axis
 from qdcore.lessons.simulation import null_study
 from qdcore.spectra.centring import centred_matrix
 
@@ -87,8 +87,8 @@ def scene(kernel: str, dof: float, kept: int, progress: Progress | None = None) 
         "Their weights",
         "Dashed: equal weights with the same DOF.",
         [
-            bars(ranks[:kept], shares[:kept], "kept", MODEL, 0.9),
-            bars(ranks[kept:], shares[kept:], "left out", MODEL, 0.15),
+            edged_bars(ranks[:kept], shares[:kept], "kept", MODEL, 0.9),
+            edged_bars(ranks[kept:], shares[kept:], "left out", MODEL, 0.15),
             {**box, "hoverinfo": "skip"},
         ],
         axis("feature", range=[0.3, TERMS + 0.7], tickvals=[1, 5, 10, 15, 20]),

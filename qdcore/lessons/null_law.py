@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from qdcore.figures.style import DATA, GREEN, MODEL, PINK, Chart, axis, dots, line, log_axis, rule
+from qdcore.figures.style import DATA, GREEN, MODEL, PINK, Chart, axis, beaded, dots, line, log_axis, rule
 from qdcore.figures.testing import LAW_RANGE, law_traces
 from qdcore.foundation.types import Array, Progress
 from qdcore.inference.rejections import share_error
 from qdcore.inference.wording import number
 from qdcore.lessons.base import KERNEL_CONTROL, Control, Lesson, Scene, dof_control, percent
-from qdcore.lessons.drawing import bars, chart, histogram, remark, share_axis, whiskers
+from qdcore.lessons.drawing import chart, edged_bars, histogram, remark, share_axis, whiskers
 from qdcore.lessons.simulation import null_statistics, null_study, shared
 from qdcore.spectra.laws import NullLaw
 
@@ -68,7 +68,7 @@ def scene(kernel: str, dof: float, n: int, progress: Progress | None = None) -> 
         "Shape, by cumulants",
         "3 is skewness, and 4 is kurtosis.",
         [
-            line(ORDERS, values, name, LAWS[name], dash=dash) | {"mode": "lines+markers", "marker": {"size": 10}}
+            beaded(line(ORDERS, values, name, LAWS[name], dash=dash), 10)
             for name, values, dash in (("limit law", limit, "solid"), ("chi-square", chi_square, "dash"))
         ],
         axis("order", range=[2.7, 6.3], tickvals=ORDERS),
@@ -80,7 +80,7 @@ def scene(kernel: str, dof: float, n: int, progress: Progress | None = None) -> 
         "False alarms at the 1% level",
         "A good law stays on the dashed line.",
         [
-            *(bars([name], [share], name, LAWS[name], 0.6) for name, share in zip(LAWS, alarms, strict=True)),
+            *(edged_bars([name], [share], name, LAWS[name], 0.6) for name, share in zip(LAWS, alarms, strict=True)),
             dots(list(LAWS), alarms, "simulated", DATA, error_y=errors),
         ],
         axis("law used for the p-value"),
