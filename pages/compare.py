@@ -99,9 +99,8 @@ def cards(rivals: Rivals, ranking: ModelRanking) -> None:
             name = study.fit.model.name
             with st.container(width=245):
                 open_button(rivals, ranking, name, MODELS[name].title)
-                if chart := kept(
-                    "small plots", (rivals.key, name), partial(small_probability_plot, study), MOST_MODELS
-                ):
+                draw = partial(small_probability_plot, study)
+                if chart := kept("small plots", (rivals.key, name), draw, MOST_MODELS):
                     charts.plot(chart, f"plot {name}", 170)
 
 
@@ -113,9 +112,9 @@ def together(ranking: ModelRanking, level: float) -> None:
         charts.show(evidence_map(candidates, level), "map", height)
     if ranking.common_scale is not None:
         with right:
-            place, names = st.container(), list(ranking.studies[candidates[0].model].sample.columns)
+            place, names = st.container(), list(ranked(ranking)[0].sample.columns)
             column = names[0] if len(names) == 1 else st.selectbox("Column to draw", names, help="The tests use all.")
-            fits = [ranking.studies[each.model].fit for each in candidates]
+            fits = [study.fit for study in ranked(ranking)]
             x, data, curves = ranking.common_scale.curves(fits, names.index(column))
             named = {fit.model.name: each for fit, each in zip(fits, curves, strict=True)}
             with place:

@@ -66,9 +66,8 @@ with shell.page(__file__):
     link.follow(Layout, overview.open_overview)
     with st.sidebar:
         file, controls = source.choose(), st.container()
-        st.session_state["view"] = view = replace(
-            st.session_state["view"], level=sidebar.level_menu(source.current()[1])
-        )
+        chosen_level = sidebar.level_menu(source.current()[1])
+        st.session_state["view"] = replace(st.session_state["view"], level=chosen_level)
         source.paste_box()
     if file.awaited:
         source.ask_for(file)
@@ -76,4 +75,4 @@ with shell.page(__file__):
         with controls:
             choices, columns = overview.layout_of(read)
         link.show((file,), choices)
-        show(file, read, choices, columns, view.level)
+        show(file, read, choices, columns, chosen_level)

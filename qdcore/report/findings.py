@@ -187,6 +187,7 @@ class Account(ABC):
         return [{**self.tried_row(each), "P-value": p_value} for each, p_value in self.others(tried)]
 
     def can_draw(self, names: Sequence[str]) -> bool:
+        """One or two different columns, of those that were tested."""
         return self.fewest_drawn <= len(set(names) & set(self.columns)) == len(names) <= 2
 
     def settled(self, view: View) -> View:

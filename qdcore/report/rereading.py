@@ -16,9 +16,8 @@ def reading_note(recorded: Table, content: bytes, settings: BaseSettings) -> str
         return None
     try:
         today = read_table(content, recorded.name, overrides(content, recorded.name, recorded.options))
-        faults = _column_faults(recorded, today, settings) or _row_faults(
-            settings.select(recorded), settings.select(today)
-        )
+        used = settings.select(recorded)
+        faults = _column_faults(recorded, today, used) or _row_faults(used, settings.select(today))
     except InputError as error:
         faults = [f"Today's reader does not accept it: {without_flags(str(error))}"]
     if not faults:
@@ -29,8 +28,7 @@ def reading_note(recorded: Table, content: bytes, settings: BaseSettings) -> str
     )
 
 
-def _column_faults(recorded: Table, today: Table, settings: BaseSettings) -> list[str]:
-    selection = settings.select(recorded)
+def _column_faults(recorded: Table, today: Table, selection: Selection) -> list[str]:
     if lost := [name for name in selection.used if name not in today.columns]:
         return [f"It saw {quoted(lost)}, but the file's columns are {quoted(today.columns)}."]
     names = [name for name in selection.data if name in today.columns]

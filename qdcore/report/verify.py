@@ -65,7 +65,8 @@ def verify(
 
     try:
         tables = tuple(read_table(by_digest[wanted], name, ReadOptions(**how)) for name, wanted, how in sources)
-        (settings, view), (account, others) = restored(record), _recomputed(record, tables, executor, progress)
+        settings, view = restored(record)
+        account, others = _recomputed(record, tables, executor, progress)
         differences += _finding_differences(record, account, view, others)
     except (InputError, KeyError, TypeError) as error:
         return Verification(record, (*differences, f"The recorded settings do not work on these data. {error}"))

@@ -11,7 +11,7 @@ import streamlit as st
 from qdcore.figures.style import Chart
 from qdcore.inference.wording import p_number, parameter_text
 from qdcore.tables import to_csv
-from qdcore.ui import text
+from qdcore.ui import controls, text
 
 CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
 
@@ -52,7 +52,4 @@ def text_table(rows: Sequence[Mapping[str, Any]], tones: Sequence[text.Tone] = (
 
 
 def download(label: str, frame: pd.DataFrame, name: str) -> None:
-    about = "A CSV file, with every digit."
-    st.download_button(
-        label, to_csv(frame), name, "text/csv", help=about, on_click="ignore", icon=":material/download:"
-    )
+    controls.download(label, to_csv(frame), name, "text/csv", "A CSV file, with every digit.")

@@ -1,4 +1,4 @@
-"""Controls that keep their values for the whole visit, across pages."""
+"""The plain controls. Those with values keep them for the whole visit, across pages."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -27,6 +27,10 @@ def several(label: str, choices: Sequence[Any], start: Sequence[Any] | None, key
 
 def switch(label: str, key: str, about: str, *, start: bool) -> bool:
     return st.toggle(label, start, key=key, help=about, persist_state="session")
+
+
+def download(label: str, content: bytes, name: str, media_type: str, about: str) -> None:
+    st.download_button(label, content, name, media_type, help=about, on_click="ignore", icon=":material/download:")
 
 
 def numbers(label: str, usual: Sequence[float], start: Sequence[float], key: str, about: str) -> list[str]:

@@ -51,7 +51,7 @@ def workspace(aside: str = "") -> Workspace[FitAccount] | None:
         with places["main"]:
             text.quiet(aside)
     with places["uses"]:
-        uses.controls(observations, MODELS[str(settings.model)], preset, key)
+        uses.ask(observations, MODELS[str(settings.model)], preset, key)
     if read is None:
         return None
     st.session_state["chosen rows"] = chosen.key, settings
@@ -94,11 +94,11 @@ def _rows(table: Table, start: Settings, key: str, places: dict[str, Any]) -> tu
     with places["main"]:
         settings = replace(settings, given=recording.given_menu(table, settings, start, key))
     with first:
-        settings = recording.of_one_column(observations_of(table, settings).sample, settings, start, key)
-    return settings, observations_of(table, settings)
+        settings = recording.of_one_column(_observations(table, settings).sample, settings, start, key)
+    return settings, _observations(table, settings)
 
 
-def observations_of(table: Table, settings: Settings) -> Observations:
+def _observations(table: Table, settings: Settings) -> Observations:
     with st.spinner("Checking the columns"):
         return kept(
             "observations",

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from qdcore.cautions.base import Offer
+from qdcore.settings.fit import Settings
 from qdcore.ui import text
 from qdcore.ui.workspace import Workspace
 
@@ -34,8 +35,6 @@ def accept(work: Workspace[Any], offer: Offer) -> None:
         )
     for name in changes.keys() & ADDED:
         changes[name] = list(dict.fromkeys([*(getattr(work.settings, name) or ()), *changes[name]]))
-    if "columns" in changes:  # What was fixed for other columns would not suit these.
-        changes = {
-            name: blank for name, blank in (("params", {}), ("bounds", None)) if hasattr(work.settings, name)
-        } | changes
+    if "columns" in changes and isinstance(work.settings, Settings):
+        changes = {"params": {}, "bounds": None} | changes  # What was fixed for other columns would not suit these.
     work.reopen(replace(work.settings, **changes), replace(work.view, drawn=None), sources)

@@ -70,9 +70,8 @@ def layout_of(table: Table) -> tuple[Layout, list[str]]:
             lambda k: f"{k + 1:,} to {min(k + most, len(names)):,}",
         )
     given = {name: kind for name, kind in start.kinds.items() if name in table.columns and kind in KINDS}
-    return Layout(looks=LOOKS, by=by, kinds=st.session_state.setdefault(f"kinds {key}", given)), names[
-        first : first + most
-    ]
+    kinds = st.session_state.setdefault(f"kinds {key}", given)
+    return Layout(looks=LOOKS, by=by, kinds=kinds), names[first : first + most]
 
 
 def heading_row() -> None:

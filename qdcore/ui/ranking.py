@@ -1,4 +1,4 @@
-"""Other models for the same rows: all of them ranked, or the first that fits."""
+"""Other models for the same rows: ranking them, logging them, and opening one."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace

@@ -64,19 +64,19 @@ def _free(table: Table, chosen: Settings) -> list[str]:
     data = chosen.bounds or chosen.columns or ()
     if any(table.kinds[name] == "text" for name in data):
         return []
-    status = chosen.event and _status(table, chosen.event)[0]
+    status = chosen.event and status_of(table, chosen.event)[0]
     return [name for name in table.columns if name not in (*data, chosen.counts, status, *chosen.where)]
 
 
 def event_menu(table: Table, chosen: Settings, start: Settings, key: str) -> str | None:
     free, offered = _free(table, chosen), dict.fromkeys(filter(None, [start.event, *outline_of(table).statuses]))
-    statuses = [each for each in offered if _status(table, each)[0] in free]
+    statuses = [each for each in offered if status_of(table, each)[0] in free]
     if not statuses or len(chosen.columns or ()) != 1:
         return None
     about = "For lifetimes. The other rows were still going when last seen, so their times are lower bounds."
 
     def name(event: str | None) -> str:
-        return " is ".join(_status(table, event)) if event else "(in every row)"
+        return " is ".join(status_of(table, event)) if event else "(in every row)"
 
     return controls.menu("The end was seen where", [None, *statuses], start.event, f"event {key}", about, name)
 
@@ -88,7 +88,8 @@ def given_menu(table: Table, chosen: Settings, start: Settings, key: str) -> lis
     return controls.several("Allow for", free, start.given, f"given {key}", about, placeholder="nothing")
 
 
-def _status(table: Table, event: str) -> tuple[str, str]:
+def status_of(table: Table, event: str) -> tuple[str, str]:
+    """The column that an `event` setting names, and the label of the rows that were seen to end."""
     name, _, label = event.rpartition("=")
     return (event, "1 or yes") if event in table.columns else (name, label)
 

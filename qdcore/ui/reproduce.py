@@ -8,6 +8,7 @@ from typing import Any
 from qdcore.models import MODELS
 from qdcore.settings.groups import file_labels
 from qdcore.settings.view import View
+from qdcore.ui.recording import status_of
 from qdcore.ui.source import LOOKS, PASTED, Source
 from qdcore.ui.workspace import Workspace
 
@@ -47,15 +48,14 @@ def _script(data: Sequence[str], options: Mapping[str, Any], calls: Sequence[str
 
 def fit_code(work: Workspace[Any], dof: float | None) -> str:
     settings, view = work.settings, work.view
-    status = settings.event if settings.event in (None, *work.tables[0].columns) else settings.event.rpartition("=")[0]
+    status = settings.event and status_of(work.tables[0], settings.event)[0]
     roles = {name: getattr(settings, name) for name in ("counts", "given", "bounds", "where")}
     data = loading(work.sources[0], settings.columns, labels=MODELS[settings.model].labelled, event=status, **roles)
+    looks = None if settings.looks == LOOKS else settings.looks
     level = None if view.level == View().level else view.level
     asked = {"tolerance": view.tolerance, "quantiles": view.quantiles, "limits": view.limits, "at": view.at or None}
     calls = [
-        call(
-            "fit", "data", "**options", looks=None if settings.looks == LOOKS else settings.looks, level=level, **asked
-        ),
+        call("fit", "data", "**options", looks=looks, level=level, **asked),
         call("scan", "data", "**options"),
         call("assess", "data", "**options", dof=dof),
     ]

@@ -21,7 +21,6 @@ from qdcore.kernels import KERNELS, kernels_for
 from qdcore.models import MODELS
 from qdcore.settings.base import BaseSettings
 from qdcore.settings.fit import Settings
-from qdcore.settings.view import View
 from qdcore.tables import Table
 from qdcore.ui.controls import menu, several, switch
 from qdcore.ui.source import Preset
@@ -29,7 +28,7 @@ from qdcore.ui.text import markdown
 
 LEVELS = (0.1, 0.05, 0.01, 0.001)
 MOST_CATEGORY_BOXES = 24
-LOOKS = {"all": "the scan and further looks", "scan": "the scan alone"}
+LOOKS_NAMES = {"all": "the scan and further looks", "scan": "the scan alone"}
 SCALE_NAMES = {"model": "the model's normal scores", "data": "the data's own units"}
 
 
@@ -67,20 +66,12 @@ def model_menus(models: list[str], observations: Observations, start: Settings, 
 def level_menu(preset: Preset) -> float:
     levels = sorted({*LEVELS, preset.view.level}, reverse=True)
     about = "The significance level: how often you accept a false alarm when nothing is wrong."
-    return float(
-        menu(
-            "Significance",
-            levels,
-            preset.view.level,
-            f"level {preset.key}",
-            about,
-            lambda level: f"{number(100 * level)}%",
-        )
-    )
+    start, key = preset.view.level, f"level {preset.key}"
+    return float(menu("Significance", levels, start, key, about, lambda level: f"{number(100 * level)}%"))
 
 
-def judging(preset: Preset) -> View:
-    """The level and the tolerance, in the view that the pages share."""
+def judging(preset: Preset) -> None:
+    """Put the level and the tolerance into the view that the pages share."""
     left, right = st.columns(2)
     with left:
         level = level_menu(preset)
@@ -95,8 +86,7 @@ def judging(preset: Preset) -> View:
         help=f"The largest effect size that would not matter to you. {markdown(scale_text())}",
         persist_state="session",
     )
-    st.session_state["view"] = view = replace(st.session_state["view"], level=level, tolerance=tolerance)
-    return view
+    st.session_state["view"] = replace(st.session_state["view"], level=level, tolerance=tolerance)
 
 
 def parameter_boxes(sample: Sample, model: str, start: Settings, key: str) -> Mapping[str, str]:
@@ -157,7 +147,7 @@ def simulation_options(start: BaseSettings, key: str) -> dict[str, Any]:
 
 def looks_menu(start: BaseSettings, key: str) -> str:
     about = "The scan is the test that the slider shows. Further looks catch what it misses, such as mild skew."
-    return menu("The verdict uses", list(LOOKS), start.looks, f"looks {key}", about, LOOKS.__getitem__)
+    return menu("The verdict uses", list(LOOKS_NAMES), start.looks, f"looks {key}", about, LOOKS_NAMES.__getitem__)
 
 
 def method_options(observations: Observations, model: str, kernel: str, start: Settings, key: str) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import streamlit as st
 from qdcore.report.findings import Account
 from qdcore.report.record import DECISIONS, Signature, report_html
 from qdcore.settings.view import View
-from qdcore.ui import shell, text
+from qdcore.ui import controls, shell, text
 from qdcore.ui.workspace import Workspace
 
 
@@ -34,23 +34,13 @@ def sign_off_form(work: Workspace[Any], account: Account, view: View) -> None:
     if submitted:
         st.session_state.pop("report", None)
         if decision is None:
-            st.error("There is no decision yet. Choose accept or reject.", icon=":material/error:")
+            text.error("There is no decision yet. Choose accept or reject.")
             return
         with shell.explained(), st.spinner("Writing the report"):
-            st.session_state["report"] = (
-                analysis,
-                report_html(account, view, work.tried(), Signature(analyst, decision, comment), cautious=True).encode(),
-            )
+            report = report_html(account, view, work.tried(), Signature(analyst, decision, comment), cautious=True)
+            st.session_state["report"] = analysis, report.encode()
     made_for, content = st.session_state.get("report", (None, b""))
     if made_for == analysis:
         name = re.sub(r"[^\w-]+", "_", PurePath(work.tables[0].name).stem)[:60]
         about = "One HTML file that opens offline. Keep it with the data."
-        st.download_button(
-            "Download the report",
-            content,
-            f"{name}-sign-off.html",
-            "text/html",
-            help=about,
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        controls.download("Download the report", content, f"{name}-sign-off.html", "text/html", about)

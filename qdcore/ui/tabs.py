@@ -11,12 +11,10 @@ import streamlit as st
 from qdcore.errors import InputError
 from qdcore.report.findings import STOPS_TABLE
 from qdcore.report.groups import PAIRS_TABLE
+from qdcore.report.page_2 import LABELS
 from qdcore.ui import charts, reading, text
 from qdcore.ui.board import Board
 from qdcore.ui.workspace import Workspace
-
-HEADINGS = {"Sees the rounding": "Finer than the rounding"}
-"""Plain words for the names that reports record."""
 
 
 def _numbers(name: str, value: Any) -> Iterator[tuple[str, Any]]:
@@ -33,7 +31,7 @@ def _numbers(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 def figures(board: Board) -> None:
     tables = board.account.summaries(board.level)
-    stops = [{HEADINGS.get(name, name): value for name, value in row.items()} for row in tables.pop(STOPS_TABLE)]
+    stops = [{LABELS.get(name, name): value for name, value in row.items()} for row in tables.pop(STOPS_TABLE)]
     if pairs := tables.pop(PAIRS_TABLE, None):
         text.heading(PAIRS_TABLE, "Each pair on its own rows, adjusted for the number of pairs (Holm).")
         charts.download("Download the pairs", pd.DataFrame(pairs), "pairs.csv")

@@ -5,7 +5,7 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from qdcore.errors import InputError
+from qdcore.errors import InputError, listed
 from qdcore.report.findings import Account, Tried
 from qdcore.settings.base import BaseSettings
 from qdcore.settings.view import View
@@ -67,11 +67,7 @@ class Workspace(Generic[Kind]):
         """The columns, the group, and the rows used of those in the file."""
         found = [each for each in self.selections() if each is not None]
         names = list(self.settings.columns or found[0].data.columns)
-        shown = (
-            ", ".join(names)
-            if len(names) <= MOST_NAMED
-            else f"{', '.join(names[: MOST_NAMED - 1])} and {len(names) - MOST_NAMED + 1} more"
-        )
+        shown = ", ".join(names) if len(names) <= MOST_NAMED else listed(names, most=MOST_NAMED - 1)
         where = " and ".join(f"{name} is {label}" for name, label in self.settings.where.items())
         used, total = sum(each.data.index.nunique() for each in found), sum(each.row_count for each in self.tables)
         rows = f"{used:,} rows" if used == total else f"{used:,} of the {total:,} rows"
