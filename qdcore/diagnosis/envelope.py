@@ -14,9 +14,14 @@ GRID_WEIGHTS = np.exp(-(GRID**2) / 2) / np.exp(-(GRID**2) / 2).sum()
 
 
 class Envelope:
-    """`scores` (GRID, p) are the means of the fit's orthonormal scores at each normal score."""
+    """`scores` (GRID, p) are the means of the fit's orthonormal scores at each normal score.
 
-    def __init__(self, ranks: Array, n: int, scores: Array, dependence: Autoregression | None, seed: int) -> None:
+    For counts, `cuts` are the normal scores at which one count gives way to the next.
+    """
+
+    def __init__(
+        self, ranks: Array, n: int, scores: Array, dependence: Autoregression | None, seed: int, cuts: Array | None
+    ) -> None:
         rng = np.random.default_rng(seed)
         z = _order_statistics(ranks, n, dependence, rng)
         if scores.shape[1]:
@@ -33,6 +38,9 @@ class Envelope:
             z = np.sort([each + np.interp(each, GRID, move) for each, move in zip(z, moves, strict=True)], axis=1)
         low, self.centre, high = np.quantile(z, [0.05, 0.5, 0.95], axis=0)
         self.down, self.up = np.maximum(self.centre - low, 1e-12), np.maximum(high - self.centre, 1e-12)
+        if cuts is not None:  # A count is within the band if any of its normal scores is.
+            edges, cells = np.concatenate([[-np.inf], cuts, [np.inf]]), np.searchsorted(cuts, z)
+            z = np.clip(self.centre, edges[cells], edges[cells + 1])
         self.extremes = np.sort(np.maximum((z - self.centre) / self.up, (self.centre - z) / self.down).max(axis=1))
 
     def ends(self, level: float) -> tuple[Array, Array]:

@@ -116,7 +116,10 @@ class ExactQuantiles:
 
     @cached_property
     def _envelope(self) -> Envelope:
-        return Envelope(self.ranks, self.shown.n, self._scores(), self.study.dependence, self.study.computation.seed)
+        study, cuts = self.study, None
+        if self.fit.model.discrete:
+            cuts = special.ndtri(np.cumsum(self.fit.mass_function()[1][:-1]).clip(0, 1))
+        return Envelope(self.ranks, self.shown.n, self._scores(), study.dependence, study.computation.seed, cuts)
 
     def band(self, level: float) -> QuantileBand:
         low, high = (self._quantiles(z) for z in self._envelope.ends(level))

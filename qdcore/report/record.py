@@ -20,7 +20,7 @@ from qdcore.report.page_2 import render
 from qdcore.settings.view import View
 
 FORMAT = 2
-PRESENTATION = 2
+PRESENTATION = 3
 """Raise this whenever the wording of findings or the drawing of charts changes.
 
 Numbers are always recomputed. Sentences and charts are recomputed only for the same presentation.

@@ -121,6 +121,7 @@ def censored(rng):
 TRUE = {
     "normal": lambda rng: Study.of(rng.normal(size=50)),
     "censored": censored,
+    "counts": lambda rng: Study.of(rng.poisson(3, 200), "poisson"),
     "serial": lambda rng: Study.of(series(rng, 150), serial=True),
 }
 
