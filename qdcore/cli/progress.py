@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from qdcore.foundation.countdown import Countdown
 from qdcore.foundation.types import Progress
-from qdcore.foundation.work import Countdown
 
 QUIET_SECONDS = 0.4  # Quicker work shows no bar.
 REDRAW_SECONDS = 0.1

@@ -15,7 +15,7 @@ from qdcore.foundation.types import Array
 from qdcore.foundation.work import shuffler
 from qdcore.inference.results import Result
 from qdcore.inference.study import Study
-from qdcore.inference.wording import model_words, number, verdict
+from qdcore.inference.wording import interval_name, model_words, number, verdict
 from qdcore.spectra.laws import NullLaw
 
 GROUPS = 40
@@ -36,7 +36,7 @@ class EffectSize(Result):
     """Whether the data were rounded coarsely enough to matter, so that an estimate of that was taken off."""
 
     def __str__(self) -> str:
-        interval = f"{number(100 * self.confidence, 4)}% interval {number(self.low)} to {number(self.high)}%"
+        interval = f"{interval_name(1 - self.confidence)} {number(self.low)} to {number(self.high)}%"
         return f"{number(self.percent)}% ({interval})"
 
 

@@ -11,9 +11,10 @@ from qdcore.diagnosis.overlay import half_width
 from qdcore.diagnosis.shown import shown_sample
 from qdcore.distances.base import Nodes
 from qdcore.foundation.censoring import turnbull
+from qdcore.foundation.normal_tails import normal_mass
 from qdcore.foundation.types import Array
 from qdcore.inference.study import Study
-from qdcore.kernels.spread import SpreadKernel, normal_mass
+from qdcore.kernels.spread import SpreadKernel
 
 MOST_CLASSES = 100
 OPEN_SCORE = 30

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal, special
 
+from qdcore.foundation.normal_tails import normal_mass
 from qdcore.foundation.types import Array
 from qdcore.inference.study import Study
-from qdcore.kernels.spread import normal_mass
 
 MOST_BINS, ROWS_PER_BIN = 10, 15
 MOST_LAGS = 40

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from qdcore.distances.base import UNTUNED, Measure
 from qdcore.distances.cells import CellDistance, Cells
 from qdcore.foundation.memo import remembered
+from qdcore.foundation.normal_tails import tail_scores
 from qdcore.foundation.pairs import Effort
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.stack_pairs import gaussian_stack_sums
@@ -124,4 +124,4 @@ def _bins(probabilities: Array) -> Array:
 def _middle_scores(probabilities: Array) -> Array:
     below = np.cumsum(probabilities, axis=-1) - probabilities / 2
     above = np.cumsum(probabilities[..., ::-1], axis=-1)[..., ::-1] - probabilities / 2
-    return np.where(below < above, 1, -1) * special.ndtri(np.minimum(below, above))
+    return tail_scores(below, above)

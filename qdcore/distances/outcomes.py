@@ -12,10 +12,11 @@ from scipy import special
 
 from qdcore.distances.base import Nodes
 from qdcore.foundation.censoring import Coarsening
+from qdcore.foundation.normal_tails import normal_mass
 from qdcore.foundation.recording import Recording
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
-from qdcore.kernels.spread import LAST_CELL, SpreadKernel, normal_mass
+from qdcore.kernels.spread import LAST_CELL, SpreadKernel
 from qdcore.models.base import Fit
 from qdcore.models.likelihood import Likelihood
 from qdcore.models.univariate import LARGEST_SCORE

@@ -37,7 +37,7 @@ class Answers:
     def __init__(self, study: Study, level: float) -> None:
         self.study, self.level, self.fit = study, level, study.fit
         self.ordered = self.fit.dimension == 1 and not (self.fit.model.labelled or self.fit.model.turn)
-        self.n = study.sample.n + sum(study.observations.masses.values())
+        self.n = study.observations.n
 
     @cached_property
     def _uncertainty(self) -> Uncertainty:

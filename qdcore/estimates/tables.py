@@ -7,7 +7,7 @@ import numpy as np
 
 from qdcore.estimates.results import Estimate, Limits, Quantile, to_precision
 from qdcore.foundation.types import Params
-from qdcore.inference.wording import number
+from qdcore.inference.wording import interval_name, number
 
 Rows = list[dict[str, str]]
 
@@ -42,7 +42,7 @@ def parameter_rows(
                     "Parameter": entry,
                     "Value": to_precision(each, error),
                     "Standard error": "fixed" if name in fixed else "–" if error is None else number(error),
-                    _interval(level): ends,
+                    interval_name(level): ends,
                 }
             )
     return rows
@@ -57,7 +57,7 @@ def estimate_rows(
         return {
             "Figure": name,
             "Model": estimate.text(estimate.value),
-            _interval(level): estimate.interval_text,
+            interval_name(level): estimate.interval_text,
             "Observed": seen + more,
         }
 
@@ -72,7 +72,3 @@ def estimate_rows(
         if limits.expected.observed == 0:
             rows[-1]["Observed"] = "no rows"
     return rows
-
-
-def _interval(level: float) -> str:
-    return f"{number(100 * (1 - level), 4)}% interval"

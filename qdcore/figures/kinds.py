@@ -64,7 +64,7 @@ class _Asked:
 
     def histogram(self) -> Chart:
         study, overlays = self.analysis.study, self.analysis.overlays
-        total = self.analysis.answers(self.level).n
+        total = study.observations.n
         masses = [
             (value, rows / total) for value, rows in study.observations.masses.items() if study.sample.design is None
         ]

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,7 +38,7 @@ def as_observations(
     if isinstance(data, Observations):
         return data
     whole = as_frame(censored_cells(data))
-    event, observed = _event_column(whole, event)
+    event, observed = event_column(event, whole.columns)
     named = _names(given)
     frame = _data_columns(whole, [*(each for each in (counts, event) if isinstance(each, str)), *named])
     frequencies = as_frequencies(whole[counts] if isinstance(counts, str) else counts, frame.index, frame)
@@ -120,9 +121,9 @@ def _complete_rows(parts: Sequence[pd.DataFrame], frequencies: Array, notes: lis
     return np.flatnonzero(~missing)
 
 
-def _event_column(frame: pd.DataFrame, event: Column | None) -> tuple[Column | None, str | None]:
+def event_column(event: Any, columns: Container[Any]) -> tuple[Any, str | None]:
     """The column, and the status that means an observed event if that is named too, as in "status=2"."""
-    if isinstance(event, str) and event not in frame.columns and event.rpartition("=")[0] in frame.columns:
+    if isinstance(event, str) and event not in columns and event.rpartition("=")[0] in columns:
         name, _, observed = event.rpartition("=")
         return name, observed
     return event, None

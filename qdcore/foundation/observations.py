@@ -40,6 +40,11 @@ class Observations:
         """Whether the rows are exact, alike and independent, and nothing else was said of them."""
         return self.sample.plain and not (self.truncate or self.masses or self.serial)
 
+    @property
+    def n(self) -> int:
+        """The rows in the sample, and those set apart in `masses`."""
+        return self.sample.n + sum(self.masses.values())
+
     @cached_property
     def coarsening(self) -> Coarsening | None:
         return None if self.sample.bounds is None else Coarsening.of(self.sample.bounds, self.sample.counts)

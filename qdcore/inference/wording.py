@@ -21,6 +21,10 @@ def number(value: float, digits: int = 3) -> str:
     return f"{value:,.{digits}g}".replace("e-0", "e-")
 
 
+def interval_name(level: float) -> str:
+    return f"{number(100 * (1 - level), 4)}% interval"
+
+
 def apart(*values: float) -> list[str]:
     """Numbers with two significant digits, or as many more as it takes to tell them apart."""
     gap = min((abs(b - a) for a, b in pairwise(values) if a != b), default=0)

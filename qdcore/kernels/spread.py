@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qdcore.foundation.memo import remembered
-from qdcore.foundation.normal_tails import normal_mass as normal_mass
+from qdcore.foundation.normal_tails import normal_mass
 from qdcore.foundation.types import Array
 from qdcore.kernels.base import Kernel, StationaryKernel
 from qdcore.kernels.function import require_definite

@@ -7,7 +7,7 @@ import pandas as pd
 
 from qdcore.errors import InputError
 from qdcore.foundation.frames import as_frame, is_text
-from qdcore.foundation.intake import as_observations
+from qdcore.foundation.intake import as_observations, event_column
 from qdcore.foundation.intervals import as_ranges, censored_cells
 from qdcore.foundation.observations import Observations
 from qdcore.foundation.sample import Sample
@@ -30,9 +30,12 @@ def read_any(data: Any, counts: Any = None, **reading: Any) -> Observations:
     if isinstance(data, Observations):
         return data
     frame, given = as_frame(censored_cells(data)), reading.get("given")
-    roles = [counts, reading.get("event"), *(given if isinstance(given, list | tuple) else [given])]
-    names = [role for role in roles if isinstance(role, str)]
-    columns = frame.drop(columns=[*names, *(name.rpartition("=")[0] for name in names)], errors="ignore")
+    roles = [
+        counts,
+        event_column(reading.get("event"), frame.columns)[0],
+        *(given if isinstance(given, list | tuple) else [given]),
+    ]
+    columns = frame.drop(columns=[role for role in roles if isinstance(role, str)], errors="ignore")
     return as_observations(
         frame, counts, as_labels=columns.shape[1] == 1 and holds_labels(columns.iloc[:, 0]), **reading
     )

@@ -37,7 +37,7 @@ class FitAccount(Account):
         verdict = study.verdict(progress)
         self.p_value, self.looks, self.reason = verdict.p_value, verdict.looks, verdict.reason
         self.analysis, self.result = FitAnalysis(study), study.scan()
-        self.n = study.sample.n + sum(study.observations.masses.values())
+        self.n = study.observations.n
         self.subject, self.extent = f"the {study.fit.model.words} model", f"{self.n:,} rows"
 
     def verdict(self, view: View) -> tuple[str, str]:

@@ -10,7 +10,7 @@ import streamlit as st
 from qdcore.errors import listed
 from qdcore.estimates.results import Estimate, share_text
 from qdcore.foundation.observations import Observations
-from qdcore.inference.wording import number, parameter_text
+from qdcore.inference.wording import interval_name, number, parameter_text
 from qdcore.kernels import KERNELS
 from qdcore.models import MODELS
 from qdcore.report.fit import FitAccount
@@ -85,7 +85,7 @@ def answers(account: FitAccount, view: View) -> list[str]:
     named: dict[str, Estimate] = {f"{100 * each.probability:.10g}% lie below": each for each in found.quantiles}
     if found.limits is not None:
         named["the share outside the limits is"] = found.limits.expected
-    confidence = f"{number(100 * (1 - view.level), 4)}% interval"
+    confidence = interval_name(view.level)
     return [
         f"{name} {each.text(each.value)} ({confidence} {each.interval_text}{BEYOND if each.beyond_data else ''})"
         for name, each in named.items()

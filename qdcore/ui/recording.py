@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from qdcore.foundation.intake import event_column
 from qdcore.foundation.sample import Sample
 from qdcore.models.circular import TURNS
 from qdcore.settings.base import BaseSettings
@@ -90,8 +91,8 @@ def given_menu(table: Table, chosen: Settings, start: Settings, key: str) -> lis
 
 def status_of(table: Table, event: str) -> tuple[str, str]:
     """The column that an `event` setting names, and the label of the rows that were seen to end."""
-    name, _, label = event.rpartition("=")
-    return (event, "1 or yes") if event in table.columns else (name, label)
+    name, label = event_column(event, table.columns)
+    return name, "1 or yes" if label is None else label
 
 
 def of_one_column(sample: Sample, chosen: Settings, start: Settings, key: str) -> Settings:

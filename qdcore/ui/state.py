@@ -12,8 +12,9 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from qdcore.cluster import SCHEDULER_VARIABLE, Cluster
+from qdcore.foundation.countdown import Countdown
 from qdcore.foundation.types import Progress
-from qdcore.foundation.work import Countdown, interruptible
+from qdcore.foundation.work import interruptible
 
 Value = TypeVar("Value")
 QUIET_SECONDS = 0.4

@@ -19,7 +19,8 @@ from websockets.sync.client import connect
 
 import qdcore
 from qdcore.cli.progress import progress_bar
-from qdcore.foundation.work import Countdown, interruptible, pulse
+from qdcore.foundation.countdown import Countdown
+from qdcore.foundation.work import interruptible, pulse
 from qdcore.ui import source, state
 
 ROOT = Path(__file__).parents[2]

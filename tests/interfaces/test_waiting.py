@@ -17,7 +17,7 @@ import pytest
 
 import qdcore
 from qdcore.examples import EXAMPLES
-from qdcore.foundation.work import Countdown
+from qdcore.foundation.countdown import Countdown
 
 FEW = pd.DataFrame({"x": np.random.default_rng(0).gamma(3, size=20)})
 ANALYSES = [qdcore.fit, qdcore.overview, qdcore.compare_models]

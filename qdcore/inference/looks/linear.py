@@ -13,13 +13,14 @@ from scipy import special
 
 from qdcore.distances.base import UNTUNED, Distance, Nodes
 from qdcore.distances.outcomes import outcome_nodes
+from qdcore.foundation.normal_tails import normal_mass
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.inference.adapting import FINE_CELL, needs_spreading
 from qdcore.inference.evidence import Look
 from qdcore.inference.looks.base import DRAWS, LEAST_UNFITTED, SKEW, TAILS, Battery, Finding, jointly
 from qdcore.kernels.normal import NormalKernel
-from qdcore.kernels.spread import SpreadKernel, normal_mass
+from qdcore.kernels.spread import SpreadKernel
 from qdcore.models.base import Fit
 from qdcore.models.univariate import LARGEST_SCORE
 

@@ -14,11 +14,11 @@ from scipy import special
 
 from qdcore.distances.base import Distance
 from qdcore.foundation.covariates import Covariates
+from qdcore.foundation.normal_tails import normal_mass
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 from qdcore.inference.evidence import Evidence, Look, simes
 from qdcore.inference.looks.base import Battery, Finding
-from qdcore.kernels.spread import normal_mass
 from qdcore.models.base import Fit
 from qdcore.models.likelihood import Likelihood
 
