@@ -4,8 +4,9 @@
     selection = table.select(["height", "weight"])
 
 A reader for each format yields a `Grid` of text cells. `body` finds the table in it, `columns` reads each
-column's notation and role, `summaries` takes out rows that are not data, and `selection` drops or refuses rows
-of the chosen columns. Under `ReadOptions.first_rules`, the steps that the first release lacked are skipped.
+column's notation and role, `summaries` takes out rows that are not data, `choosing` settles the columns, and
+`selection` drops or refuses their rows. Under `ReadOptions.first_rules`, the steps that the first release lacked
+are skipped.
 """
 
 from qdcore.tables.export import to_csv

@@ -50,7 +50,7 @@ def unpack(content: bytes, name: str, wanted: str | None) -> Unpacked:
 
 
 def _checked(unpacked: Unpacked) -> Unpacked:
-    limits.check_bytes(len(unpacked.content), "Once unpacked, the file")
+    limits.check_unpacked(len(unpacked.content))
     if unpacked.content[257:262] == b"ustar":
         raise InputError("The file is a compressed tar archive. Unpack it, and give the data file inside.")
     return unpacked

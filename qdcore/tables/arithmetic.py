@@ -38,6 +38,11 @@ class Series:
         if self.step == 1:
             self.grain = float(max(math.gcd(*(int(value) for value in sample if value == int(value))), 1))
 
+    def doubles(self, row: int) -> bool:
+        """Whether the row is twice the size of one next to it."""
+        near = self.values[max(row - 1, 0) : row + 2].tolist()
+        return any(abs(float(self.values[row])) == 2 * abs(other) != 0 for other in near)
+
     def counts_on(self, row: int) -> bool:
         """Whether the row takes its place in a run of equal steps."""
         for start in (row - 3, row):

@@ -11,16 +11,10 @@ from qdcore.tables.footing import count_footnotes, count_totals
 from qdcore.tables.grid import HEAD_ROWS, Cells, Grid, as_numpy, utf8_bytes
 from qdcore.tables.heading import Pattern, Row, find_row_names, find_start, is_header, is_rule, is_units
 from qdcore.tables.notation import simplified
-from qdcore.tables.options import (
-    SET_HEADER,
-    SET_SEPARATOR,
-    SET_SKIP_ROWS,
-    SET_TOTAL_ROW,
-    ReadOptions,
-)
+from qdcore.tables.options import SET_HEADER, SET_SEPARATOR, SET_SKIP_ROWS, SET_TOTAL_ROW, ReadOptions
 from qdcore.tables.spelling import is_comment, is_value, is_word
 from qdcore.tables.subheadings import count_subheadings, end_of_prose, row_of_names
-from qdcore.tables.wording import counted, excerpt, row_list
+from qdcore.tables.wording import counted, row_excerpt, row_list
 
 CHOOSE_DATA = "Choose a file with one observation to a row."
 _FOOT_ROWS = 200
@@ -44,15 +38,20 @@ class Body:
     def without(self, positions: np.ndarray, reason: str, note: str) -> "Body":
         """Leave out some rows, and any column that only they filled."""
         kept = np.delete(np.arange(len(self.rows)), positions)
-        columns = [cells.take(kept) for cells in self.columns]
-        used = [position for position, cells in enumerate(columns) if cells.filled().any()]
         return replace(
             self,
-            names=[self.names[position] for position in used],
-            columns=[columns[position] for position in used],
+            columns=[cells.take(kept) for cells in self.columns],
             rows=self.rows[kept],
             left_out=(*self.left_out, (reason, self.rows[positions])),
             notes=(*self.notes, note),
+        ).without_empty_columns()
+
+    def without_empty_columns(self) -> "Body":
+        used = _used(self.columns)
+        return replace(
+            self,
+            names=[self.names[position] for position in used],
+            columns=[self.columns[position] for position in used],
             source=replace(self.source, columns=[self.source.columns[position] for position in used]),
             subheadings=[[row[position] for position in used] for row in self.subheadings],
         )
@@ -74,6 +73,7 @@ class _Cutter:
         self.notes: list[str] = []
         self.left_out: list[tuple[str, np.ndarray]] = []
         self.subheadings: Sequence[Row] = ()
+        self.header_width = 0
         self.filled = np.zeros(grid.height, bool)
         for cells in grid.columns:
             self.filled |= cells.filled()
@@ -91,28 +91,23 @@ class _Cutter:
         self._cut_foot(pattern)
         if not len(self.kept):
             raise InputError(f"The file has a header but no data under it. {SET_HEADER} if that row is data.")
+        self._note_empty_rows()
+        columns = [cells.take(self.kept) for cells in self.grid.columns]
+        if self.grid.widths is not None:
+            self._check_widths(self.grid.widths[self.kept], columns)
+        if unused := [name for position, name in enumerate(names) if name and not columns[position].filled().any()]:
+            self.notes.append(f"Left out {counted(len(unused), 'empty column')}: {quoted(unused)}.")
+        left_out, notes = tuple(self.left_out), tuple(self.notes)
+        body = Body(names, columns, self.kept + 1, self.settled, left_out, notes, self.grid, self.subheadings)
+        return body.without_empty_columns()
+
+    def _note_empty_rows(self) -> None:
         # A blank line at either end is only margin, but an empty record is an observation that is missing.
         first, last = (self.kept[0], self.kept[-1]) if self.grid.names is None else (0, self.grid.height)
         empty = first + np.flatnonzero(~self.filled[first:last])
         if len(empty):
             self.left_out.append(("empty row", empty + 1))
             self.notes.append(f"Dropped {counted(len(empty), 'empty row')}: {row_list(empty + 1)}.")
-        columns = [cells.take(self.kept) for cells in self.grid.columns]
-        used = [position for position, cells in enumerate(columns) if cells.filled().any()]
-        if self.grid.widths is not None:
-            self._check_widths(columns, used[-1] + 1)
-        if unused := [name for position, name in enumerate(names) if name and not columns[position].filled().any()]:
-            self.notes.append(f"Left out {counted(len(unused), 'empty column')}: {quoted(unused)}.")
-        return Body(
-            [names[position] for position in used],
-            [columns[position] for position in used],
-            self.kept + 1,
-            self.settled,
-            tuple(self.left_out),
-            tuple(self.notes),
-            replace(self.grid, columns=[self.grid.columns[position] for position in used]),
-            [[row[position] for position in used] for row in self.subheadings],
-        )
 
     def _simple(self, rows: Sequence[Row]) -> Sequence[Row]:
         """Reduce rows to what shows the layout."""
@@ -150,16 +145,17 @@ class _Cutter:
             titles = self.kept[self.kept < top + start] + 1
             self.left_out.append(("above the table", titles))
             self.notes.append(
-                f"Skipped {row_list(titles)} above the table, starting {_shown(typed[0])}. "
+                f"Skipped {row_list(titles)} above the table, starting {row_excerpt(typed[0])}. "
                 f"{SET_SKIP_ROWS} to change that."
             )
         self.settled = replace(self.settled, header=header, skip_rows=top + start if skip is None else skip)
         self.kept = self.kept[self.kept >= top + start + header]
-        self.header_width = 0 if self.grid.widths is None else int(self.grid.widths[top + start])
+        if self.grid.widths is not None:
+            self.header_width = int(self.grid.widths[top + start])
         if self.options.header is None and (not header or pattern.values(rows[start])):
             taken = "column names, though it holds numbers" if header else "data, so the columns are numbered"
             self.notes.append(
-                f"Row {top + start + 1}, {_shown(first)}, was taken as {taken}. {SET_HEADER} to change that."
+                f"Row {top + start + 1}, {row_excerpt(first)}, was taken as {taken}. {SET_HEADER} to change that."
             )
         typed = typed[start:]
         if start and not self.options.first_rules:  # Go on as the recorded reading will, which never sees the titles.
@@ -183,7 +179,8 @@ class _Cutter:
         """
         header, guessing = self.options.header, self.options.skip_rows is None
         spaced = self.grid.options.separator == "spaces"
-        found = end_of_prose(rows, pattern, spaced=spaced) if (header is not False if spaced else guessing) else None
+        sought = header is not False if spaced else guessing
+        found = end_of_prose(rows, pattern, spaced=spaced) if sought else None
         if found is None or (not guessing and found[1] is not None and found[0]):
             return row_of_names(rows, start, pattern) if guessing else start, header, None
         start, names = found
@@ -208,7 +205,9 @@ class _Cutter:
             self._drop(self.kept[:1], "rule", "the line under the header")
         below, typed = ([row for row in rows if any(row)] for rows in (below, typed))
         if not self.options.first_rules and (more := count_subheadings(below[count:], pattern)):
-            self._drop(self.kept[:more], "units or names", f"units or further names, starting {_shown(typed[count])}")
+            self._drop(
+                self.kept[:more], "units or names", f"units or further names, starting {row_excerpt(typed[count])}"
+            )
             count += more
         self.subheadings = () if self.options.first_rules else typed[:count]
 
@@ -235,14 +234,16 @@ class _Cutter:
         typed = self.grid.rows(positions)
         rows = self._simple(typed)
         if self.grid.names is None and (count := count_footnotes(rows, positions, pattern)):
-            self._drop(positions[-count:], "footnote", f"remarks under the table, starting {_shown(typed[-count])}")
+            self._drop(
+                positions[-count:], "footnote", f"remarks under the table, starting {row_excerpt(typed[-count])}"
+            )
             rows, typed = rows[:-count], typed[:-count]
         count = 0 if self.options.total_row is False else count_totals(rows, pattern)
         if self.options.total_row and rows:
             count = max(count, 1)
         if count:
             cure = f" {SET_TOTAL_ROW} to change that." if self.options.total_row is None else ""
-            self._drop(self.kept[-count:], "total", f"a total, {_shown(typed[-count])}", cure)
+            self._drop(self.kept[-count:], "total", f"a total, {row_excerpt(typed[-count])}", cure)
         self.settled = replace(self.settled, total_row=count > 0)
 
     def _drop(self, positions: np.ndarray, reason: str, what: str, cure: str = "") -> None:
@@ -251,10 +252,9 @@ class _Cutter:
             self.left_out.append((reason, positions + 1))
             self.notes.append(f"Left out {row_list(positions + 1)}: {what}.{cure}")
 
-    def _check_widths(self, columns: Sequence[Cells], needed: int) -> None:
+    def _check_widths(self, widths: np.ndarray, columns: Sequence[Cells]) -> None:
         """Refuse rows whose cells may have slipped into the wrong columns."""
-        assert self.grid.widths is not None
-        widths = self.grid.widths[self.kept]
+        needed = _used(columns)[-1] + 1
         expected = self.header_width if self.settled.header else int(np.bincount(widths).argmax())
         extra = np.zeros(len(widths), bool)
         for cells in columns[expected:needed]:
@@ -276,10 +276,10 @@ class _Cutter:
             self.notes.append(f"There are too few cells in {rows}; the last ones were taken as missing.")
 
 
+def _used(columns: Sequence[Cells]) -> list[int]:
+    return [position for position, cells in enumerate(columns) if cells.filled().any()]
+
+
 def _is_remark(row: Row) -> bool:
     """Tell a comment from a label such as "#12" or "#ff0000"."""
     return row[0].lstrip("#")[:1] in ("", " ") and not any(map(is_value, row[1:]))
-
-
-def _shown(row: Row) -> str:
-    return excerpt(", ".join(filter(None, row)))

@@ -48,7 +48,7 @@ def _readable(column: Column, rows: np.ndarray) -> np.ndarray:
     if column.values is None:
         if column.missing.all():
             return np.full(len(rows), np.nan)
-        sample = column.text.filter(~column.missing)[:1000].to_pylist()
+        sample = column.present()[:1000].to_pylist()
         position = next((p for p, cell in enumerate(sample) if not is_number(cell)), 0)
         raise InputError(
             f'Column "{column.name}" holds text, such as {excerpt(sample[position])} in row '
@@ -103,13 +103,13 @@ def categories(column: Column, *, counted: bool) -> None:
     """Refuse text that is no sample of categories, though nobody asked for labels. Any model would seem to fit it."""
     if column.refusal:
         raise InputError(column.refusal)
-    labels = column.text.filter(~column.missing)
-    if len(labels) and matches(labels.unique(), UNDETECTED).all():
+    labels = column.present()
+    distinct = labels.unique()
+    if len(labels) and matches(distinct, UNDETECTED).all():
         raise InputError(f'Column "{column.name}" holds only {excerpt(labels[0].as_py())}. For each, {_WRITE_LIMIT}.')
-    distinct = len(labels.unique())
-    if not counted and distinct >= max(FEWEST_JUDGED, _NEARLY_ALL * len(labels)):
+    if not counted and len(distinct) >= max(FEWEST_JUDGED, _NEARLY_ALL * len(labels)):
         raise InputError(
-            f'Column "{column.name}" holds {distinct:,} different labels in {len(labels):,} rows, such as '
+            f'Column "{column.name}" holds {len(distinct):,} different labels in {len(labels):,} rows, such as '
             f"{excerpt(labels[0].as_py())}: they are neither numbers nor categories that repeat. Choose another "
             "column (--columns), give their counts (--counts), or ask for the categorical model (--model categorical)."
         )
@@ -117,7 +117,7 @@ def categories(column: Column, *, counted: bool) -> None:
 
 def status(column: Column, rows: np.ndarray) -> None:
     """Refuse a status that marks one outcome and leaves the other empty. To drop those rows would bias the fit."""
-    if column.missing.any() and len(marks := column.text.filter(~column.missing).unique()) == 1:
+    if column.missing.any() and len(marks := column.present().unique()) == 1:
         raise InputError(
             f'The status in "{column.name}" is {excerpt(marks[0].as_py())} or else missing, as in '
             f"{row_list(rows[column.missing])}. Fill in every row: 1 if the event was observed, 0 if not."

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from qdcore.tables.grid import matches
+from qdcore.tables.grid import filled, first_of, matches
 from qdcore.tables.spelling import UNDETECTED
 from qdcore.tables.wording import counted, excerpt
 
@@ -29,6 +29,14 @@ class Column:
     angle_unit: str | None = None
     as_clock: "Column | None" = None  # The same cells as times of day, if they were taken for durations.
 
+    def present(self) -> pa.StringArray:
+        """Give the cells that are not missing."""
+        return self.text.filter(~self.missing)
+
+    def labels(self) -> list[str]:
+        """List the distinct cells that are present, in the order of the file."""
+        return self.present().unique().to_pylist()
+
     def take(self, kept: np.ndarray) -> "Column":
         """Keep the rows that a mask marks."""
         values, spans = (None if each is None else each[kept] for each in (self.values, self.spans))
@@ -42,9 +50,9 @@ class Column:
         if self.minor and self.spans is not None:
             return labels, ()
         if words.any() and self.spans is None and not matches(self.text.filter(words), UNDETECTED).any():
-            sizes = np.asarray(self.text.filter(~self.missing).value_counts().field("counts"))
+            sizes = np.asarray(self.present().value_counts().field("counts"))
             if len(sizes) <= _MOST_LEVELS and sizes.min() > 1:
-                word = excerpt(self.text[int(words.argmax())].as_py())
+                word = excerpt(first_of(self.text, words))
                 return labels, (f'Column "{self.name}" holds {word} beside numbers, so all were taken as labels.',)
         if self.kind == "index" and self.omission:
             return self, (f"{self.omission.partition(', so it is not')[0]}, but was taken as a number, as asked.",)
@@ -55,7 +63,7 @@ class Column:
 
         That is their meaning when the first row has a label, and no label is written twice running.
         """
-        empty = self.missing & (np.asarray(pc.binary_length(self.text)) == 0)
+        empty = self.missing & ~filled(self.text)
         labels = self.text.filter(~empty)
         if empty[0] or not 2 <= len(labels) <= empty.sum() or pc.any(pc.equal(labels[1:], labels[:-1])).as_py():
             return self, ()

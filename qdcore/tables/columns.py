@@ -8,10 +8,11 @@ import numpy as np
 
 from qdcore.errors import quoted
 from qdcore.tables import roles
+from qdcore.tables.body import Body
 from qdcore.tables.checks import FEWEST_JUDGED
 from qdcore.tables.column import Column
 from qdcore.tables.decimals import guess_decimal
-from qdcore.tables.grid import Cells, matches, spread, utf8_bytes
+from qdcore.tables.grid import Cells, first_of, matches, spread, utf8_bytes
 from qdcore.tables.notation import Draft, draft
 from qdcore.tables.numerals import Survey
 from qdcore.tables.options import ReadOptions
@@ -30,15 +31,8 @@ _AS_LABELS = "Choose another column (--columns), or the categorical model (--mod
 class Columns(Mapping[str, Column]):
     """A file's columns by name. Choosing one of thousands does not read the others."""
 
-    def __init__(
-        self,
-        given: Sequence[str],
-        cells: Sequence[Cells],
-        options: ReadOptions,
-        pulse: Callable[[], object],
-        *,
-        quoted: bool,
-    ) -> None:
+    def __init__(self, body: Body, options: ReadOptions, pulse: Callable[[], object]) -> None:
+        given, cells = body.names, body.columns
         self._pulse = pulse
         names, self.notes = unique_names(given)
         self._positions = {name: position for position, name in enumerate(names)}
@@ -51,7 +45,7 @@ class Columns(Mapping[str, Column]):
             marked = [p for p, each in enumerate(cells) if len(cells) <= SAMPLED_COLUMNS or _has_mark(each)]
             drafts = map(self._draft, marked[:: 1 + (len(marked) - 1) // SAMPLED_COLUMNS or 1])
             surveys = [survey for each in drafts for survey in each.surveys()]
-            decimal, notes = guess_decimal(surveys, options.separator, quoted=quoted)
+            decimal, notes = guess_decimal(surveys, options.separator, quoted=body.source.quoted)
             self.options, self.notes = replace(options, decimal=decimal), (*self.notes, *notes)
 
     def __iter__(self) -> Iterator[str]:
@@ -166,20 +160,20 @@ def _judged_text(column: Column, found: Draft) -> Column:
     return column
 
 
-def _why_text(name: str, column: Survey) -> str | None:
+def _why_text(name: str, survey: Survey) -> str | None:
     """Explain a text column that the user may think of as numbers."""
-    present = int(np.count_nonzero(~column.missing))
+    present = int(np.count_nonzero(~survey.missing))
     if not present:
         return f'Column "{name}" holds only missing values, so it is not chosen by default.'
-    if column.value_count:
+    if survey.value_count:
         return (
             f'Column "{name}" was taken as text, and is not chosen by default: '
-            f"it has {counted(column.value_count, 'number')} in {counted(present, 'cell')}."
+            f"it has {counted(survey.value_count, 'number')} in {counted(present, 'cell')}."
         )
-    sample = column.cells.text[:200].filter(~column.missing[:200])
+    sample = survey.cells.text[:200].filter(~survey.missing[:200])
     if 2 * (with_unit := matches(sample, _WITH_UNIT)).sum() > len(sample):
         return (
             f'Column "{name}" was taken as text, and is not chosen by default: cells such as '
-            f"{excerpt(sample[int(with_unit.argmax())].as_py())} are not numbers. Put any unit in the header."
+            f"{excerpt(first_of(sample, with_unit))} are not numbers. Put any unit in the header."
         )
     return None

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from qdcore.tables.grid import as_numpy, matches
+from qdcore.tables.grid import as_numpy, first_of, matches
 from qdcore.tables.numerals import Survey
 from qdcore.tables.options import SET_DECIMAL
 from qdcore.tables.spelling import NUMBER
@@ -74,7 +74,7 @@ def _examples(columns: Sequence[pa.StringArray], character: str) -> list[tuple[s
             sizes = as_numpy(digits.cast(pa.float64()))
             bare = sizes[~marked]
             thousands = len(bare) > 0 and np.median(sizes[marked]) / 100 < bare.max() < 1000
-            found.append((text[int(marked.argmax())].as_py(), bool(thousands)))
+            found.append((first_of(text, marked), bool(thousands)))
     return found
 
 

@@ -61,12 +61,11 @@ class Cells:
         return cls(cls.from_arrow(pa.array(cells, pa.string())).text, stored, declared)
 
     def filled(self) -> np.ndarray:
-        return as_numpy(pc.binary_length(self.text)) > 0
+        return filled(self.text)
 
     def take(self, positions: np.ndarray) -> "Cells":
         """Keep the cells at ascending positions, without a copy when they are adjacent."""
-        if len(positions) and positions[-1] - positions[0] + 1 == len(positions):
-            span = slice(int(positions[0]), int(positions[-1]) + 1)
+        if span := _adjacent(positions):
             return Cells(self.text[span], self.stored[span], self.declared)
         return Cells(self.text.take(positions), self.stored[positions], self.declared)
 
@@ -90,13 +89,19 @@ class Grid:
 
     def rows(self, positions: Sequence[int] | np.ndarray) -> list[tuple[str, ...]]:
         """Give the cells of the rows at ascending positions."""
-        if isinstance(positions, range) or (len(positions) and positions[-1] - positions[0] + 1 == len(positions)):
-            span = slice(positions[0], positions[-1] + 1)  # Much the quicker across thousands of columns.
+        if span := _adjacent(positions):  # Much the quicker across thousands of columns.
             return list(zip(*(cells.text[span].to_pylist() for cells in self.columns), strict=True))
         if not len(positions):
             return []
         wanted = pa.array(positions, pa.int64())
         return list(zip(*(cells.text.take(wanted).to_pylist() for cells in self.columns), strict=True))
+
+
+def _adjacent(positions: Sequence[int] | np.ndarray) -> slice | None:
+    """Give ascending positions as a slice, if they leave no gap."""
+    if len(positions) and positions[-1] - positions[0] + 1 == len(positions):
+        return slice(int(positions[0]), int(positions[-1]) + 1)
+    return None
 
 
 def _unified(text: pa.StringArray) -> pa.StringArray:
@@ -114,6 +119,16 @@ def transposed(rows: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:
 
 def as_numpy(array: pa.Array) -> np.ndarray:
     return array.to_numpy(zero_copy_only=False)
+
+
+def filled(text: pa.StringArray) -> np.ndarray:
+    """Mark the cells that are not empty."""
+    return as_numpy(pc.binary_length(text)) > 0
+
+
+def first_of(text: pa.StringArray, marked: np.ndarray) -> str:
+    """Give the first marked cell, as an example of them all."""
+    return text[int(marked.argmax())].as_py()
 
 
 def utf8_bytes(text: pa.StringArray) -> np.ndarray:

@@ -27,7 +27,10 @@ def is_rule(row: Row) -> bool:
 
 
 def is_units(row: Row) -> bool:
-    """Whether a row under the header gives units, such as "cm" or "(years)"."""
+    """Whether a row under the header gives units, such as "cm" or "(years)".
+
+    The first rules read by this list, so it cannot grow. Further units belong in `units.is_unit`.
+    """
     cells = [cell for cell in row if cell not in ("", "-")]
     return bool(cells) and all(_UNIT.fullmatch(cell) and not is_number(cell) for cell in cells)
 

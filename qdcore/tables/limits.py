@@ -19,6 +19,10 @@ def check_bytes(size: int, what: str = "The file") -> None:
         )
 
 
+def check_unpacked(size: int, what: str = "file") -> None:
+    check_bytes(size, f"Once unpacked, the {what}")
+
+
 def check_rows(rows: int) -> None:
     if rows > MAX_ROWS:
         raise InputError(

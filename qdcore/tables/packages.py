@@ -13,7 +13,7 @@ from qdcore.errors import InputError
 from qdcore.tables import limits
 from qdcore.tables.decoding import decode
 from qdcore.tables.grid import Grid
-from qdcore.tables.parquet import UNPACKED, typed_grid
+from qdcore.tables.typed import typed_grid
 
 _SIGNATURES = {
     "stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00",
@@ -73,7 +73,7 @@ def _joined(chunks: Iterable[pd.DataFrame]) -> pd.DataFrame:
     for frame in chunks:
         rows, size = rows + len(frame), size + int(frame.memory_usage(deep=True).sum())
         limits.check_shape(rows, frame.shape[1])
-        limits.check_bytes(size, UNPACKED)
+        limits.check_unpacked(size)
         frames.append(frame)
     if not frames:
         raise InputError("The file holds no data. Choose one that does.")

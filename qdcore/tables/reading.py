@@ -27,7 +27,7 @@ from qdcore.tables.records import looks_like_json, read_json
 from qdcore.tables.spelling import is_word
 from qdcore.tables.summaries import find_summaries
 from qdcore.tables.table import Table
-from qdcore.tables.wording import excerpt, row_list
+from qdcore.tables.wording import row_excerpt, row_list
 from qdcore.tables.workbook import XLS_SIGNATURE, read_workbook
 
 _GUESS_ALL = ReadOptions()
@@ -74,19 +74,15 @@ def read_table(
         times=options.times,
         rules=options.rules or RULES,
     )
-    columns = Columns(body.names, body.columns, settled, pulse, quoted=grid.quoted)
-    settled, column_notes = columns.options, columns.notes
-    if options.total_row is not False and not options.first_rules:
-        found = find_summaries(list(islice(columns.values(), _SUMMARY_COLUMNS)), body.rows)
-        if found:
-            body = _without_summaries(body, found)
-            settled = replace(settled, total_row=settled.total_row or None)  # Neither setting would repeat this.
-            columns = Columns(
-                body.names, body.columns, replace(settled, decimal=options.decimal), pulse, quoted=grid.quoted
-            )
-            settled, column_notes = columns.options, columns.notes
+    columns = Columns(body, settled, pulse)
+    seeking = options.total_row is not False and not options.first_rules
+    if seeking and (found := find_summaries(list(islice(columns.values(), _SUMMARY_COLUMNS)), body.rows)):
+        body = _without_summaries(body, found)
+        settled = replace(settled, total_row=settled.total_row or None)  # Neither setting would repeat this.
+        columns = Columns(body, settled, pulse)
+    settled = columns.options
 
-    notes = [*grid.notes, *body.notes, *column_notes, *_unused(options, settled)]
+    notes = [*grid.notes, *body.notes, *columns.notes, *_unused(options, settled)]
     sums = (ends_in_sum(each.values) for each in islice(columns.values(), SAMPLED_COLUMNS) if each.values is not None)
     if options.total_row is None and settled.total_row is False and any(sums):
         notes.append(
@@ -160,7 +156,7 @@ def _check_length(data: bytes, options: ReadOptions) -> None:
 def _without_summaries(body: Body, found: Mapping[int, str | None]) -> Body:
     positions = np.array(list(found))
     rows = body.rows[positions]
-    first = excerpt(", ".join(filter(None, body.typed(rows[:1], _SUMMARY_COLUMNS)[0])))
+    first = row_excerpt(body.typed(rows[:1], _SUMMARY_COLUMNS)[0])
     statistics = listed(dict.fromkeys(filter(None, found.values())), most=8)
     note = (
         f"Left out {row_list(rows)}, starting {first}: the {statistics} of other rows. {KEEP_SUMMARIES} to keep them."
@@ -180,7 +176,7 @@ def _as_one_column(body: Body) -> Body:
         body,
         names=[""],
         columns=columns,
-        source=Grid(body.source.format, columns),
+        source=Grid(body.source.format, columns, quoted=body.source.quoted),
         rows=np.arange(1, len(text) + 1),
         left_out=(),
         notes=(

@@ -9,6 +9,7 @@ import pandas as pd
 from qdcore.errors import InputError, quoted
 from qdcore.tables import checks
 from qdcore.tables.column import Column
+from qdcore.tables.grid import filled
 from qdcore.tables.wording import counted, row_list
 
 MAX_LISTED = 1_000
@@ -93,7 +94,7 @@ def stack(
         cells = _labels(column, keep) if as_text else _kept(checks.observations(column, rows), keep)
         parts.append(pd.DataFrame({"value": cells, "group": column.name}, index=pd.Index(rows[keep], name="row")))
         notes.extend(() if as_text else column.notes)
-        end = np.flatnonzero(np.asarray(column.text) != "")[-1] + 1
+        end = np.flatnonzero(filled(column.text))[-1] + 1
         if (lost := column.missing[:end]).any():
             _record_loss(column.name, rows[:end][lost], notes, left_out)
     both = pd.concat(parts)

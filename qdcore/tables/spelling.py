@@ -10,6 +10,7 @@ MISSING = frozenset(
 MINUS = "[-−–‐‑－]"  # noqa: RUF001
 SPACE = "[ \u00a0\u2009\u202f]"
 GAP = "[ \u00a0\u2009\u202f'’]"  # Thousands separators that cannot be a decimal mark.
+# The first rules read by this list, so it cannot grow. Further signs belong in `units`.
 SYMBOL = r"(?:US\$|[RACS]\$|[$€£¥₹₩₽₺₪¢%‰°]|USD|EUR|GBP|CHF|JPY|kr\.?|zł|Kč)"
 INFINITY = rf"(?:{MINUS}|\+)?(?:(?i:inf|infinity)|∞)"
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from qdcore.tables.column import Column
 from qdcore.tables.footing import SUMMARY_WORDS, TOTAL_WORDS
-from qdcore.tables.grid import as_numpy
+from qdcore.tables.grid import as_numpy, filled
 
 UNLABELLED = -2.0  # No label, or one like those of the data.
 ORDINARY = 0.0  # A label of its own, in a column where every row has one.
@@ -39,9 +39,9 @@ def standings(columns: Sequence[Column], rows: np.ndarray) -> tuple[np.ndarray, 
                 at = np.r_[at[:_ENDS], at[-_ENDS:]]
             own = _among_labels(column.text.take(at))
         else:
-            unread = (
-                np.isnan(column.values) if column.spans is None else np.isnan(column.values) & pd.isna(column.spans)
-            )
+            unread = np.isnan(column.values)
+            if column.spans is not None:
+                unread &= pd.isna(column.spans)
             at = np.flatnonzero(unread if position == 0 and len(columns) > 1 else unread & ~column.missing)
             if len(at) > (1 - _MOST) * len(rows):
                 continue
@@ -51,14 +51,14 @@ def standings(columns: Sequence[Column], rows: np.ndarray) -> tuple[np.ndarray, 
             standing[at] = np.maximum(standing[at], np.where(repeated, np.maximum(own, APART), own))
             words[at] = np.maximum(words[at], single)
     gaps = np.flatnonzero(np.diff(rows) > 1)
-    if len(gaps) == 1:  # One blank line parts the data from what follows.
-        standing[gaps[0] + 1] += _AFTER_GAP if standing[gaps[0] + 1] <= ORDINARY else 0
+    if len(gaps) == 1 and standing[gaps[0] + 1] <= ORDINARY:  # One blank line parts the data from what follows.
+        standing[gaps[0] + 1] += _AFTER_GAP
     return np.where(words > 0, np.maximum(standing, ORDINARY) + words, standing), words > 0
 
 
 def _among_labels(text: pa.StringArray) -> np.ndarray:
     encoded = text.dictionary_encode()
-    codes, blank = as_numpy(encoded.indices), as_numpy(pc.binary_length(text)) == 0
+    codes, blank = as_numpy(encoded.indices), ~filled(text)
     sizes = np.bincount(codes)
     single = (sizes[codes] == 1) & ~blank
     if blank.mean() > 1 - _MOST:

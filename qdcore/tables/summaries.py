@@ -103,10 +103,7 @@ class _Search:
         """In a series that doubles, each value is nearly the sum of those before it."""
         if match.statistic != "sum" or self.standing[row] >= ORDINARY:
             return True
-        near = (
-            [*series.values[max(row - 1, 0) : row + 2].tolist(), float(series.values[row])] for series in self.series
-        )
-        return not any(abs(each[-1]) == 2 * abs(other) != 0 for each in near for other in each)
+        return not any(series.doubles(row) for series in self.series)
 
     def set_apart(self) -> list[_Scored]:
         """Try each run of rows with odd labels against the data above it, below it, and as a whole."""
@@ -137,9 +134,10 @@ class _Search:
             ):
                 blocks.append(block)
         needed = _ENOUGH + math.log10(3 * len(runs))  # Each run had three tries.
-        if (
-            3 * len(blocks) < 2 * len(runs) or len(blocks) < 2 or sum(map(_total, blocks)) <= needed
-        ):  # Else they vouch for each other.
+        vouch_for_each_other = (
+            len(blocks) >= 2 and 3 * len(blocks) >= 2 * len(runs) and sum(map(_total, blocks)) > needed
+        )
+        if not vouch_for_each_other:
             blocks = [block for block in blocks if _total(block) > needed]
         return [each for block in blocks for each in block]
 

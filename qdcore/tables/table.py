@@ -1,7 +1,7 @@
 """A file as it was read, from which columns are chosen."""
 
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -10,16 +10,16 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from qdcore.errors import InputError, quoted
-from qdcore.tables import checks, limits
+from qdcore.tables import checks, choosing
 from qdcore.tables.body import Body
 from qdcore.tables.column import Column
+from qdcore.tables.columns import Columns
 from qdcore.tables.options import ReadOptions
-from qdcore.tables.roles import follows_from
 from qdcore.tables.selection import MAX_LISTED, Selection, gather, stack
 from qdcore.tables.wording import counted
 
-MOST_OTHERS = 30
-MOST_SHOWN = 60
+_MOST_OTHERS = 30
+_MOST_SHOWN = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Table:
     format: str
     options: ReadOptions
     sheets: tuple[str, ...]
-    _columns: Mapping[str, Column] = field(repr=False)
+    _columns: Columns = field(repr=False)
     _body: Body = field(repr=False)
     _file_notes: tuple[str, ...] = field(repr=False)
 
@@ -46,13 +46,12 @@ class Table:
 
     @property
     def default_columns(self) -> tuple[str, ...]:
-        return tuple(self._default_numbers(()))
+        return tuple(choosing.default_numbers(self._columns))
 
     @property
     def passed_over(self) -> Mapping[str, str]:
         """The columns that might be taken for data but are not chosen by default, each with a sentence on why."""
-        chosen = set(self.default_columns)
-        return {name: each.omission for name, each in self._columns.items() if each.omission and name not in chosen}
+        return choosing.passed_over(self._columns)
 
     @property
     def missing_codes(self) -> tuple[str, ...]:
@@ -84,7 +83,7 @@ class Table:
             values = None if column.values is None or column.refusal else column.values[:rows]
             readable = values is not None and (np.isfinite(values) | column.missing[:rows]).all()
             shown[name] = values if readable else pd.array(column.text[:rows], dtype="str")
-        return pd.DataFrame(shown, index=pd.Index(self._body.rows[:rows], name="row"))
+        return pd.DataFrame(shown, index=self.row_numbers[:rows])
 
     def as_read(self, selection: Selection | None = None, rows: int = 200) -> pd.DataFrame:
         """Show the first rows as typed, and the rows left out wherever they lie. A first column gives the reason."""
@@ -92,7 +91,7 @@ class Table:
         if selection is not None:
             reasons |= dict(zip(selection.dropped["row"], selection.dropped["reason"], strict=True))
         numbers = np.union1d(self._body.rows[:rows], np.array(sorted(reasons)[:rows], int))
-        names = self.columns[:MOST_SHOWN]
+        names = self.columns[:_MOST_SHOWN]
         shown = pd.DataFrame(self._body.typed(numbers, len(names)), pd.Index(numbers, name="row"), names, dtype="str")
         heading = "left out"
         while heading in names:
@@ -120,8 +119,7 @@ class Table:
 
     def labels(self, name: str) -> list[str]:
         """List a column's distinct labels, in the order of the file."""
-        column = self._columns[self.resolve(name)]
-        return column.text.filter(~column.missing).unique().to_pylist()
+        return self._columns[self.resolve(name)].labels()
 
     def select(
         self,
@@ -150,11 +148,11 @@ class Table:
         beside = covariates if event is None else [self.resolve(event), *covariates]
         where = {self.resolve(name): str(label) for name, label in (where or {}).items()}
         roles = [name for name in (counts, by, *beside) if name is not None]
-        notes = list(self._file_notes)
         if bounds is None:
-            names = self._choice(columns, roles, list(where), notes, counts)
+            given = None if columns is None else self._resolved(columns)
+            names, notes = choosing.choose(self._columns, given, roles, list(where), counts)
         else:
-            names = self._bounds_choice(bounds, columns, roles, labels=labels)
+            names, notes = self._bounds_choice(bounds, columns, roles, labels=labels), []
         found = {name: self._column(name, angles=angles and name in names) for name in (*names, *roles, *where)}
         for name in () if self.options.first_rules else dict.fromkeys(filter(None, [by, *where, *covariates])):
             if name not in beside or found[name].kind == "text":
@@ -183,17 +181,16 @@ class Table:
             by=None if by is None else found[by],
             beside=[found[name] for name in beside],
             as_text=as_text,
-            notes=notes,
+            notes=[*self._file_notes, *notes],
             left_out=self._body.left_out,
         )
         return replace(selection, used=tuple(found))
 
     def stacked(self, columns: Sequence[str] | None = None, *, labels: bool = False, angles: bool = False) -> Selection:
         """Take one column for each group, of any lengths, as the data "value" with the groups "group"."""
-        notes = list(self._file_notes)
         if columns is None and not self.default_columns:
-            columns = list(self._of_kind("text", ()))
-        names = self._choice(columns, (), (), notes, None)
+            columns = list(choosing.of_kind(self._columns, "text"))
+        names, notes = choosing.choose(self._columns, None if columns is None else self._resolved(columns))
         if len(names) < 2:
             raise InputError(
                 f"One column for each group needs two columns or more, and there is only {quoted(names)}. "
@@ -205,6 +202,7 @@ class Table:
             checks.categories(column, counted=False)
         if not as_text:
             checks.one_unit(chosen)
+        notes = [*self._file_notes, *notes]
         selection = stack(chosen, self._body.rows, as_text=as_text, notes=notes, left_out=self._body.left_out)
         return replace(selection, used=tuple(names))
 
@@ -212,7 +210,7 @@ class Table:
         """Give the first columns that had no part in a selection, for its rows. What is unreadable is missing."""
         positions = np.searchsorted(self._body.rows, selection.data.index)
         cells = {}
-        for name in islice((name for name in self._columns if name not in selection.used), MOST_OTHERS):
+        for name in islice((name for name in self._columns if name not in selection.used), _MOST_OTHERS):
             column = self._columns[name]
             if column.values is None or column.refusal or column.spans is not None:
                 cells[name] = pd.array(pc.if_else(column.missing, None, column.text).take(positions), dtype="str")
@@ -227,57 +225,6 @@ class Table:
     def _resolved(self, names: Sequence[str]) -> list[str]:
         return [self.resolve(name) for name in ([names] if isinstance(names, str) else names)]
 
-    def _of_kind(self, kind: str, without: Sequence[str]) -> Iterator[str]:
-        return (name for name in self._columns if name not in without and self._columns[name].kind == kind)
-
-    def _default_numbers(self, without: Sequence[str], most: int | None = None) -> list[str]:
-        major = (name for name in self._of_kind("number", without) if not self._columns[name].minor)
-        return list(islice(major, most)) or list(self._of_kind("number", without))
-
-    def _choice(
-        self,
-        columns: Sequence[str] | None,
-        roles: Sequence[str],
-        filters: Sequence[str],
-        notes: list[str],
-        counts: str | None,
-    ) -> list[str]:
-        """Settle the data columns. When they are the default ones, add a note for each that was passed over."""
-        taken = [*roles, *filters]
-        given = None if columns is None else self._resolved(columns)
-        classes: list[str] = []
-        if counts is not None and given is None and not self.options.first_rules:
-            if restated := self._restating(counts, taken):
-                notes.append(f"Columns that only restate the counts are not chosen by default: {quoted(restated)}.")
-            taken += restated
-            classes = [name for name in self._of_kind("number", taken) if self._columns[name].spans is not None]
-        most = None if given is None else len(given) + 1
-        default = classes if len(classes) == 1 else self._default_numbers(taken, most)
-        if not default:
-            text = list(self._of_kind("text", taken))
-            text = [name for name in text if not self._columns[name].minor] or text
-            # Beside counts, a run such as 1, 2, 3 is the values that were counted.
-            lone = text or (list(self._of_kind("index", taken)) if counts is not None else [])
-            default = lone if len(lone) == 1 else []
-        names = default if given is None else given
-        if not names:
-            cause = "There is no number column to use" if given is None else "No column is chosen"
-            why = "".join(f" {each}" for each in islice(self.passed_over.values(), 3 if given is None else 0))
-            raise InputError(f"{cause}.{why} Choose (--columns) from {quoted(self._columns, most=30)}.")
-        _check_choice(names, roles)
-        if names == default:
-            others = [column for name, column in self._columns.items() if name not in (*names, *taken)]
-            notes.extend(column.omission for column in others if column.omission)
-            if (rest := [column.name for column in others if not column.omission]) and not self.options.first_rules:
-                which = "Columns beside the classes" if default == classes else "Columns of text"
-                notes.append(f"{which} are not chosen by default: {quoted(rest)}.")
-        return names
-
-    def _restating(self, counts: str, taken: Sequence[str]) -> list[str]:
-        own = self._columns[counts].values
-        others = ((name, self._columns[name].values) for name in self._of_kind("number", taken))
-        return [name for name, values in others if own is not None and values is not None and follows_from(values, own)]
-
     def _bounds_choice(
         self, bounds: Sequence[str], columns: Sequence[str] | None, roles: Sequence[str], *, labels: bool
     ) -> list[str]:
@@ -288,25 +235,14 @@ class Table:
             raise InputError("Bounds (--bounds) are numbers, not labels. Choose a model of measurements or counts.")
         if columns and list(columns) != [checks.bounds_name(*names)] and self._resolved(columns) != names:
             raise InputError("The two columns of bounds (--bounds) are the data. Choose no others (--columns).")
-        _check_choice(names, roles)
+        choosing.check_choice(names, roles)
         return names
-
-
-def _check_choice(names: Sequence[str], roles: Sequence[str]) -> None:
-    if len(names) > limits.MAX_CHOSEN:
-        raise InputError(
-            f"{len(names):,} columns are chosen, and the limit is {limits.MAX_CHOSEN}. Choose fewer (--columns)."
-        )
-    used = [*names, *roles]
-    for name in used:
-        if used.count(name) > 1:
-            raise InputError(f'Column "{name}" is chosen twice. Use it once: as data, or in one other part.')
 
 
 def _labelled(column: Column, label: str) -> np.ndarray:
     kept = np.asarray(pc.equal(column.text, label.strip())) & ~column.missing
     if not kept.any():
-        labels = quoted(column.text.filter(~column.missing).unique().to_pylist(), most=20)
+        labels = quoted(column.labels(), most=20)
         raise InputError(f'No row has "{label}" in column "{column.name}". Choose from {labels}.')
     return kept
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from qdcore.tables.grid import as_numpy, matches
+from qdcore.tables.grid import as_numpy, filled, matches
 from qdcore.tables.options import SET_TIMES
 from qdcore.tables.wording import excerpt, name_words
 
@@ -73,7 +73,7 @@ def read_times(name: str, text: pa.StringArray, declared: str | None, setting: s
     found = as_numpy(parts.is_valid())
 
     def has(field: str) -> np.ndarray:
-        return found & (as_numpy(pc.binary_length(parts.field(field))) > 0)
+        return found & filled(parts.field(field))
 
     def number(field: str, prefix: str = "") -> np.ndarray:
         digits = pc.if_else(has(field), pc.binary_join_element_wise(prefix, parts.field(field), ""), "0")

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from qdcore.errors import quoted
 from qdcore.tables.column import Column
 from qdcore.tables.decimals import TWO_WAY
-from qdcore.tables.grid import as_numpy, matches
+from qdcore.tables.grid import as_numpy, first_of, matches
 from qdcore.tables.notation import Draft
 from qdcore.tables.numerals import Survey, is_decorated, parse, survey
 from qdcore.tables.options import SET_DECIMAL, SET_MISSING, ReadOptions
@@ -28,7 +28,7 @@ def read_values(name: str, draft: Draft, options: ReadOptions) -> Column:
         column = replace(_read_numbers(name, draft.survey, options.decimal), text=draft.cells.text)
     assert column.values is not None
     if draft.unit is not None and (carried := draft.unit & np.isfinite(column.values)).any():
-        parts = split_unit(column.text[int(carried.argmax())].as_py())
+        parts = split_unit(first_of(column.text, carried))
         unit = parts and plain_unit(parts[1])
         column = replace(column, unit=unit, notes=(_example(name, column.text, column.values, carried),))
     if draft.bounds is not None:
@@ -50,7 +50,7 @@ def _read_numbers(name: str, column: Survey, decimal: str | None) -> Column:
     typed = np.isfinite(values) & ~column.cells.stored
     written = text.filter(typed)
     if decimal is None and (two_way := matches(written, TWO_WAY)).any():
-        cell = written[int(two_way.argmax())].as_py()
+        cell = first_of(written, two_way)
         whole = int(re.sub(r"\D", "", cell))
         refusal = f'In column "{name}", {excerpt(cell)} is ambiguous: it could be {whole} or {whole / 1000:g}.'
         return replace(result, refusal=f"{refusal} {SET_DECIMAL}.")
@@ -99,7 +99,7 @@ def _with_codes(column: Column, options: ReadOptions) -> Column:
     notes = column.notes
     if (undetected := matches(dropped := column.text.filter(missing), UNDETECTED)).any():
         notes += (
-            f'In column "{column.name}", {excerpt(dropped[int(undetected.argmax())].as_py())} was taken as missing, '
+            f'In column "{column.name}", {excerpt(first_of(dropped, undetected))} was taken as missing, '
             'as asked. If it means a value beyond a limit, that biases the fit: write the limit, such as "<0.5".',
         )
     return replace(column, missing=missing, values=np.where(missing, np.nan, column.values), notes=notes)

@@ -24,6 +24,11 @@ def excerpt(text: str, most: int = 40) -> str:
     return f'"{line}"' if len(line) <= most else f'"{line[:most]}…"'
 
 
+def row_excerpt(row: Sequence[str]) -> str:
+    """Quote the start of a row, without its empty cells."""
+    return excerpt(", ".join(filter(None, row)))
+
+
 def name_words(name: str) -> list[str]:
     """Split a column's name into lower-case words, however they are joined: "PatientID", "patient_id"."""
     return re.findall(r"[^\W_]+|[#№]", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())

@@ -25,7 +25,8 @@ _DAMAGED = "The workbook is damaged and cannot be read. Open it in a spreadsheet
 
 
 def read_workbook(content: bytes, options: ReadOptions) -> Grid:
-    kind, wanted = _check_archive(content) if content.startswith(ZIP_SIGNATURE) else "xls", options.sheet
+    kind = _check_archive(content) if content.startswith(ZIP_SIGNATURE) else "xls"
+    wanted = options.sheet
     found = _run_worker(content, wanted)
     if "locked" in found:
         raise InputError("The workbook is protected by a password. Save a copy without one.")
@@ -81,7 +82,7 @@ def _check_archive(content: bytes) -> str:
         raise InputError(_DAMAGED) from error
     if not is_workbook:
         raise InputError(f"The file is a ZIP archive or a document, not a workbook. {SAVE_AS}")
-    limits.check_bytes(size, "Once unpacked, the workbook")
+    limits.check_unpacked(size, "workbook")
     if broken:
         raise InputError(_DAMAGED)
     return "xlsx" if is_excel else "ods"
