@@ -52,10 +52,10 @@ def near_collinear(sample: Sample) -> list[Caution]:
 def _squared_step(recording: Recording | None, x: Array) -> float:
     if recording is None:
         return 0.0
+    if not recording.even:
+        return float(np.mean(recording.step_at(x) ** 2))
     # Among few rows, chance ties can suggest a coarser step than the gaps allow.
-    return float(
-        min(recording.step, np.diff(np.unique(x)).min()) ** 2 if recording.even else np.mean(recording.step_at(x) ** 2)
-    )
+    return float(min(recording.step, np.diff(np.unique(x)).min()) ** 2)
 
 
 def frequency_table(sample: Sample, context: pd.DataFrame | None) -> list[Caution]:
@@ -66,18 +66,20 @@ def frequency_table(sample: Sample, context: pd.DataFrame | None) -> list[Cautio
     others = {} if context is None or sample.dimension == 2 else context
     numbers = chosen | {str(name): each.to_numpy(float) for name, each in others.items() if each.dtype.kind in "iuf"}
     pairs = itertools.permutations(chosen) if len(chosen) == 2 else ((*chosen, name) for name in list(numbers)[1:])
+    distinct_labels = sample.labels is not None and len(sample.values) == sample.n
     for values, counts in pairs:
-        distinct_labels = sample.labels is not None and len(sample.values) == sample.n
-        if _are_counts(numbers[counts]) and (distinct_labels or _tabulates(numbers[values], numbers[counts], True)):
+        if _are_counts(numbers[counts]) and (
+            distinct_labels or _tabulates(numbers[values], numbers[counts], values_chosen=True)
+        ):
             return [_table(values, counts)]
-    if len(chosen) == 1 and sample.labels is None and _are_counts(*chosen.values()):
-        classes = [str(name) for name, cells in others.items() if _are_classes(cells)]
-        if classes:
-            return [_table(classes[0], *chosen)]
-    if len(numbers) == 2 and len(chosen) == 1 and sample.labels is None:
-        counts, values = numbers
-        if _are_counts(numbers[counts]) and _tabulates(numbers[values], numbers[counts], False):
-            return [_table(values, counts)]
+    # The one column that was chosen may be the counts themselves.
+    counts, *rest = numbers
+    if len(chosen) == 2 or sample.labels is not None or not _are_counts(numbers[counts]):
+        return []
+    if classes := [str(name) for name, cells in others.items() if _are_classes(cells)]:
+        return [_table(classes[0], counts)]
+    if len(rest) == 1 and _tabulates(numbers[rest[0]], numbers[counts], values_chosen=False):
+        return [_table(rest[0], counts)]
     return []
 
 
@@ -95,7 +97,7 @@ def _are_classes(cells: pd.Series) -> bool:
     return len(ranges) >= max(2, len(cells) / 2) and bool((widths > 0).all() and ((gaps >= 0) & (gaps <= 1)).all())
 
 
-def _tabulates(values: Array, counts: Array, values_chosen: bool) -> bool:
+def _tabulates(values: Array, counts: Array, *, values_chosen: bool) -> bool:
     """Whether distinct, evenly spaced values have counts that rise and fall as a histogram's do.
 
     Counts beside a row number may do so by chance, so they must be plainer about it if the values were not chosen.

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from qdcore.cautions.base import Caution, Offer
-from qdcore.errors import listed
+from qdcore.errors import listed, quoted
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
 
@@ -58,11 +58,8 @@ class End:
 
 def ends(sample: Sample) -> Iterator[End]:
     """Of the rows that were recorded as one value."""
-    rows, weights = (
-        (sample.values, sample.counts)
-        if sample.bounds is None
-        else (sample.values[sample.exact], sample.counts[sample.exact])
-    )
+    exact = slice(None) if sample.bounds is None else sample.exact
+    rows, weights = sample.values[exact], sample.counts[exact]
     for name, column in zip(sample.columns, rows.T, strict=True):
         values, counts = column, weights
         if len(column) and (sample.dimension > 1 or not sample.plain):
@@ -141,12 +138,11 @@ def _coded(sample: Sample, found: dict[End, list[float]]) -> list[Caution]:
     if not codes:
         return []
     columns = list(dict.fromkeys(end.column for end, each in found.items() if each))
-    held = np.isin(sample.values[:, [sample.columns.index(name) for name in columns]], codes).sum(axis=1) > 0
+    held = np.isin(sample.values[:, [sample.columns.index(name) for name in columns]], codes).any(axis=1)
     written, where = list(map(_written, codes)), f" ({sample.name_rows(held)})" if len(sample.rows) else ""
-    subject, them = ("looks like a code", "it") if len(codes) == 1 else ("look like codes", "them")
-    names = listed(f'"{name}"' for name in columns)
+    subject, are, them = ("looks like a code", "is", "it") if len(codes) == 1 else ("look like codes", "are", "them")
     text = (
-        f"In {names}, {listed(written)} {subject} for a missing value{where}, but {'is' if them == 'it' else 'are'} "
+        f"In {quoted(columns)}, {listed(written)} {subject} for a missing value{where}, but {are} "
         f"taken as data. If so, mark {them} as missing (--missing {' '.join(written)})."
     )
     return [Caution("missing-code", text, offers=(Offer(f"Treat {listed(written)} as missing", {"missing": written}),))]

@@ -55,9 +55,8 @@ def in_order(sample: Sample, blocks: Array | None = None, strays: float = STRAY_
         return None
     places = stretches(sample.n)
     blocks = None if blocks is None else blocks[places]
-    return (
-        None if any(is_sorted(each, blocks, strays) for each in sample.values[sample.positions[places]].T) else places
-    )
+    columns = sample.values[sample.positions[places]].T
+    return None if any(is_sorted(each, blocks, strays) for each in columns) else places
 
 
 def as_series(sample: Sample, places: Array, turn: float = 0.0) -> tuple[list[str], Array]:
@@ -113,24 +112,27 @@ def serial_within(sample: Sample, groups: Array, turn: float = 0.0) -> list[Caut
     if (places := in_order(gathered, codes[order])) is None or np.bincount(codes).max() < FEWEST_ROWS:
         return []
     names, values = as_series(gathered, places, turn)
-    own, found = codes[order][places], None
-    for name, column in zip(names, values.T, strict=True):
-        # Scores are taken within each group that varies, since the groups may well differ in level, spread or shape.
-        parts = np.split(column, np.flatnonzero(np.diff(own)) + 1)
-        parts = [rank_scores(part) for part in parts if len(part) >= FEWEST_ROWS and np.ptp(part)]
-        if not parts:
-            continue
-        z = np.concatenate(parts)
-        each = correlation(z, len(names), len(parts))
-        # Heavy ties give each group its own sizes.
-        if each is None and all(np.unique(part, return_counts=True)[1].max() <= len(part) / 10 for part in parts):
-            each = changing_spread(z, len(names))
-        if each and (found is None or abs(each.size) > abs(found[1].size)):
-            found = name, each
-    if found is None:
+    starts = np.flatnonzero(np.diff(codes[order][places])) + 1
+    each_column = (_within(np.split(column, starts), len(names)) for column in values.T)
+    correlated = [(name, each) for name, each in zip(names, each_column, strict=True) if each]
+    if not correlated:
         return []
+    name, found = max(correlated, key=lambda pair: abs(pair[1].size))
     cure = f"That holds within the groups, and no allowance for it is offered: {THINNING}, or compare batch means."
-    return [_volatile(found[0]) if found[1].of_spread else _correlated(*found, cure)]
+    return [_volatile(name) if found.of_spread else _correlated(name, found, cure)]
+
+
+def _within(groups: Sequence[Array], tries: int) -> Correlation | None:
+    """Scores are taken within each group that varies, since the groups may well differ in level, spread or shape."""
+    parts = [rank_scores(each) for each in groups if len(each) >= FEWEST_ROWS and np.ptp(each)]
+    if not parts:
+        return None
+    z = np.concatenate(parts)
+    if found := correlation(z, tries, len(parts)):
+        return found
+    # Heavy ties give each group its own sizes.
+    tied = any(np.unique(part, return_counts=True)[1].max() > len(part) / 10 for part in parts)
+    return None if tied else changing_spread(z, tries)
 
 
 def _strongest(series: Series) -> tuple[str, Array, Correlation] | None:
@@ -152,8 +154,8 @@ def _sorted_by_measurement(values: Array, cells: pd.Series) -> bool:
         return False
     if len(np.unique(key)) < FEWEST_ROWS or np.ptp(np.quantile(key, [0.1, 0.9])) > EVEN_SPAN * np.ptp(key):
         return False
-    curve = np.vander(rank_scores(key), 4)
-    return correlation(rank_scores((z := rank_scores(values)) - curve @ np.linalg.lstsq(curve, z)[0])) is None
+    z, curve = rank_scores(values), np.vander(rank_scores(key), 4)
+    return correlation(rank_scores(z - curve @ np.linalg.lstsq(curve, z)[0])) is None
 
 
 def _ordered_by_group(name: str, values: Array, column: str, cells: pd.Series, groupable: bool) -> Caution | None:

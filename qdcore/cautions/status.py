@@ -50,12 +50,12 @@ def event_column(sample: Sample, context: pd.DataFrame | None, model: str) -> li
     others = chosen if context is None else pd.concat([chosen, context.reset_index(drop=True)], axis=1)
     for place, name in enumerate(sample.columns):
         rest = others.iloc[:, np.arange(others.shape[1]) != place]
-        if status := find_status(name, chosen.iloc[:, place].to_numpy(), rest, model):
+        if status := _find_status(name, chosen.iloc[:, place].to_numpy(), rest, model):
             return [_caution(name, status)]
     return []
 
 
-def find_status(name: str, times: Array, others: pd.DataFrame, model: str = "") -> Status | None:
+def _find_status(name: str, times: Array, others: pd.DataFrame, model: str) -> Status | None:
     """The column among `others` that looks like the status of these times, if they look like lifetimes."""
     if not len(times) or times.min() < 0 or not times.std() > LEAST_SPREAD * times.mean() or _two_valued(times):
         return None
@@ -103,15 +103,16 @@ def _flag(labels: list[str]) -> int | None:
 def _told(labels: list[str]) -> int | None:
     """Which label says that the end was seen, if they are words such as "failed" and "censored"."""
     words = [name_words(each) for each in labels]
-    negated = [bool(re.match(r"no[tn]?\b", each)) for each in words]
-    signs = [
-        (bool(HAPPENED.search(each)) * (len(each) > 1) - bool(CUT_SHORT.search(each)) * (len(each) > 1))
-        * (-1 if denied else 1)
-        for each, denied in zip(words, negated, strict=True)
-    ]
     if sorted(words) in (["f", "s"], ["c", "f"]):  # Failed, and suspended or censored.
         return words.index("f")
-    return None if signs[0] == signs[1] else int(signs[1] > signs[0])
+    first, second = map(_leaning, words)
+    return None if first == second else int(second > first)
+
+
+def _leaning(words: str) -> int:
+    """1 for "failed" or "not censored", -1 for their opposites, and 0 for what says neither, as a lone letter."""
+    sign = bool(HAPPENED.search(words)) - bool(CUT_SHORT.search(words)) if len(words) > 1 else 0
+    return -sign if re.match(r"no[tn]?\b", words) else sign
 
 
 def _stopped(times: Array, codes: Array) -> int | None:

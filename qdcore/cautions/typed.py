@@ -25,20 +25,17 @@ SIMPLE_DENOMINATOR = 20  # Estimates from counts hit a fraction this simple exac
 def typed_estimates(model: Model, sample: Sample, fixed: Params) -> tuple[str, ...]:
     """The fixed parameters that agree with their estimates to the digits typed, where chance would hardly do that."""
     domains = model.domains(sample.dimension)
-    names = [
+    names = tuple(
         name
         for name, value in fixed.items()
         if name in domains and not domains[name].whole and not isinstance(value, Mapping)
-    ]
-    # A round value beside precise ones may be a true hypothesis, such as a threshold of 0, or may be rounded too.
-    precise = [name for name in names if max(map(_significant, np.ravel(fixed[name]))) > 1]
-    # Zeros at the end are lost, so 10 beside 2.03 may have been typed as 10.0 or 10.00: that reading is tried first.
-    attempts = (
-        [(names, True), (precise, False), (names, False)] if precise != names else [(names, True), (names, False)]
     )
+    # A round value beside precise ones may be a true hypothesis, such as a threshold of 0, or may be rounded too.
+    precise = tuple(name for name in names if max(map(_significant, np.ravel(fixed[name]))) > 1)
+    # Zeros at the end are lost, so 10 beside 2.03 may have been typed as 10.0 or 10.00: that reading is tried first.
+    attempts = dict.fromkeys([(names, True), (precise, False), (names, False)])
     fits: dict[tuple[str, ...], Fit] = {}
-    for start, padded in attempts:
-        released = tuple(start)
+    for released, padded in attempts:
         while chosen := len(set(released) & set(precise)):
             kept = {name: value for name, value in fixed.items() if name not in released}
             try:
