@@ -92,7 +92,10 @@ class Cluster(Executor):
         elif isinstance(error, KilledWorker):
             error = ClusterError(f'The workers at "{self.address}" died doing this work. Give them more memory.')
         with suppress(InvalidStateError):
-            task.set_result(fetch.result()) if error is None else task.set_exception(error)
+            if error is None:
+                task.set_result(fetch.result())
+            else:
+                task.set_exception(error)
 
     def _watch(self, client: Any) -> None:
         """Dask itself would wait for ever for a worker, or for a scheduler that has fallen silent."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from qdcore.cli import commands
 from qdcore.distances import SCALES
 from qdcore.groups.plan import METHODS as GROUP_METHODS
-from qdcore.inference.options import DEFAULT_REPLICATES, DEFAULT_SEED, METHODS
+from qdcore.inference.options import DEFAULT_REPLICATES, DEFAULT_SEED, LOOKS, METHODS
 from qdcore.kernels import KERNELS
 from qdcore.models import MODELS
 from qdcore.models.circular import TURNS
@@ -16,7 +16,6 @@ from qdcore.settings.view import View
 from qdcore.tables import DECIMALS, SEPARATORS, TIMES
 
 Parser = argparse.ArgumentParser
-LOOKS = ("scan", "all")
 
 
 def add_flags(command: str, parser: Parser) -> None:

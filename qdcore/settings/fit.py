@@ -103,8 +103,7 @@ class Settings(BaseSettings):
         """These settings with every default spelled out, so that a later change of default cannot move them."""
         model = study.fit.model
         return replace(
-            self.resolved(table, "counts", "bounds", "given"),
-            event="=".join(self._event(table)) or None,
+            self._spelled(table),
             columns=list(study.sample.columns),
             model=model.name,
             angle_unit=self.angle_unit or next((unit for unit, turn in TURNS.items() if turn == model.turn), None),
@@ -124,11 +123,14 @@ class Settings(BaseSettings):
         name, *status = [self.event] if self.event in table.columns else self.event.rsplit("=", 1)
         return [table.resolve(name), *status]
 
+    def _spelled(self, table: Table) -> "Settings":
+        """With the columns that have other parts than the data's spelled as the file spells them."""
+        return replace(self.resolved(table, "counts", "bounds", "given"), event="=".join(self._event(table)) or None)
+
     def _rows(self, table: Table, selection: Selection) -> tuple[pd.DataFrame, dict[str, Any]]:
         """The data beside the columns that have other parts, and the options that say how to take them."""
-        named = {"event": "=".join(self._event(table)) or None, "given": self.resolved(table, "given").given}
         data = pd.concat([selection.data, selection.beside], axis=1) if selection.beside.shape[1] else selection.data
-        return data, self.among(ROW_OPTIONS) | named | {"counts": selection.counts}
+        return data, self._spelled(table).among(ROW_OPTIONS) | {"counts": selection.counts}
 
     def _options(self, selection: Selection, executor: Executor | None) -> dict[str, Any]:
         own = self.among(Options.__annotations__.keys() - ROW_OPTIONS)

@@ -22,6 +22,7 @@ def survey(table: Table, columns: Sequence[str] | None = None, by: str | None = 
     """Each column is read alone. One that cannot be read is left out with a note, and does not stop the rest."""
     names = list(dict.fromkeys(map(table.resolve, [*(columns or table.columns), *filter(None, [by])])))
     own_kinds, passed_over, groups = table.kinds, {} if columns else table.passed_over, by and table.resolve(by)
+    wanted_notes = set(table.notes) - set(passed_over.values())
     cells, kinds, notes = {}, {}, []
     for name in names:
         if name != groups and name in passed_over and own_kinds[name] != "number":
@@ -38,7 +39,7 @@ def survey(table: Table, columns: Sequence[str] | None = None, by: str | None = 
             continue
         cells[name] = found.data[name]
         kinds |= {} if found.angle_unit is None else {name: found.angle_unit}
-        notes += [note for note in found.notes if note in table.notes and note not in passed_over.values()]
+        notes += [note for note in found.notes if note in wanted_notes]
     return Survey(pd.DataFrame(cells, index=table.row_numbers), kinds, tuple(dict.fromkeys(notes)))
 
 

@@ -1,4 +1,4 @@
-"""How a result is judged and shown, and how settings are summarised."""
+"""The choices that apply once a scan is done."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
