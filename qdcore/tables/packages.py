@@ -5,6 +5,7 @@ import re
 import struct
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 import pyarrow as pa
@@ -13,6 +14,7 @@ from qdcore.errors import InputError
 from qdcore.tables import limits
 from qdcore.tables.decoding import decode
 from qdcore.tables.grid import Grid
+from qdcore.tables.options import ReadOptions
 from qdcore.tables.typed import typed_grid
 
 _SIGNATURES = {
@@ -41,7 +43,9 @@ def read_package(content: bytes, package: str, encoding: str | None) -> Grid:
             f"The {maker} file is damaged, or of a version that cannot be read. Export it as CSV."
         ) from error
     table = pa.Table.from_pandas(frame, preserve_index=False)
-    return typed_grid("stata" if package == "stata" else "sas", table)
+    if package == "stata":  # Its files state their own encoding.
+        return typed_grid("stata", table)
+    return replace(typed_grid("sas", table), options=ReadOptions(encoding=encoding))
 
 
 def _stata(content: bytes) -> pd.DataFrame:

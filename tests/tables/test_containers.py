@@ -88,6 +88,11 @@ def test_sas():
             read(damaged)
 
 
+def test_the_encoding_given_for_a_sas_file_is_recorded():
+    table = read((FILES.parent / "weights.xpt").read_bytes(), encoding="windows-1251")
+    assert (table.options.encoding, table.notes) == ("windows-1251", ())
+
+
 def test_spss_is_named():
     with pytest.raises(InputError, match=r"SPSS data file.*CSV"):
         read(b"$FL2@(#) IBM SPSS STATISTICS" + bytes(100))
