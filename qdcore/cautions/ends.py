@@ -150,10 +150,11 @@ def _coded(sample: Sample, found: dict[End, list[float]]) -> list[Caution]:
 
 def _pile(end: End, sample: Sample) -> Caution:
     value, written = float(end.values[0]), _written(end.values[0])
+    share = f"{end.counts[0] / end.counts.sum():.1%}".replace(".0%", "%")
     text = (
-        f'{end.counts[0] / end.counts.sum():.1%} of the rows of "{end.column}" are exactly {written}, its {end.side} '
+        f'{share} of the rows of "{end.column}" are exactly {written}, its {end.side} '
         "value: more than rounding and the model explain. "
-    ).replace(".0%", "%", 1)
+    )
     if sample.dimension > 1:
         return Caution("pile-up", f"{text}If that is a limit or a stand-in, test this column alone, and allow for it.")
     own = f"a share of its own (mass_at=, --mass-at {written})"

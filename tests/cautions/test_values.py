@@ -61,6 +61,11 @@ def test_a_pile_is_told_and_its_cure_ends_the_caution(rng, doubts, model, draw, 
     assert doubts(x, model, **offer.changes) == {}
 
 
+def test_a_pile_names_its_column_as_written(rng, doubts):
+    x = pd.DataFrame({"yield at 5.0%": np.r_[rng.normal(50, 5, 170).clip(max=56), [56] * 31]})
+    assert '"yield at 5.0%"' in doubts(x)["pile-up"].text
+
+
 def test_censoring_ends_a_pile_and_covariates_do_not_hide_one(rng, doubts):
     dose = rng.normal(size=200)
     x = (dose + rng.normal(size=200)).clip(-1)
