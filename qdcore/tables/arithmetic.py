@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+TRIES = 1.0  # About ten statistics are tried.
 # Ordinary rows often equal these, as when a file is sorted, so a match is worth one power of ten at most.
 _COMMONPLACE = ("minimum", "maximum", "range", "count", "lower quartile", "upper quartile")
 _FURTHER_MISS = 0.5  # A column that does not match costs 1. After the first, a total is let off with less.
@@ -133,8 +134,11 @@ class Match:
     weight: float  # Of all its columns, less what speaks against it.
 
 
-def best_match(row: int, references: Sequence[Statistics], fewest: int) -> Match | None:
-    """Find the statistic that a row most likely holds. Any but a sum needs `fewest` values."""
+def best_match(row: int, references: Sequence[Statistics], fewest: int, named: str | None) -> Match | None:
+    """Find the statistic that a row most likely holds. Any but a sum needs `fewest` values.
+
+    The one that its label has `named` was not found by trying them all, so counts for more.
+    """
     columns, against = [], 0.0
     for reference in references:
         value, count = float(reference.series.values[row]), len(reference.sorted)
@@ -151,5 +155,6 @@ def best_match(row: int, references: Sequence[Statistics], fewest: int) -> Match
         misses = sum(name not in found and not (name == "sum" and "mean" in found) for found in columns)
         cost = min(misses, 1 + (misses - 1) * _FURTHER_MISS) if name == "sum" else misses
         # Columns are correlated, so each further one adds only what goes beyond a commonplace match.
-        matches.append(Match(name, best, best + sum(max(each - 1, 0) for each in others) - cost - against))
+        weight = best + sum(max(each - 1, 0) for each in others) - cost - against
+        matches.append(Match(name, best, weight + TRIES if name == named else weight))
     return max(matches, key=lambda match: match.weight, default=None)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from qdcore.tables.column import Column
 from qdcore.tables.footing import SUMMARY_WORDS, TOTAL_WORDS
-from qdcore.tables.grid import as_numpy, filled
+from qdcore.tables.grid import as_numpy, filled, matches
 
 UNLABELLED = -2.0  # No label, or one like those of the data.
 ORDINARY = 0.0  # A label of its own, in a column where every row has one.
@@ -21,6 +21,9 @@ _AFTER_GAP = 1.5
 SUMMARY_WORD, _TOTAL_WORD = 1.5, 2.7
 _MOST = 0.6  # The share of a column that shows its habit. Summaries can be many in a short table.
 _LONG, _ENDS = 20_000, 100  # In a long column of labels that seldom repeat, only the ends are looked at.
+_MEDIAN = "m[eé]diaa?n[ae]?"
+# "Average" and "Max" are left out, since they are also ratings and names.
+_NAMED = {"median": _MEDIAN, "mean": "mean", "standard deviation": r"sd|std|st\.? ?dev", "variance": "variance"}
 _DIGITS, _LETTERS = re.compile(r"\d+"), re.compile(r"[^\W\d_]+")
 
 
@@ -56,6 +59,18 @@ def standings(columns: Sequence[Column], rows: np.ndarray) -> tuple[np.ndarray, 
     return np.where(words > 0, np.maximum(standing, ORDINARY) + words, standing), words > 0
 
 
+def named_statistics(columns: Sequence[Column], known: np.ndarray) -> dict[int, str]:
+    """Give the statistic that a label names and nothing more, for those of the `known` rows that have such a one."""
+    rows = np.flatnonzero(known)
+    labels = [pc.utf8_lower(column.text.take(rows)) for column in columns] if len(rows) else []
+    return {
+        row: statistic
+        for text in labels
+        for statistic, words in _NAMED.items()
+        for row in rows[matches(text, f"(?:{words})[.:]?")].tolist()
+    }
+
+
 def _among_labels(text: pa.StringArray) -> np.ndarray:
     encoded = text.dictionary_encode()
     codes, blank = as_numpy(encoded.indices), ~filled(text)
@@ -88,7 +103,7 @@ def _known_words(text: pa.StringArray) -> tuple[np.ndarray, np.ndarray]:
     codes = as_numpy(encoded.indices)
     total, summary = (
         as_numpy(pc.match_substring_regex(encoded.dictionary, pattern, ignore_case=True))
-        for pattern in (rf"(?:^|[ _])(?:{TOTAL_WORDS})(?:$|[ :(])", rf"^(?:{SUMMARY_WORDS})(?:$|[ :.(=])")
+        for pattern in (rf"(?:^|[ _])(?:{TOTAL_WORDS})(?:$|[ :(])", rf"^(?:{SUMMARY_WORDS}|{_MEDIAN})(?:$|[ :.(=])")
     )
     if not (total | summary).any():
         return np.zeros(len(codes)), np.zeros(len(codes), bool)

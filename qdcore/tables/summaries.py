@@ -12,9 +12,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from qdcore.tables.arithmetic import Match, Series, Statistics, best_match
+from qdcore.tables.arithmetic import TRIES, Match, Series, Statistics, best_match
 from qdcore.tables.column import Column
-from qdcore.tables.standing import APART, MARKED, ORDINARY, SUMMARY_WORD, standings
+from qdcore.tables.standing import APART, MARKED, ORDINARY, SUMMARY_WORD, named_statistics, standings
 
 _ENOUGH = 1.7  # A last row with an ordinary label must match as only 1 in 500 would.
 _AT_THE_TOP = 0.4  # More is needed there, where a sorted table has its largest value.
@@ -46,7 +46,11 @@ def find_summaries(columns: Sequence[Column], rows: np.ndarray) -> dict[int, str
     ]
     if not numeric or len(rows) < 3:
         return {}
-    search = _Search([Series(_values(column)) for column in numeric[:_MOST_COLUMNS]], *standings(columns, rows))
+    series, (standing, known) = (
+        [Series(_values(column)) for column in numeric[:_MOST_COLUMNS]],
+        standings(columns, rows),
+    )
+    search = _Search(series, standing, known, named_statistics(columns, known))
     search.run(search.at_foot, search.at_head)
     if search.run(search.set_apart, search.chained):  # Subtotals may have hidden a total.
         search.run(search.at_foot, search.at_head)
@@ -64,8 +68,10 @@ def _values(column: Column) -> np.ndarray:
 
 
 class _Search:
-    def __init__(self, series: Sequence[Series], standing: np.ndarray, known: np.ndarray) -> None:
-        self.series, self.standing, self.known = series, standing, known
+    def __init__(
+        self, series: Sequence[Series], standing: np.ndarray, known: np.ndarray, named: dict[int, str]
+    ) -> None:
+        self.series, self.standing, self.known, self.named = series, standing, known, named
         self.found: dict[int, str | None] = {}
 
     def run(self, *searches: Callable[[], list[_Scored]]) -> bool:
@@ -84,7 +90,7 @@ class _Search:
     def _score(self, row: int, references: Sequence[Sequence[Statistics]]) -> _Scored:
         standing = float(self.standing[row])
         apart = standing >= APART + (SUMMARY_WORD if self.known[row] else 0)
-        matches = (best_match(row, reference, fewest=2 if apart else 4) for reference in references)
+        matches = (best_match(row, reference, 2 if apart else 4, self.named.get(row)) for reference in references)
         match = max(filter(None, matches), key=lambda each: each.weight, default=None)
         if match is not None and (match.evidence >= 1 or self.known[row]) and self._may_be_sum(row, match):
             if match.statistic in ("sum", "mean"):
@@ -94,7 +100,7 @@ class _Search:
             else:  # The less the label says, the more a lesser statistic must.
                 telling = _TELLING + 0.5 + max(MARKED - standing, 0)
             anchors = match.weight > telling
-            return _Scored(row, match.weight + standing - 1, match.statistic, anchors)
+            return _Scored(row, match.weight + standing - TRIES, match.statistic, anchors)
         if self.known[row]:
             return _Scored(row, 0.1, None)
         return _Scored(row, min(standing, MARKED) - _UNEXPLAINED if standing >= ORDINARY else -math.inf, None)
@@ -176,6 +182,13 @@ class _Search:
                 break
             reference = self._statistics(order[size:])
             block = [self._score(row, [reference]) for row in rows]
+            # Beside a row that names its statistic, an ordinary row must make its own case.
+            if (
+                self.standing[rows[-1]] < APART
+                and not block[-1].anchors
+                and any(each.row in self.named for each in best)
+            ):
+                continue
             if _total(block) > max(needed, _total(best)) and self._is_anchored(block) and _once_each(block):
                 best = block
         return best

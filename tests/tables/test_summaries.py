@@ -30,6 +30,7 @@ FILES = {
     "a lone mean, rounded like the data": [*BY_ID, ("Moyenne", "50.2")],
     "a lone mean among names": [*BY_NAME, ("Moyenne", MEAN)],
     "a known word among names": [*BY_NAME, ("Average", "50.2")],
+    "a foreign mean above a median": [*BY_NAME, ("Mittelwert", MEAN), ("Median", np.median(W))],
     "a lone SD under groups": [*zip("AB" * 12, WEIGHTS, strict=True), ("Desviación", SD)],
     "mean and SD in one cell": [*BY_ID, ("Mittel", f"{MEAN} ± {SD}")],
     "means between replicates": batches(("Mean", np.mean), labels=list("abcdefgh" * 3)),
@@ -75,6 +76,18 @@ def test_summaries_are_left_out_with_a_note(rows):
 )
 def test_summaries_under_a_single_column(foot):
     assert values(csv("x", *([cell] for cell in WEIGHTS + foot))) == {"x": WEIGHTS}
+
+
+@pytest.mark.parametrize("word", ["median", "Median:", "Mediana", "Médiane"])
+@pytest.mark.parametrize("labels", [NAMES[:7], ["control", "treated"] * 3 + ["control"]], ids=["names", "groups"])
+@pytest.mark.parametrize(
+    "x",
+    [WEIGHTS[:7], [3, 6, 4, 2, 4, 7, 5], [2, 4, 5, 2, 3, 2, 6]],
+    ids=["measurements", "counts", "last is their count"],
+)
+def test_a_lone_median_goes_if_it_holds_one(word, labels, x):
+    assert values(columns("g,x", [*labels, word], [*x, np.median(x)])) == {"x": x}
+    assert read(columns("g,x", [*labels, word], [*x, np.median(x) + 9])).row_count == 8
 
 
 @pytest.mark.parametrize("write", ["csv", "semicolons", "xlsx", "parquet", "json"])
@@ -146,6 +159,7 @@ def test_a_total_beside_rates_and_a_long_table():
         csv("id,x", *((label, 3 + row % 3 - 1) for row, label in enumerate(IDS)), "control,3", "blank,4"),
         csv("rating,x", *zip(["Average", "Good", "Poor"] * 8, WEIGHTS, strict=True), ("Average", 50.2)),
         csv("cereal,a,b,c", "Bran,70,4,1", "Oats,90,2,5", "Total Wheat,110,3,2", "Rice,120,1,0", "Corn,100,2,1"),
+        csv("imputation,error", "knn,4.1", "forest,3.2", "zero,9.5", "mice,3.6", "mean,5.9", "median,5.7"),
         columns("name,rank", NAMES[:13], range(1, 14)),
     ],
 )
