@@ -19,7 +19,7 @@ from qdcore.tables.options import ReadOptions
 from qdcore.tables.spelling import is_number
 from qdcore.tables.units import LETTER, split_unit, units_of
 from qdcore.tables.values import read_values
-from qdcore.tables.wording import counted, excerpt
+from qdcore.tables.wording import counted, excerpt, mixed_units
 
 SAMPLED_COLUMNS = 200  # What holds for the whole file is judged from this many.
 _WITH_UNIT = rf"-?[0-9]+(?:[.,][0-9]+)? ?(?:{LETTER}|[°/²³]){{1,8}}"
@@ -145,7 +145,7 @@ def _judged_text(column: Column, found: Draft) -> Column:
         refusal = f'Column "{column.name}" {why}, which are not tested as categories. {_AS_LABELS}'
         return replace(_passed_over(column, why), refusal=refusal)
     if len(units) > 1 and len({each[0] for each in map(split_unit, sample) if each}) > 2 * len(units):
-        refusal = f'Column "{column.name}" mixes units: {quoted(units)}. Convert them to one.'
+        refusal = mixed_units(column.name, units)
         return replace(column, refusal=refusal, omission=f"{refusal} Until then it is not chosen by default.")
     if any(map(is_number, sample)) and 2 * len(flagged := list(filter(split_unit, sample))) > len(sample):
         refusal = (

@@ -17,8 +17,8 @@ from qdcore.tables.numerals import Survey, is_decorated, parse, survey
 from qdcore.tables.options import SET_DECIMAL, SET_MISSING, ReadOptions
 from qdcore.tables.spelling import SYMBOL, UNDETECTED
 from qdcore.tables.times import read_times
-from qdcore.tables.units import plain_unit, split_unit
-from qdcore.tables.wording import counted, excerpt
+from qdcore.tables.units import PRICE, plain_unit, split_unit
+from qdcore.tables.wording import counted, excerpt, mixed_units
 
 
 def read_values(name: str, draft: Draft, options: ReadOptions) -> Column:
@@ -28,9 +28,7 @@ def read_values(name: str, draft: Draft, options: ReadOptions) -> Column:
         column = replace(_read_numbers(name, draft.survey, options.decimal), text=draft.cells.text)
     assert column.values is not None
     if draft.unit is not None and (carried := draft.unit & np.isfinite(column.values)).any():
-        parts = split_unit(first_of(column.text, carried))
-        unit = parts and plain_unit(parts[1])
-        column = replace(column, unit=unit, notes=(_example(name, column.text, column.values, carried),))
+        column = _with_unit(column, carried)
     if draft.bounds is not None:
         ends = _read_numbers(name, survey(draft.bounds.ends()), options.decimal)
         assert ends.values is not None
@@ -56,7 +54,7 @@ def _read_numbers(name: str, column: Survey, decimal: str | None) -> Column:
         return replace(result, refusal=f"{refusal} {SET_DECIMAL}.")
     symbols = _symbols(written)
     if len(symbols) > 1:
-        return replace(result, refusal=f'Column "{name}" mixes units: {quoted(symbols)}. Convert them to one.')
+        return replace(result, refusal=mixed_units(name, symbols))
     # One example shows what was done to symbols, thousands separators and an accountant's brackets.
     notes = []
     for pattern in filter(None, [symbols and SYMBOL, r"\(", "," if decimal != "comma" else r"\."]):
@@ -64,6 +62,16 @@ def _read_numbers(name: str, column: Survey, decimal: str | None) -> Column:
         if found.any():
             notes.append(_example(name, written, values[typed], found, len(typed)))
     return replace(result, notes=tuple(dict.fromkeys(notes)))
+
+
+def _with_unit(column: Column, carried: np.ndarray) -> Column:
+    """Name the unit that some cells carried. A sign in the others, as in "$5" beside "Rs 12", is a second unit."""
+    assert column.values is not None
+    _, unit = split_unit(first_of(column.text, carried)) or ("", "")
+    others = _symbols(column.text.filter(np.isfinite(column.values) & ~carried))
+    if others and (others := [each for each in others if each not in _symbols(column.text.filter(carried))]):
+        column = replace(column, refusal=column.refusal or mixed_units(column.name, [unit, *others]))
+    return replace(column, unit=plain_unit(unit), notes=(_example(column.name, column.text, column.values, carried),))
 
 
 def _example(name: str, text: pa.StringArray, values: np.ndarray, found: np.ndarray, cells: int | None = None) -> str:
@@ -76,6 +84,10 @@ def _symbols(text: pa.StringArray) -> list[str]:
     if not is_decorated(text):
         return []
     return pc.extract_regex(text, f"(?P<symbol>{SYMBOL})").drop_null().field("symbol").unique().to_pylist()
+
+
+def _is_money(text: pa.StringArray) -> bool:
+    return any(symbol not in "%‰°" for symbol in _symbols(text)) or bool(matches(text, PRICE).any())
 
 
 def _read_times(name: str, draft: Draft, options: ReadOptions) -> Column:
@@ -111,7 +123,7 @@ def _with_marks(column: Column, marks: np.ndarray) -> Column:
     spellings = column.text.filter(marks).unique().to_pylist()
     values = column.values[np.isfinite(column.values)]
     is_tally = len(values) > 0 and values.min() == 1 and bool((values == np.floor(values)).all())
-    is_money = 0 not in values and any(symbol not in "%‰°" for symbol in _symbols(column.text))
+    is_money = 0 not in values and _is_money(column.text)
     if (is_tally or is_money) and (dashes := [mark for mark in spellings if mark in ("-", "–", "—", "−")]):
         refusal = (
             f'In column "{column.name}", "{dashes[0]}" could be zero or a missing value. '

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qdcore.errors import listed
+from qdcore.errors import listed, quoted
 
 
 def counted(count: int, noun: str) -> str:
@@ -27,6 +27,10 @@ def excerpt(text: str, most: int = 40) -> str:
 def row_excerpt(row: Sequence[str]) -> str:
     """Quote the start of a row, without its empty cells."""
     return excerpt(", ".join(filter(None, row)))
+
+
+def mixed_units(column: str, units: Sequence[str]) -> str:
+    return f'Column "{column}" mixes units: {quoted(units)}. Convert them to one.'
 
 
 def name_words(name: str) -> list[str]:

@@ -224,7 +224,9 @@ def test_a_mostly_missing_column_is_still_numbers():
     assert values(cells("*", "*", "1.5", "*", "2.5", "*")) == {"x": [1.5, 2.5]}
 
 
-@pytest.mark.parametrize("written", [("3", "-", "1", "2"), ("$3.50", "-", "$1.20", "$2.00")])
+@pytest.mark.parametrize(
+    "written", [("3", "-", "1", "2"), ("$3.50", "-", "$1.20", "$2.00"), ("Rs 3.50", "-", "Rs 1.20", "Rs 2.00")]
+)
 def test_a_dash_that_may_be_zero_is_asked_about(written):
     with pytest.raises(InputError, match="could be zero"):
         read(cells(*written)).select()
@@ -289,3 +291,42 @@ def test_a_minus_sign_after_the_number():
     assert values(columns("x", ["12.5-", "3.25", "1,040.00-", "7"])) == {"x": [-12.5, 3.25, -1040, 7]}
     with pytest.raises(InputError, match='"5-" in row 5'):
         values(columns("x", ["2", "3", "4", "5-"]))
+
+
+@pytest.mark.parametrize("form", ["Rs {}", "Rs.{}", "Rs. {}/-", "INR {}", "RM{}", "HK${}", "₱{}", "S/ {}", "Fr. {}"])
+def test_a_currency_before_the_number(form):
+    prices = [form.format(f"{weight:.2f}") for weight in WEIGHTS]
+    for text in (columns("x", prices), columns("g,x", "ab" * 12, prices)):
+        assert values(text) == {"x": WEIGHTS}
+        assert f'"{prices[0]}" was read as 50.9' in read(text).select().notes[-1]
+        assert read(text, rules=1).kinds.get("x") != "number"
+
+
+def test_prices_have_signs_and_separators_like_any_number():
+    written = ["Rs 1,23,456.50", "-Rs 2.25", "Rs -3", "(Rs 4.50)", "Rs. 500", "6"]
+    assert values(columns("g,x", "ab" * 3, [f'"{cell}"' for cell in written])) == {
+        "x": [123456.5, -2.25, -3, -4.5, 500, 6]
+    }
+    assert values("g;x\na;Rp 12.500,50\nb;Rp 7.000\n") == {"x": [12500.5, 7000]}
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        ["Rs 1.50", "Rs 2.25", "$3.10", "Rs 4.75"],
+        ["1 kg", "2 kg", "50%", "3.5 kg"],
+        ["Rs 1.50", "Rs 2.25", "AED 3.10", "AED 4.75", "AED 5.20"],
+    ],
+)
+def test_a_second_unit_or_currency_is_refused(written):
+    with pytest.raises(InputError, match="mixes units"):
+        read(columns("g,x", "abcde"[: len(written)], written)).select(["x"])
+
+
+@pytest.mark.parametrize("form", ["Rs42935{}", "RM 10{}", "PHP 7.{}", "Fr 1{}", "R10.1{}"])
+def test_codes_that_open_like_prices_are_labels(form):
+    assert read(columns("code,x", [form.format(row % 8) for row in range(24)], WEIGHTS)).kinds["code"] == "text"
+
+
+def test_a_label_that_is_also_a_currency_keeps_its_column():
+    assert read("test x\nINR 1.25\nINR 1.10\nPT 12.50\nINR 2.35\nINR 0.95\n").columns == ("test", "x")

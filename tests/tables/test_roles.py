@@ -123,8 +123,8 @@ def test_labels_beside_dates_are_the_default():
 
 
 def test_labels_do_not_stand_in_for_amounts_that_cannot_be_read():
-    with pytest.raises(InputError, match=r'no number column.*"Rs 50.9"'):
-        read(columns("kind,cost", ["a", "b"] * 12, [f"Rs {weight}" for weight in WEIGHTS])).select()
+    with pytest.raises(InputError, match=r'no number column.*"pH 50.9"'):
+        read(columns("kind,cost", ["a", "b"] * 12, [f"pH {weight}" for weight in WEIGHTS])).select()
 
 
 def test_rising_identifiers_with_gaps_in_the_first_column():
