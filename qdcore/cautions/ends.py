@@ -138,7 +138,7 @@ def _coded(sample: Sample, found: dict[End, list[float]]) -> list[Caution]:
     if not codes:
         return []
     columns = list(dict.fromkeys(end.column for end, each in found.items() if each))
-    held = np.isin(sample.values[:, [sample.columns.index(name) for name in columns]], codes).any(axis=1)
+    held = np.isin(sample.values[:, [sample.columns.index(name) for name in columns]], codes).sum(axis=1) > 0
     written, where = list(map(_written, codes)), f" ({sample.name_rows(held)})" if len(sample.rows) else ""
     subject, are, them = ("looks like a code", "is", "it") if len(codes) == 1 else ("look like codes", "are", "them")
     text = (

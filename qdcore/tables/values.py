@@ -68,10 +68,11 @@ def _with_unit(column: Column, carried: np.ndarray) -> Column:
     """Name the unit that some cells carried. A sign in the others, as in "$5" beside "Rs 12", is a second unit."""
     assert column.values is not None
     _, unit = split_unit(first_of(column.text, carried)) or ("", "")
+    note = _example(column.name, column.text, column.values, carried)
     others = _symbols(column.text.filter(np.isfinite(column.values) & ~carried))
     if others and (others := [each for each in others if each not in _symbols(column.text.filter(carried))]):
         column = replace(column, refusal=column.refusal or mixed_units(column.name, [unit, *others]))
-    return replace(column, unit=plain_unit(unit), notes=(_example(column.name, column.text, column.values, carried),))
+    return replace(column, unit=plain_unit(unit), notes=(note,))
 
 
 def _example(name: str, text: pa.StringArray, values: np.ndarray, found: np.ndarray, cells: int | None = None) -> str:
