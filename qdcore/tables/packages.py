@@ -5,6 +5,7 @@ import re
 import struct
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 import pyarrow as pa
@@ -13,7 +14,8 @@ from qdcore.errors import InputError
 from qdcore.tables import limits
 from qdcore.tables.decoding import decode
 from qdcore.tables.grid import Grid
-from qdcore.tables.parquet import UNPACKED, typed_grid
+from qdcore.tables.options import ReadOptions
+from qdcore.tables.typed import typed_grid
 
 _SIGNATURES = {
     "stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00",
@@ -41,7 +43,9 @@ def read_package(content: bytes, package: str, encoding: str | None) -> Grid:
             f"The {maker} file is damaged, or of a version that cannot be read. Export it as CSV."
         ) from error
     table = pa.Table.from_pandas(frame, preserve_index=False)
-    return typed_grid("stata" if package == "stata" else "sas", table)
+    if package == "stata":  # Its files state their own encoding.
+        return typed_grid("stata", table)
+    return replace(typed_grid("sas", table), options=ReadOptions(encoding=encoding))
 
 
 def _stata(content: bytes) -> pd.DataFrame:
@@ -73,7 +77,7 @@ def _joined(chunks: Iterable[pd.DataFrame]) -> pd.DataFrame:
     for frame in chunks:
         rows, size = rows + len(frame), size + int(frame.memory_usage(deep=True).sum())
         limits.check_shape(rows, frame.shape[1])
-        limits.check_bytes(size, UNPACKED)
+        limits.check_unpacked(size)
         frames.append(frame)
     if not frames:
         raise InputError("The file holds no data. Choose one that does.")

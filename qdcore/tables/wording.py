@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qdcore.errors import listed
+from qdcore.errors import listed, quoted
 
 
 def counted(count: int, noun: str) -> str:
@@ -22,6 +22,15 @@ def excerpt(text: str, most: int = 40) -> str:
     """Quote a cell on one line, cut short if it is long."""
     line = " ".join(text[: 4 * most].split())
     return f'"{line}"' if len(line) <= most else f'"{line[:most]}…"'
+
+
+def row_excerpt(row: Sequence[str]) -> str:
+    """Quote the start of a row, without its empty cells."""
+    return excerpt(", ".join(filter(None, row)))
+
+
+def mixed_units(column: str, units: Sequence[str]) -> str:
+    return f'Column "{column}" mixes units: {quoted(units)}. Convert them to one.'
 
 
 def name_words(name: str) -> list[str]:
