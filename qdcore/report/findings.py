@@ -12,6 +12,7 @@ from qdcore.cautions.base import Caution, sentences
 from qdcore.errors import InputError, quoted
 from qdcore.figures.style import Chart
 from qdcore.foundation.types import Progress
+from qdcore.inference.evidence import ALL_RULE, SCAN_RULE
 from qdcore.inference.wording import sentence
 from qdcore.settings.base import BaseSettings
 from qdcore.settings.view import View
@@ -22,6 +23,8 @@ Decision = Literal["accept", "reject"]
 Rows = Sequence[Mapping[str, Any]]
 Tried = Sequence[tuple[BaseSettings, float]]
 """Analyses of the same data: their settled settings, and their p-values."""
+RULES = {"scan": SCAN_RULE, "all": ALL_RULE}
+"""The name of the rule behind the verdict, for each choice of looks."""
 STOPS_TABLE = "Across the range of DOF"
 SUPPORTED: dict[str, Decision] = {
     "no-evidence": "accept",
@@ -145,7 +148,7 @@ class Account(ABC):
 
     @property
     def rule(self) -> str:
-        return self.analysis.study.computation.rule
+        return RULES[self.settings.looks]
 
     def reasons(self, view: View) -> list[str]:
         """Sentences to follow the verdict."""

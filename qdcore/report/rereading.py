@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from qdcore.errors import InputError, listed, quoted
+from qdcore.errors import InputError, quoted
 from qdcore.settings.base import BaseSettings
 from qdcore.settings.wording import without_flags
 from qdcore.tables import Selection, Table, overrides, read_table
 from qdcore.tables.options import RULES
+from qdcore.tables.wording import row_list
 
 
 def reading_note(recorded: Table, content: bytes, settings: BaseSettings) -> str | None:
@@ -48,12 +49,12 @@ def _row_faults(old: Selection, new: Selection) -> list[str]:
         return []
     faults = []
     if len(extra := before.index.difference(after.index)):
-        faults.append(f"It took {_rows(extra)} as data.")
+        faults.append(f"It took {row_list(extra)} as data.")
     if len(lost := after.index.difference(before.index)):
-        faults.append(f"It left out {_rows(lost)}.")
+        faults.append(f"It left out {row_list(lost)}.")
     shared = before.index.intersection(after.index)
     if len(changed := shared[(before.loc[shared].to_numpy() != after.loc[shared].to_numpy()).any(axis=1)]):
-        faults.append(f"It misread {_rows(changed)}.")
+        faults.append(f"It misread {row_list(changed)}.")
     # A note's later sentences are about settings, which a signed report cannot change.
     reason = next(
         (note.partition(". Say ")[0].rstrip(".") for note in reversed(new.notes) if _explains(note, old)), None
@@ -70,7 +71,3 @@ def _cells(selection: Selection) -> pd.DataFrame:
         np.asarray(each, object) for each in (selection.data, selection.counts, selection.groups) if each is not None
     ]
     return pd.DataFrame(np.column_stack(parts), selection.data.index, dtype=object)
-
-
-def _rows(numbers: pd.Index) -> str:
-    return f"{'row' if len(numbers) == 1 else 'rows'} {listed(numbers, len(numbers))}"

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from qdcore.estimates.answers import checked_limits
-from qdcore.inference.options import positive, significance
+from qdcore.inference.options import checked_tolerance, significance
 from qdcore.settings.base import as_lists
 
 
@@ -27,5 +27,4 @@ class View:
         significance(self.level)
         if self.limits is not None:
             checked_limits(self.limits)
-        if self.tolerance is not None:
-            positive("tolerance", self.tolerance)
+        checked_tolerance(self.tolerance)
