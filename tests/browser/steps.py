@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from benchmarks.browser import settle
 
 expect.set_options(timeout=90_000)
+QUICK = "/?example=horse_kicks"  # For a visit that goes straight to other data: it is quicker to draw than the first.
 PLOTS = ".qd-board .js-plotly-plot"
 CHART_DATA = f"[...document.querySelectorAll('{PLOTS}')].map(plot => JSON.stringify(plot.data))"
 

@@ -8,12 +8,11 @@ import qdcore
 from benchmarks.browser import choose, settle
 from qdcore.examples import EXAMPLES
 from qdcore.inference.wording import p_text
-from tests.browser.steps import CHART_DATA, PLOTS, banner, signed_report, upload
+from tests.browser.steps import CHART_DATA, PLOTS, QUICK, banner, signed_report, upload
 from tests.interfaces.files import as_file, birds
 
 pytestmark = pytest.mark.xdist_group("browser")
 FANS = EXAMPLES["fans"].path
-QUICK = "?example=horse_kicks"
 
 
 def test_from_a_wide_file_to_one_groups_fitted_model(address, new_page):

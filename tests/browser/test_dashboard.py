@@ -8,7 +8,7 @@ from benchmarks.browser import choose, settle
 from benchmarks.slider import ALL_STOPS
 from qdcore.examples import EXAMPLES
 from qdcore.inference.wording import p_text
-from tests.browser.steps import CHART_DATA, PLOTS, banner, go, signed_report, upload
+from tests.browser.steps import CHART_DATA, PLOTS, QUICK, banner, go, signed_report, upload
 
 pytestmark = pytest.mark.xdist_group("browser")
 FAITHFUL = EXAMPLES["old_faithful"].path
@@ -39,12 +39,18 @@ def test_a_deep_link_on_a_cold_server(start_server, new_page, path, words):
             assert tab.get_attribute("aria-selected") == "true"
 
 
-def test_the_other_stops_follow_the_first_charts(address, new_page):
+def test_the_browser_says_when_its_first_charts_are_drawn(address, new_page):
     page = new_page("about:blank", wait=False)
-    page.add_init_script(f"addEventListener('qd-supplied', () => window.drawnFirst ??= {CHART_DATA}.length)")
-    page.goto(f"{address}/?example=michelson")
+    page.add_init_script(
+        f"""const send = WebSocket.prototype.send;
+        WebSocket.prototype.send = function (message) {{
+          if (/"drawn": ?"/.test(new TextDecoder().decode(message))) window.drawnWhenTold ??= {CHART_DATA}.length;
+          send.call(this, message);
+        }};"""
+    )
+    page.goto(address + QUICK)
+    assert page.wait_for_function("window.drawnWhenTold !== undefined && [drawnWhenTold]").json_value() == [4]
     page.wait_for_function(ALL_STOPS)
-    assert page.evaluate("drawnFirst") == 4
 
 
 def test_models_appear_as_they_finish(address, new_page):
@@ -84,7 +90,7 @@ def test_the_wheel_serves_every_example(address, new_page):
 
 
 def test_upload_compare_sign_off_download_and_verify(address, new_page, tmp_path, command):
-    page, comment = new_page(address), "Two kinds of eruption. </script><script>alert(1)</script>"
+    page, comment = new_page(address + QUICK), "Two kinds of eruption. </script><script>alert(1)</script>"
     upload(page, "geyser.csv", FAITHFUL.read_bytes())
     settle(page)
     go(page, "Compare models")
@@ -104,7 +110,7 @@ def test_upload_compare_sign_off_download_and_verify(address, new_page, tmp_path
 
 
 def test_names_are_shown_as_typed(address, new_page):
-    page, values = new_page(address), qdcore.load_example("rivers")["length_miles"].rename(HOSTILE)
+    page, values = new_page(address + QUICK), qdcore.load_example("rivers")["length_miles"].rename(HOSTILE)
     upload(page, "x.csv", values.to_csv(index=False).encode())
     expect(page.locator(".qd-board .xtitle").first).to_have_text(HOSTILE)
     upload(page, "flat.csv", (values * 0 + 1.5).to_csv(index=False).encode())
@@ -133,7 +139,7 @@ def test_long_work_shows_progress_and_a_change_abandons_it(address, new_page):
 def test_five_visitors_at_once_each_get_their_own_result(address, new_page):
     rng = np.random.default_rng(0)
     frames = [pd.DataFrame(rng.gamma(20, size=(2100 + k, 1 + k % 2))).add_prefix(f"visitor{k}_") for k in range(5)]
-    pages = [new_page(address) for _ in frames]
+    pages = [new_page(address + QUICK) for _ in frames]
     for page, frame in zip(pages, frames, strict=True):
         upload(page, "data.csv", frame.to_csv(index=False).encode())
     for page, frame in zip(pages, frames, strict=True):

@@ -7,6 +7,7 @@ import time
 from playwright.sync_api import expect
 
 from benchmarks.browser import server, settle
+from tests.browser.steps import QUICK
 
 # The dashboard, with a short grace, and a thread that searches its memory whenever it is asked to.
 PROBED_SERVER = """
@@ -52,7 +53,7 @@ def test_an_upload_is_dropped_after_the_visit(browser, installed, tmp_path, rng)
         with browser.new_context() as context:
             page = context.new_page()
             page.set_default_timeout(90_000)
-            page.goto(address)
+            page.goto(address + QUICK)
             settle(page)
             assert not held()
             content = "\n".join([SECRET, *map(str, rng.normal(size=100))]).encode()

@@ -18,6 +18,7 @@ import pytest
 import qdcore
 from qdcore.examples import EXAMPLES
 from qdcore.foundation.countdown import Countdown
+from qdcore.ui import live
 
 FEW = pd.DataFrame({"x": np.random.default_rng(0).gamma(3, size=20)})
 ANALYSES = [qdcore.fit, qdcore.overview, qdcore.compare_models]
@@ -72,8 +73,13 @@ def test_quick_first_steps_do_not_flatter_the_time_left():
 
 def test_a_browser_that_never_draws_still_gets_the_whole_page(monkeypatch, request, supplied):
     monkeypatch.setattr("qdcore.ui.live.visits", SimpleNamespace(served=lambda: True))
-    monkeypatch.setattr("qdcore.ui.live.PATIENCE_SECONDS", 0.1)
+    steps, supply = [], live.supply
+    monkeypatch.setattr(
+        live, "time", SimpleNamespace(monotonic=lambda: len(steps), sleep=lambda _: steps.append("wait"))
+    )
+    monkeypatch.setattr(live, "supply", lambda *given: steps.append("supply") or supply(*given))
     visit = request.getfixturevalue("visit")
+    assert steps.index("supply") == steps.count("wait") == live.PATIENCE_SECONDS
     assert visit.board["awaited"]
     assert len(visit.sent("supply")) >= len(visit.board["dofs"])
     assert not visit.run().board["awaited"]

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 FOLDER = Path(__file__).parent
 NOTHING = {"data": [{"visible": False}], "layout": {"template": {}, "xaxis_visible": False, "yaxis_visible": False}}
-PATIENCE_SECONDS = 6.0  # A browser draws nothing in a tab that is out of sight.
+PATIENCE_SECONDS = 10.0  # A browser draws nothing in a tab that is out of sight.
 
 
 @cache
