@@ -18,6 +18,10 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
+CENTRE = """async (control) => {
+  control.scrollIntoView({ block: "center", behavior: "instant" });
+  for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+}"""
 
 
 def find_chromium():
@@ -66,7 +70,15 @@ def settle(page):
     page.wait_for_timeout(300)
 
 
-def choose(page, label, text):
-    page.get_by_role("combobox", name=label).first.click()
+def pick(page, label, text):
+    """Choose from a menu, and do not wait for the answer."""
+    menu = page.get_by_role("combobox", name=label).first
+    # A scroll closes an open menu, and the browser reports one a frame late. So the click must need none.
+    menu.evaluate(CENTRE)
+    menu.click()
     page.get_by_role("option", name=text, exact=True).click()
+
+
+def choose(page, label, text):
+    pick(page, label, text)
     settle(page)

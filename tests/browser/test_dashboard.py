@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import qdcore
-from benchmarks.browser import choose, settle
+from benchmarks.browser import choose, pick, settle
 from benchmarks.slider import ALL_STOPS
 from qdcore.examples import EXAMPLES
 from qdcore.inference.wording import p_text
@@ -124,14 +124,12 @@ def test_long_work_shows_progress_and_a_change_abandons_it(address, new_page):
     page.get_by_text("More options").click()
     page.get_by_role("spinbutton", name="Replicates").fill("9000000")  # far more work than the test waits for
     page.keyboard.press("Enter")
-    page.get_by_text("Paste data").scroll_into_view_if_needed()  # Scrolling later would close the open menu.
     settle(page)
     for method, awaited in (
         ("bootstrap", page.get_by_test_id("stProgress").filter(has_text="min left")),
         ("spectral", page.locator('[data-test-script-state="notRunning"]')),
     ):
-        page.get_by_role("combobox", name="P-value method").click()
-        page.get_by_role("option", name=method).click()
+        pick(page, "P-value method", method)
         expect(awaited).to_be_visible()
     expect(banner(page)).not_to_contain_text("bootstrap")
 
