@@ -51,6 +51,6 @@ def show(work: Workspace[FitAccount]) -> None:
 
 
 with shell.page(__file__):
-    if (chosen := workspace()) is not None:
+    if (chosen := workspace(charts_first=True)) is not None:
         with tabs.files_on_error(chosen):
             show(chosen)

@@ -81,6 +81,7 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
     return {
         "title": {"text": title, "standoff": 4, "font": {"size": 12}},
         "zeroline": False,
+        "ticks": "",
         "automargin": True,
         **more,
     }
@@ -135,7 +136,7 @@ def figure(traces: Sequence[Trace], **layout: Any) -> go.Figure:
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}, "itemwidth": 30}
     base = {
         "template": {},
-        "margin": {"l": 48, "r": 8, "t": 24, "b": 36},
+        "margin": {"l": 48, "r": 8, "t": 24, "b": 40},  # If an axis needs more room, Plotly draws everything twice.
         "legend": {**legend, **layout.pop("legend", {})},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",

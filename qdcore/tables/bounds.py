@@ -40,7 +40,7 @@ _FORMS: tuple[tuple[str, Closed], ...] = (
     (rf"[(\]]{_PAIR}\]", "right"),
     (rf"[(\]]{_PAIR}[)\[]", "neither"),
 )
-_NO_BOUND = re.compile(r"[^0-9]*|-?[0-9]+(?:\.[0-9]+)?")
+_NO_BOUND = re.compile(r"[^0-9]*|-?[0-9]+(?:(?:[. ]|[,;\t]-?)[0-9]+)*")  # Words, a number, or a line of numbers.
 _compiled = cache(re.compile)  # The forms take half a second to compile, and most files need none of them.
 _MOST_REVERSED = 0.2  # A few ranges that run backwards are slips. More, and the cells are scores or dates.
 

@@ -14,7 +14,7 @@ from qdcore.figures.testing import spectrum_axis
 from qdcore.inference.wording import number, p_text
 from qdcore.report.findings import Account
 from qdcore.settings.wording import without_flags
-from qdcore.ui import live, text
+from qdcore.ui import live, opening, text
 from qdcore.ui.dof import choice, choose_dof, stop_dofs, stop_labels
 from qdcore.ui.state import kept, working
 from qdcore.ui.workspace import Workspace
@@ -77,7 +77,7 @@ class Board:
 
     def supply(self) -> None:
         """Send the other stops, nearest first, and then the still pictures. A changed control interrupts this."""
-        live.await_first_charts()
+        opening.await_charts()
         with st.container(key="unseen-supplies"):
             for k in sorted(range(len(self.stops)), key=lambda k: abs(k - self.stop)):
                 live.supply(self.id, k, self._frame(self.stops[k]))

@@ -11,7 +11,7 @@ from qdcore.models import MODELS
 from qdcore.report.fit import FitAccount
 from qdcore.settings.fit import Settings, parse_parameter, suggested_settings
 from qdcore.tables import Table
-from qdcore.ui import link, reading, recording, sidebar, source, text, uses
+from qdcore.ui import link, opening, reading, recording, sidebar, source, text, uses
 from qdcore.ui.outline import opening_models
 from qdcore.ui.source import Preset, Source
 from qdcore.ui.state import kept
@@ -21,10 +21,14 @@ MOST_JOINT = 2
 """A file with more number columns than this opens on one of them."""
 
 
-def workspace(aside: str = "") -> Workspace[FitAccount] | None:
-    """Draw the sidebar, with `aside` under its model and kernel. If the data cannot be used, say why and give None."""
+def workspace(aside: str = "", *, charts_first: bool = False) -> Workspace[FitAccount] | None:
+    """Draw the sidebar, with `aside` under its model and kernel. If the data cannot be used, say why and give None.
+
+    With `charts_first`, a visit that opens on an example gets the controls only once its charts are drawn.
+    """
+    held = charts_first and link.opens_on_example()
     link.follow(Settings, source.open_with)
-    with st.sidebar:
+    with st.sidebar, opening.controls(held=held):
         chosen, preset = source.choose(), source.current()[1]
         places = {"main": st.container()}
         sidebar.judging(preset)

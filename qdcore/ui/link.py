@@ -21,6 +21,11 @@ NEAR = "near"
 """Stands for `dof` when that came from the slider, and means the nearest stop."""
 
 
+def opens_on_example() -> bool:
+    """Whether the visit is just starting, with an example as it comes. Other links may ask for long work."""
+    return "source" not in st.session_state and set(st.query_params) <= {"example"}
+
+
 def follow(kind: type[BaseSettings], open_with: Opener, view_key: str = "view") -> None:
     """At the start of a visit, set the data and the controls from the address."""
     if "source" in st.session_state or not st.query_params:

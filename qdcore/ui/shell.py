@@ -13,7 +13,7 @@ from typing import Any
 import streamlit as st
 
 from qdcore.errors import ClusterError, InputError
-from qdcore.ui import live, text, visits
+from qdcore.ui import opening, text, visits
 
 PAGES = {
     "fit": ("Does it fit?", ":material/query_stats:"),
@@ -47,7 +47,7 @@ def navigation(folder: Path) -> Any:
     chosen = st.navigation([*pages.values(), by_name], position="top")
     st.html(STYLE)
     if chosen.url_path not in CHARTLESS:
-        live.load_plotly()
+        opening.load_plotly()
     return chosen
 
 
@@ -63,6 +63,7 @@ def page(script: str) -> Iterator[None]:
     st.set_page_config(page_title=f"{PAGES[Path(script).stem][0]} · QD Explorer")
     with explained():
         yield
+    opening.release_controls()
     _start_compiling()
 
 

@@ -39,17 +39,20 @@ def test_a_deep_link_on_a_cold_server(start_server, new_page, path, words):
             assert tab.get_attribute("aria-selected") == "true"
 
 
-def test_the_browser_says_when_its_first_charts_are_drawn(address, new_page):
+def test_the_controls_and_the_other_stops_follow_the_first_charts(address, new_page):
     page = new_page("about:blank", wait=False)
     page.add_init_script(
         f"""const send = WebSocket.prototype.send;
         WebSocket.prototype.send = function (message) {{
-          if (/"drawn": ?"/.test(new TextDecoder().decode(message))) window.drawnWhenTold ??= {CHART_DATA}.length;
+          if (/"drawn": ?"/.test(new TextDecoder().decode(message))) {{
+            window.whenTold ??= [{CHART_DATA}.length, document.querySelectorAll("[role=combobox]").length];
+          }}
           send.call(this, message);
         }};"""
     )
     page.goto(address + QUICK)
-    assert page.wait_for_function("window.drawnWhenTold !== undefined && [drawnWhenTold]").json_value() == [4]
+    assert page.wait_for_function("window.whenTold").json_value() == [4, 0]
+    expect(page.get_by_role("combobox", name="Model")).to_be_visible()
     page.wait_for_function(ALL_STOPS)
 
 

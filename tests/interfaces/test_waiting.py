@@ -14,11 +14,14 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+import streamlit as st
 
 import qdcore
+from qdcore.errors import ClusterError
 from qdcore.examples import EXAMPLES
 from qdcore.foundation.countdown import Countdown
-from qdcore.ui import live
+from qdcore.ui import live, opening
+from tests.interfaces.conftest import Visit
 
 FEW = pd.DataFrame({"x": np.random.default_rng(0).gamma(3, size=20)})
 ANALYSES = [qdcore.fit, qdcore.overview, qdcore.compare_models]
@@ -72,14 +75,30 @@ def test_quick_first_steps_do_not_flatter_the_time_left():
 
 
 def test_a_browser_that_never_draws_still_gets_the_whole_page(monkeypatch, request, supplied):
-    monkeypatch.setattr("qdcore.ui.live.visits", SimpleNamespace(served=lambda: True))
+    monkeypatch.setattr("qdcore.ui.opening.visits", SimpleNamespace(served=lambda: True))
     steps, supply = [], live.supply
     monkeypatch.setattr(
-        live, "time", SimpleNamespace(monotonic=lambda: len(steps), sleep=lambda _: steps.append("wait"))
+        opening, "time", SimpleNamespace(monotonic=lambda: len(steps), sleep=lambda _: steps.append("wait"))
     )
     monkeypatch.setattr(live, "supply", lambda *given: steps.append("supply") or supply(*given))
     visit = request.getfixturevalue("visit")
-    assert steps.index("supply") == steps.count("wait") == live.PATIENCE_SECONDS
-    assert visit.board["awaited"]
+    assert steps.index("supply") == steps.count("wait") == opening.PATIENCE_SECONDS
     assert len(visit.sent("supply")) >= len(visit.board["dofs"])
-    assert not visit.run().board["awaited"]
+    assert not visit.board["awaited"]
+    assert visit.app.sidebar.selectbox
+    assert not visit.app.sidebar.get("popover")
+
+
+@pytest.mark.parametrize(("query", "held"), [("", True), ("example=rivers", True), ("method=bootstrap", False)])
+def test_the_controls_are_held_only_for_an_example_and_come_even_after_an_error(monkeypatch, query, held):
+    def fail(_):
+        runs.append(st.session_state["controls held"])
+        raise ClusterError("The scheduler is gone.")
+
+    runs = []
+    monkeypatch.setattr("qdcore.ui.opening.visits", SimpleNamespace(served=lambda: True))
+    monkeypatch.setattr("qdcore.ui.workspace.Workspace.account", fail)
+    visit = Visit(query)
+    assert runs == ([True, False] if held else [False])
+    assert "scheduler is gone" in visit.errors
+    assert not visit.app.sidebar.get("popover")

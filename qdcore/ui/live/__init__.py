@@ -4,7 +4,6 @@ The scripts are plain ES modules, sent inline through Streamlit's components, so
 """
 
 import json
-import time
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
@@ -13,14 +12,12 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 from plotly.utils import PlotlyJSONEncoder
 
-from qdcore.ui import visits
+from qdcore.ui import opening
 
 if TYPE_CHECKING:
     from qdcore.figures.style import Chart
 
 FOLDER = Path(__file__).parent
-NOTHING = {"data": [{"visible": False}], "layout": {"template": {}, "xaxis_visible": False, "yaxis_visible": False}}
-PATIENCE_SECONDS = 10.0  # A browser draws nothing in a tab that is out of sight.
 
 
 @cache
@@ -34,12 +31,6 @@ def _component(name: str) -> Callable[..., Any]:
     )
 
 
-def load_plotly() -> None:
-    """Start the browser on Streamlit's own copy of Plotly, which the board shares, while Python is still computing."""
-    with st.container(key="unseen-plotly"):
-        st.plotly_chart(NOTHING, height=10, theme=None, config={"staticPlot": True}, key="plotly loader")
-
-
 def packed(chart: "Chart") -> dict[str, str]:
     """The figure stays text until it is drawn, so that the browser can tell at once whether it has changed."""
     figure = json.dumps(chart.figure.to_plotly_json(), cls=PlotlyJSONEncoder, separators=(",", ":"))
@@ -48,24 +39,8 @@ def packed(chart: "Chart") -> dict[str, str]:
 
 def board(key: str, data: Mapping[str, Any], chosen: Callable[[], None]) -> None:
     """`chosen` is called when the visitor lets go, with `st.session_state[key]["choice"]` set. See board.js."""
-    data = {**data, "awaited": _awaited()}
-    _component("board")(key=key, data=data, on_choice_change=chosen, on_drawn_change=_drawn)
-
-
-def await_first_charts() -> None:
-    """Leave the processor and the page to a browser that is still loading Plotly. Its word starts a new run."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while _awaited() and time.monotonic() < deadline:  # Reading the session stops a run that has been replaced.
-        time.sleep(0.05)
-    _drawn()
-
-
-def _awaited() -> bool:
-    return visits.served() and "charts drawn" not in st.session_state
-
-
-def _drawn() -> None:
-    st.session_state["charts drawn"] = True
+    data = {**data, "awaited": opening.awaited()}
+    _component("board")(key=key, data=data, on_choice_change=chosen, on_drawn_change=opening.finish)
 
 
 def supply(board_id: str, name: str | int, content: Any) -> None:
