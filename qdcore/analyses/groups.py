@@ -96,7 +96,7 @@ def analyse_groups(
     if dof is not None:
         study.bandwidth(dof)
     verdict = study.verdict(part(progress, main / 2, main))
-    assessments, used = tuple(map(study.at, study.stops)), study.groups
+    assessments, used = study.assessments(), study.groups
     pairs = compare_pairs(groups, study, part(progress, main, 0.99))
     unpaired = f"With over {MOST_PAIRED_GROUPS} groups, pairs are not compared. Compare those of interest alone."
     comparison = GroupComparison(

@@ -1,14 +1,16 @@
 """One set of groups: standardised once, and then ready for any DOF."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
+from typing import TypeVar
 
 import numpy as np
 from scipy import special
 
 from qdcore.distances.base import dof_choice
 from qdcore.errors import InputError
+from qdcore.foundation.cores import local_threads
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.pairs import Effort
 from qdcore.foundation.types import Array, Progress
@@ -33,6 +35,8 @@ from qdcore.spectra.laws import NullLaw
 
 MATRIX_ROWS = {"permutation": 500, "spectral": 1000}
 """The distinct rows behind the spectrum. There are more where the p-value rests on it."""
+FEWEST_THREADED_ROWS = 200
+Item = TypeVar("Item")
 
 
 def placing(groups: Groups) -> Callable[[Array], Array]:
@@ -75,6 +79,13 @@ class GroupStudy:
             return LabelKernel(self.groups.pooled)
         return PooledKernel(self.groups.pooled, place or placing(self.groups), MATRIX_ROWS[self.method], effort)
 
+    def _each(
+        self, work: Callable[[float], Item], stops: Iterable[float], progress: Progress | None = None
+    ) -> list[Item]:
+        """Work on the kernel's matrix, with the cores shared among the stops."""
+        with local_threads(worthwhile=self.kernel.spectrum_rows >= FEWEST_THREADED_ROWS) as threads:
+            return run_tasks(work, [(each,) for each in stops], threads, progress)
+
     @cached_property
     def reach(self) -> tuple[float, float]:
         """The DOFs that the kernel can be tuned to, and at which the method holds its level."""
@@ -88,7 +99,7 @@ class GroupStudy:
             return (self.kernel.nearest(self.dof),)
         pooled = self.groups.pooled
         low, high, _ = dof_range(pooled.n, pooled.dimension, pooled.dimension, self.reach)
-        return tuple(map(self.kernel.nearest, stop_dofs(low, high)))
+        return tuple(self._each(self.kernel.nearest, stop_dofs(low, high)))
 
     def bandwidth(self, dof: float) -> float:
         """The bandwidth with this DOF. If that is a stop but for roundoff, the stop itself."""
@@ -120,7 +131,7 @@ class GroupStudy:
             if self.method == "permutation":
                 self.permuted(bandwidths, progress)
             else:
-                looks = run_tasks(self._look, [(h,) for h in bandwidths], None, progress)
+                looks = self._each(self._look, bandwidths, progress)
                 self._tested[bandwidths] = Evidence(dict(zip(bandwidths, looks, strict=True)))
         return self._tested[bandwidths]
 
@@ -156,6 +167,10 @@ class GroupStudy:
             p_value=p_value,
             eigenvalues=constant * self.kernel.eigenvalues(h)[:LISTED_EIGENVALUES],
         )
+
+    def assessments(self) -> tuple[GroupAssessment, ...]:
+        self.evidence(self.stops)
+        return tuple(self._each(self.at, self.stops))
 
     def notes(self) -> list[str]:
         pooled, sizes, replicates = self.groups.pooled, self.groups.sizes, self.computation.replicates
