@@ -19,15 +19,14 @@ from qdcore.foundation.work import batches, pulse, run_tasks, stream
 from qdcore.inference.looks import Battery
 from qdcore.inference.options import Computation
 from qdcore.inference.procedure import Fits, Procedure
-from qdcore.inference.stack import Stack, fits_stacks, stackable
+from qdcore.inference.stack import Stack, stackable
 from qdcore.inference.unrounding import rounded_law
 from qdcore.models.base import Fit
-from qdcore.models.stack_search import climb_samples, plain_climb
+from qdcore.models.stack_search import can_climb, climb_samples
 
 MOST_TRIES = 30
 MOST_ROWS_DRAWN = 200_000
 MOST_STACKED_ROWS = 3000  # In larger samples the arithmetic outweighs Python's own time.
-MOST_CLIMBED_SLOPES = 6  # A stack's second differences grow as the square of their number.
 FEWEST_THREADED_VALUES = 400  # From here a stack spends most of its time outside the interpreter lock.
 NEAR_TIE = 1e-3  # Two searches for one sample's fit give statistics closer than this.
 Replicate = tuple[Array, Array, Array]  # statistics, readings and fitted numbers
@@ -138,9 +137,7 @@ class _Job:
     def climbable(self) -> bool:
         """Whether rows that are not plain can be fitted together, though each sample is then measured alone."""
         sample, fit = self.simulator.pattern.sample, self.simulator.fit
-        if sample.plain or sample.dimension > 1 or sample.n > MOST_STACKED_ROWS or not plain_climb(fit):
-            return False
-        return len(fit.model.slopes) <= MOST_CLIMBED_SLOPES if fit.model.slopes else fits_stacks(self.procedure, fit)
+        return not sample.plain and sample.n <= MOST_STACKED_ROWS and can_climb(fit)
 
     def run(self, batch: range) -> list[tuple[Array, Array, Array, int]]:
         """The data could be fitted, so a fair replicate is one that can be fitted too."""

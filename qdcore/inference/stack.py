@@ -17,12 +17,8 @@ from qdcore.models.stack import Estimates, well_spread
 def stackable(procedure: Procedure, start: Fit) -> bool:
     """Whether both the kernel and the family have methods for a stack."""
     kernel, scale = procedure.kernel, procedure.scale
-    stacks = calculation(procedure.model, kernel, scale, start.dimension).stacks(kernel, scale)
-    return stacks and fits_stacks(procedure, start)
-
-
-def fits_stacks(procedure: Procedure, start: Fit) -> bool:
-    """Whether the family's methods take stacked parameters."""
+    if not calculation(procedure.model, kernel, scale, start.dimension).stacks(kernel, scale):
+        return False
     trial, model = start.draw(10 * (start.dimension + 1), np.random.default_rng(0))[None], procedure.model
     fixed = model.check({}, start.dimension) if _all_fixed(procedure, start) else procedure.fixed
     with np.errstate(all="ignore"):

@@ -148,6 +148,8 @@ class Model(ABC):
     """Whether its log density has a corner, which `log_pdf` rounds off when `params` hold a "softness"."""
     ridged = False
     """Whether its likelihood tends to lie along a curved ridge, so that the information gives poor intervals."""
+    stackable = True
+    """Whether a search for its parameters can take many samples at once, and gains by it."""
     limit: Limit | None = None
     regressed: str | None = None
     """The parameter that may depend on covariates."""
@@ -188,8 +190,7 @@ class Model(ABC):
         raise NotImplementedError
 
     def log_ranges(self, low: Array, high: Array, cells: Array, params: Params) -> Array:
-        """For one column, given its `row_params`."""
-        """For one column: the log probability of each range."""
+        """For one column, given its `row_params`: the log probability of each range."""
         raise NotImplementedError
 
     def row_scores(self, sample: Sample, params: Params) -> Array:

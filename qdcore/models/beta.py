@@ -31,14 +31,11 @@ class Beta(Continuous):
 
     def __init__(self, whole: float = 1.0) -> None:
         self.whole, self.support = whole, f"values strictly between 0 and {whole:g}"
+        self.reading = () if whole == 1 else ("The values are taken as percentages, from 0 to 100.",)
 
     def for_values(self, sample: Sample) -> "Beta":
         x = sample.values[:, 0]
         return Beta(100.0) if x[0] >= 0 and x[-1] <= 100 and sample.weights @ (x > 1) >= PERCENT_SHARE else self
-
-    def admit(self, sample: Sample, fixed: Params) -> Sample:
-        sample = super().admit(sample, fixed)
-        return sample if self.whole == 1 else sample.noting("The values are taken as percentages, from 0 to 100.")
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         return params["a"], params["b"], 0, self.whole

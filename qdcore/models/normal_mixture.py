@@ -34,7 +34,7 @@ class JointMixture(Blended):
     name = "normal-mixture"
     title = "Normal mixture"
     summary = "Two or more overlapping bell curves: data from several groups."
-    multimodal = True
+    multimodal, stackable = True, False
 
     def domains(self, dimension: int) -> Mapping[str, Domain]:
         weights = Domain("a list of positive numbers that add up to 1", _are_weights, (-1,), link="shares")

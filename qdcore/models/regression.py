@@ -18,6 +18,7 @@ from qdcore.models.search import search
 
 MOST_ON_LINE = 0.35  # A kinked density puts a row on the line for each coefficient. Over this times root n, that shows.
 MOST_UNSCALED = 0.6  # Likewise, where no other parameter can take up the residuals' shrinking.
+MOST_STACKED_SLOPES = 6  # A stack's second differences grow as the square of their number.
 EXACT_LINE = 1e-10  # Residuals this small beside the values are roundoff.
 
 
@@ -38,6 +39,7 @@ class Regression(Model):
         self._others = tuple(name for name in domains if name != family.regressed)
         taken = {"intercept", "softness", *family.domains(1), *self._others}
         self.slopes = tuple(f"{name} (slope)" if name in taken else name for name in observations.covariates.names)
+        self.stackable = family.stackable and not self.multivariate and len(self.slopes) <= MOST_STACKED_SLOPES
         self._logged = domains[family.regressed].link != "data"
 
     def domains(self, dimension: int) -> Mapping[str, Domain]:

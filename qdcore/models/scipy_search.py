@@ -52,6 +52,7 @@ def unfrozen(given: Any, placing: Sequence[str]) -> tuple[Any, list[str], Params
 class ScipyModel(Univariate):
     """Parameters keep SciPy's names. A frozen distribution fixes them all."""
 
+    stackable = False
     support = "values inside its support"
     placing: Mapping[str, Domain] = {}
     """The parameters that follow the shapes."""

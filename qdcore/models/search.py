@@ -18,8 +18,8 @@ SETTLED = 1e-7  # The gain in log-likelihood that a further step promises, for u
 AS_GOOD = 1e-3  # Where no step helps any more, a promise this small is the differences' own error.
 LONGEST_MOVE = 2.0
 STILL_MOVING = 0.25  # A step this long that gains nothing is on its way to infinity.
-SOFTNESS = (0.1, 3e-3, 1e-4)
-"""A kink is rounded off over this share of the scale, ever less. For a replicate the first two are enough."""
+SOFTNESS = (0.1, 3e-3, 1e-4)  # A kink is rounded off over this share of the scale, ever less.
+ROUGH_SOFTNESS = SOFTNESS[:2]  # These are enough for a replicate.
 INFINITE = "its likelihood is infinite with an end point on a data value"
 IMPOSSIBLE = "no parameters were found that make every row possible"
 
@@ -62,7 +62,7 @@ def _best_near(fit: Fit, sample: Sample, *, rough: bool) -> Fit:
             _crawl(fit, sample, rough=rough), free=smooth, irregularity="an end point of the model was fitted"
         )
     if model.kinked:
-        for softness in SOFTNESS[: 2 if rough else None]:
+        for softness in ROUGH_SOFTNESS if rough else SOFTNESS:
             fit = climb(replace(fit, params={**fit.params, "softness": softness}), sample, softness)
         sharp = {name: value for name, value in fit.params.items() if name != "softness"}
         return model.review(replace(fit, params=sharp))

@@ -1,8 +1,8 @@
-"""Maximum likelihood for a stack of samples from one fit: the steps of `search.climb`, taken by all at once."""
+"""Maximum likelihood for a stack of samples from one fit: what `search` does for one, where that can be shared."""
 
-import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 from scipy import special
@@ -10,18 +10,21 @@ from scipy import special
 from qdcore.errors import FitError
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
-from qdcore.foundation.work import pulse
 from qdcore.models.base import Fit
 from qdcore.models.likelihood import Likelihood
-from qdcore.models.search import LONGEST_MOVE
+from qdcore.models.parameters import Limit
+from qdcore.models.search import AS_GOOD, ROUGH_SOFTNESS
 from qdcore.models.stack import Estimates
+from qdcore.models.stack_climb import Climb, Heights
 
-MOST_STEPS, MOST_HALVINGS = 40, 12
-NUDGE, SETTLED = 1e-4, 1e-6  # The differences' step, and the last of Newton's, in units of one row's information.
-LEAST_END_POWER = 1.1  # At 1 the density is infinite at a fitted end, and the search for one sample changes its method.
-FLAT = 1e-4  # A gentler bend than this may be roundoff, on the way to a limit.
-Heights = Callable[[Params, Array], Array]  # the mean log-likelihoods of the samples at these places
 TYPICAL_SCORES = special.ndtri((np.arange(40) + 0.5) / 40)
+Climber: TypeAlias = Callable[[Fit], Climb]
+
+
+def can_climb(start: Fit) -> bool:
+    """Whether a stack can follow `search` from this start: something is left to climb, and no end point is near."""
+    limit, smooth = start.model.limit, not (start.named("end") or start.spaced)
+    return start.model.stackable and smooth and any(limit is None or name != limit.name for name in start.free)
 
 
 def climb_stack(rows: Array, fixed: Params, start: Fit) -> Estimates | None:
@@ -30,14 +33,7 @@ def climb_stack(rows: Array, fixed: Params, start: Fit) -> Estimates | None:
     def heights(params: Params, samples: Array) -> Array:
         return start.model.log_pdf(rows[samples, :, 0], params).mean(axis=1)
 
-    return _climbed(heights, len(rows), fixed, start, _typical(start))
-
-
-def plain_climb(start: Fit) -> bool:
-    """Whether `search`, from this start, does no more than climb."""
-    model = start.model
-    special_case = model.kinked or model.limit or model.multimodal or start.named("end") or start.spaced
-    return bool(start.free) and not special_case
+    return _climbed(heights, np.full(len(rows), rows.shape[1]), fixed, start, _typical(start))
 
 
 def climb_samples(samples: Sequence[Sample], fixed: Params, start: Fit, data: Sample) -> list[Fit | None]:
@@ -54,11 +50,10 @@ def climb_samples(samples: Sequence[Sample], fixed: Params, start: Fit, data: Sa
 
     typical = _typical(start) if data.design is None else data
     fits: list[Fit | None] = [None] * len(samples)
-    if (found := _climbed(heights, len(samples), fixed, start, typical)) is not None:
+    if (found := _climbed(heights, np.array([each.n for each in samples]), fixed, start, typical)) is not None:
         for k in np.flatnonzero(found.settled).tolist():
-            fits[k] = replace(
-                start, params={**start.params, **{name: own[k].item() for name, own in found.params.items()}}
-            )
+            params = {**start.params, **{name: own[k].item() for name, own in found.params.items()}}
+            fits[k] = model.review(model.unfitted(params, fixed))
     return fits
 
 
@@ -66,85 +61,47 @@ def _typical(fit: Fit) -> Sample:
     return Sample(fit.from_normal_scores(TYPICAL_SCORES)[:, None], np.ones(len(TYPICAL_SCORES)), ("",))
 
 
-def _climbed(heights: Heights, size: int, fixed: Params, start: Fit, typical: Sample) -> Estimates | None:
-    """The `typical` sample sets the units of the steps."""
+def _climbed(heights: Heights, sizes: Array, fixed: Params, start: Fit, typical: Sample) -> Estimates | None:
+    """The samples have `sizes` rows. The `typical` one sets the units of the steps."""
+
+    def climber(fit: Fit) -> Climb:
+        return Climb(Likelihood(fit, typical), heights)
+
+    model, fit = start.model, start.model.unfitted(start.params, fixed)
     try:
         with np.errstate(all="ignore"):
-            return _Climb(Likelihood(start.model.unfitted(start.params, fixed), typical), heights).run(size)
+            if model.limit is not None and model.limit.name in fit.free:
+                return _from_limit(climber, fit, model.limit, sizes)
+            softened = [replace(fit, params={**fit.params, "softness": each}) for each in ROUGH_SOFTNESS]
+            points = np.zeros((len(sizes), len(fit.free)))
+            for climb in map(climber, softened if model.kinked else [fit]):
+                settled = climb.run(points, np.arange(len(sizes)))
+            return Estimates(climb.params_at(points), settled)
     except FitError:
         return None
 
 
-class _Climb:
-    def __init__(self, likelihood: Likelihood, heights: Heights) -> None:
-        self.likelihood, self.model, self.heights = likelihood, likelihood.fit.model, heights
-        self.units = 1 / np.sqrt((likelihood.row_gradients() ** 2).mean(axis=0))
-        self.pairs = list(itertools.combinations(range(len(self.units)), 2))
-        own = np.eye(len(self.units))
-        self.axes = np.vstack([own, *(own[a] + own[b] for a, b in self.pairs)])
+def _from_limit(climber: Climber, fit: Fit, limit: Limit, sizes: Array) -> Estimates:
+    """Fit the limit first. The samples that gain by leaving it then climb from the best of the trial values."""
+    name, everyone, at_limit = limit.name, np.arange(len(sizes)), fit.params[limit.name] == limit.value
+    others = tuple(each for each in fit.free if each != name)
+    edge = climber(replace(fit, params={**fit.params, name: limit.value}, free=others))
+    ends = np.zeros((len(sizes), len(others)))
+    settled = edge.run(ends, everyone)
 
-    def run(self, size: int) -> Estimates:
-        points, settled, active = np.zeros((size, len(self.units))), np.zeros(size, bool), np.arange(size)
-        heights = self._heights(points, active)
-        for _ in range(MOST_STEPS):
-            pulse()
-            powers = np.minimum(*self.model.end_powers(self.likelihood.stacked_params(points[active])))
-            active = active[np.isfinite(heights[active]) & (np.ravel(powers) > LEAST_END_POWER)]
-            if not len(active):
-                break
-            steps, on_peak = self._steps(points[active], heights[active], active)
-            lengths = np.abs(steps / self.units).max(axis=1)
-            last = on_peak & (lengths < SETTLED)
-            points[active[last]] = np.clip(points[active[last]] + steps[last], *self.likelihood.bounds)
-            settled[active[last]] = True
-            active, steps = active[lengths >= SETTLED], steps[lengths >= SETTLED]
-            if not len(active) or not len(active := self._advance(points, heights, active, steps)):
-                break
-        params = self.likelihood.stacked_params(points)
-        return Estimates({name: params[name] for name in self.likelihood.names}, settled)
+    origin, domain = limit.trials[-1], fit.model.domains(1)[name]
+    inner = climber(replace(fit, params={**fit.params, name: origin}))
+    place = inner.likelihood.names.index(name)
 
-    def _heights(self, points: Array, samples: Array) -> Array:
-        return self.heights(self.likelihood.stacked_params(points), samples)
+    def moved(points: Array, value: float) -> Array:
+        return np.insert(points, place, domain.free(value, 1) - domain.free(origin, 1), axis=1)
 
-    def _steps(self, points: Array, heights: Array, samples: Array) -> tuple[Array, Array]:
-        """Newton's steps, and whether the likelihood curves down in every direction that is open."""
-        size, nudges = len(self.units), self.axes * self.units * NUDGE
-        up, down = (
-            np.column_stack([self._heights(points + sign * nudge, samples) - heights for nudge in nudges])
-            for sign in (1, -1)
-        )
-        smooth = np.isfinite(up + down).all(axis=1)
-        up[~smooth] = down[~smooth] = 0
-        gradients, bends = (up - down)[:, :size] / (2 * NUDGE), (up + down) / NUDGE**2
-        hessians = bends[:, :size, None] * np.eye(size)
-        for k, (a, b) in enumerate(self.pairs, size):
-            hessians[:, a, b] = hessians[:, b, a] = (bends[:, k] - bends[:, a] - bends[:, b]) / 2
-        at_low, at_high = points <= self.likelihood.bounds[0], points >= self.likelihood.bounds[1]
-        steps, moving = gradients, np.ones(points.shape, bool)
-        for _ in range(2 if (at_low | at_high).any() else 1):
-            moving &= ~((at_low & (steps < 0)) | (at_high & (steps > 0)))
-            steps, concave = _ascents(
-                gradients * moving, np.where(moving[:, None] & moving[..., None], hessians, -np.eye(size))
-            )
-        return steps * moving * self.units, smooth & concave & ((bends[:, :size] < -FLAT) | ~moving).all(axis=1)
-
-    def _advance(self, points: Array, heights: Array, samples: Array, steps: Array) -> Array:
-        """Move each sample as far along its step as helps, and return those that moved."""
-        steps = steps * np.minimum(1, LONGEST_MOVE / np.abs(steps).max(axis=1, keepdims=True))
-        waiting = samples
-        for halvings in range(MOST_HALVINGS):
-            trials = np.clip(points[waiting] + steps / 2**halvings, *self.likelihood.bounds)
-            found = self._heights(trials, waiting)
-            better = np.isfinite(found) & (found > heights[waiting] - 1e-13)  # The last steps gain less than roundoff.
-            points[waiting[better]], heights[waiting[better]] = trials[better], found[better]
-            waiting, steps = waiting[~better], steps[~better]
-            if not len(waiting):
-                break
-        return np.setdiff1d(samples, waiting, assume_unique=True)
-
-
-def _ascents(gradients: Array, hessians: Array) -> tuple[Array, Array]:
-    scales = np.sqrt(np.abs(np.diagonal(hessians, axis1=1, axis2=2)) + 1e-12)
-    curvatures, axes = np.linalg.eigh(hessians / scales[:, None] / scales[..., None])
-    along = np.einsum("bi,bij->bj", gradients / scales, axes) / np.maximum(np.abs(curvatures), 1e-10)
-    return np.einsum("bij,bj->bi", axes, along) / scales, curvatures[:, -1] < -1e-6
+    starts = [moved(ends, trial) for trial in limit.trials] + ([] if at_limit else [moved(0 * ends, fit.params[name])])
+    heights = np.nan_to_num([inner.heights_at(each, everyone) for each in starts], nan=-np.inf)
+    points = np.array(starts)[heights.argmax(axis=0), everyone]
+    leaves = heights.max(axis=0) >= edge.heights_at(ends, everyone) + AS_GOOD / sizes
+    if (leaving := everyone[leaves & settled]).size:
+        settled[leaving] = inner.run(points, leaving)[leaving]
+    stayed = {**edge.params_at(ends), name: limit.value}
+    params = {each: np.where(leaves[:, None], value, stayed[each]) for each, value in inner.params_at(points).items()}
+    return Estimates(params, settled)

@@ -29,7 +29,7 @@ class Threshold(Continuous):
 
     base: ClassVar[Positive]
     support = "values above its threshold"
-    ridged = True
+    ridged, stackable = True, False
 
     @abstractmethod
     def slope(self, excess: Array, params: Params) -> Array:

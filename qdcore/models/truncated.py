@@ -16,7 +16,7 @@ from qdcore.models.discrete import Counts
 from qdcore.models.parameters import Domain
 from qdcore.models.search import search
 from qdcore.models.stack import Estimates
-from qdcore.models.stack_search import climb_stack, plain_climb
+from qdcore.models.stack_search import can_climb, climb_stack
 from qdcore.models.univariate import Continuous, Univariate
 
 GRID = np.linspace(-6, 6, 241)  # normal scores, on which the moments are taken
@@ -31,7 +31,7 @@ class Truncated(Univariate):
         self.name, self.title, self.summary = family.name, family.title, family.summary
         self.eponymous, self.support, self.alternative = family.eponymous, family.support, family.alternative
         self.kinked, self.limit, self.regressed = family.kinked, family.limit, family.regressed
-        self.ridged = family.ridged
+        self.ridged, self.stackable, self.reading = family.ridged, family.stackable, family.reading
         self._start = np.ceil(low) - 0.5 if self.discrete else low
 
     def scipy_form(self, params: Params) -> None:
@@ -82,7 +82,7 @@ class Truncated(Univariate):
         return search(self, sample, fixed, start)
 
     def estimate_stack(self, rows: Array, fixed: Params, start: Fit) -> Estimates | None:
-        return climb_stack(rows, fixed, start) if plain_climb(start) else None
+        return climb_stack(rows, fixed, start) if can_climb(start) else None
 
     def draw(self, n: int, fit: Fit, rng: np.random.Generator) -> Array:
         return fit.from_normal_scores(rng.standard_normal(n))[:, None]

@@ -28,6 +28,8 @@ class Univariate(Model):
     """The values that can occur, in words."""
     alternative: str = "normal"
     """A model to suggest for data outside the support."""
+    reading: tuple[str, ...] = ()
+    """Notes on how it takes the values, where that is a guess."""
 
     def arguments(self, params: Params) -> tuple[float, ...]:
         """The SciPy distribution's positional arguments."""
@@ -141,7 +143,7 @@ class Univariate(Model):
 
     def admit(self, sample: Sample, fixed: Params) -> Sample:
         if not (outside := self.impossible(sample, fixed)).any():
-            return sample
+            return sample.noting(*self.reading)
         x = np.unique(sample.values[outside, 0])
         on_edge = len(x) <= 2 and not (self.outside(x + 1e-9, fixed) & self.outside(x - 1e-9, fixed)).any()
         other = self.suggestion(sample.values[:, 0])
@@ -184,7 +186,8 @@ class Continuous(Univariate):
             return super().admit(sample, fixed)
         return rounded.noting(
             f"The values in {sample.name_rows(edge)} lie on the edge of the model. They are taken as rounded onto it, "
-            f"so every value stands for its rounding cell ({recording})."
+            f"so every value stands for its rounding cell ({recording}).",
+            *self.reading,
         )
 
     def interval(self, params: Params) -> tuple[float, float]:

@@ -141,6 +141,9 @@ def test_a_stack_climbs_to_the_peak_that_the_search_for_one_sample_nears(rng, mo
         ("normal", 0, 4),
         ("poisson", 1, 3),
         ("weibull", 0, 0.9),
+        ("t", 0, 4),
+        ("laplace", 0, 4),
+        ("negative-binomial", 1, 5),
     ],
 )
 def test_censored_rows_are_fitted_together(monkeypatch, model, step, limit):
@@ -165,6 +168,32 @@ def test_truncated_rows(monkeypatch, rng, model):
     x = 1 + rng.gamma(5, size=40)
     x = np.round(x) if model in ("poisson", "geometric") else x
     assert_same_replicates(monkeypatch, x, model, truncate=(2, 30))
+
+
+@pytest.mark.parametrize("at_limit", [False, True])
+@pytest.mark.parametrize("model", ["t", "negative-binomial"])
+@pytest.mark.parametrize("recorded", ["given", "truncate"])
+def test_families_whose_best_fit_may_be_their_limit(monkeypatch, model, at_limit, recorded):
+    laws = {
+        "t": (stats.t(3, 20), stats.triang(0.5, 17, 6)),
+        "negative-binomial": (stats.nbinom(3, 0.3), stats.binom(20, 0.3)),
+    }
+    x = np.random.default_rng(0).permutation(laws[model][at_limit].ppf((np.arange(40) + 0.5) / 40))
+    options = {"given": pd.DataFrame({"dose": np.arange(40.0)})} if recorded == "given" else {"truncate": (1, np.inf)}
+    x = np.maximum(x, 1)
+    assert np.isinf(Study.of(x, model, **options).fit.params[MODELS[model].limit.name]) == at_limit
+    if recorded == "given":
+        assert_fitted_together(monkeypatch, x, model, **options)
+    else:
+        assert_same_replicates(monkeypatch, x, model, **options)
+
+
+@pytest.mark.parametrize("model", [name for name, each in MODELS.items() if each.kind in ("continuous", "counts")])
+def test_every_family_can_be_bootstrapped_when_truncated(model):
+    x = 2 + stats.gamma.ppf((np.arange(24) + 0.5) / 24, 4)
+    x, params = np.round(x) if MODELS[model].discrete else x, {"trials": 30} if model == "binomial" else None
+    found = qdcore.assess(x, model, params=params, truncate=(1, 40), method="bootstrap", replicates=19)
+    assert 20 * found.p_value in range(1, 21)
 
 
 def test_counts_with_a_share_of_their_own(monkeypatch, rng):

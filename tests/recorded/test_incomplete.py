@@ -259,6 +259,8 @@ def test_a_value_rounded_onto_the_edge_stands_for_its_cell(rng):
 def test_a_beta_takes_percentages(rng):
     x = rng.beta(2, 5, 100)
     assert qdcore.scan(100 * x, "beta").p_value == pytest.approx(qdcore.scan(x, "beta").p_value, rel=1e-5)
+    for recorded in ({}, {"truncate": (0.001, 100)}):
+        assert any("as percentages" in note for note in qdcore.assess(100 * x, "beta", **recorded).notes)
 
 
 VALUES = [1.2, 2.5, 3.1, 4.7, 5.3, 6.6, 7.4]
