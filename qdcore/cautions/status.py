@@ -12,9 +12,9 @@ import pandas as pd
 
 from qdcore.cautions.base import Caution, Offer
 from qdcore.foundation.frames import label_text
-from qdcore.foundation.names import name_words
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
+from qdcore.names import name_words
 
 # The starts of words.
 HAPPENED = re.compile(r"\b(event|fail|dead|death|died|deceas|observ|uncens|relaps|recur|churn|brok|delta\b|[fd]$)")

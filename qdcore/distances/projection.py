@@ -7,6 +7,7 @@ import numpy as np
 
 from qdcore.distances.base import Nodes
 from qdcore.foundation.types import Array
+from qdcore.foundation.work import slices
 from qdcore.kernels.normal import NormalKernel
 
 BLOCK_ENTRIES = 2**16  # So many of the kernel's values at a time stay in the processor's cache.
@@ -64,7 +65,7 @@ class Projection:
         left, right = self.sets[:2]
         total, near = 0.0, np.zeros(left.basis.shape[:1] + right.basis.shape[1:])
         far = np.zeros(left.basis.shape[1:] + right.basis.shape[:1])
-        for part in _slices(len(left.points), TILE_ROWS):
+        for part in slices(len(left.points), TILE_ROWS):
             for rows, block in _blocks(left.points[part], right, h, left.roots[part]):
                 total += np.vdot(block, block)
                 far[:, rows] += left.basis[part].T @ block
@@ -89,10 +90,6 @@ def _covariance(features: Features, gram: Any, along: Any) -> Array:
     return features.whiten @ found @ features.whiten.T if features.steady else found
 
 
-def _slices(total: int, size: int) -> list[slice]:
-    return [slice(start, start + size) for start in range(0, total, size)]
-
-
 def _blocks(points: Array, nodes: _Set, h: float, roots: Array) -> Iterator[tuple[slice, Array]]:
     """K(points, nodes) times the roots of both, a few nodes at a time; by a product, unless that would lose digits.
 
@@ -104,7 +101,7 @@ def _blocks(points: Array, nodes: _Set, h: float, roots: Array) -> Iterator[tupl
     second = np.vstack([nodes.points.T, np.ones(len(other)), other + other_logs])
     size = BLOCK_ENTRIES // len(points)
     room = np.empty((len(points), size))
-    for rows in _slices(len(other), size):
+    for rows in slices(len(other), size):
         if -own.min() > 1e3:
             yield rows, NormalKernel().matrix(points, nodes.points[rows], h) * np.outer(roots, nodes.roots[rows])
             continue

@@ -91,10 +91,6 @@ class _Asked:
         return trends.trend_chart(trend(self.analysis.study, covariate, self.columns[0]), with_rows=self.with_rows)
 
 
-def kinds_for(analysis: FitAnalysis) -> list[str]:
-    return list(_Asked(analysis, 0.05, (), True, (0,)).every())
-
-
 def chart(
     analysis: FitAnalysis,
     kind: str,

@@ -47,6 +47,11 @@ def batches(total: int, size: int) -> list[range]:
     return [range(start, min(start + size, total)) for start in range(0, total, size)]
 
 
+def slices(total: int, size: int) -> list[slice]:
+    """`batches`, for taking rows of an array without a copy."""
+    return [slice(each.start, each.stop) for each in batches(total, size)]
+
+
 def stream(seed: int, index: int) -> np.random.Generator:
     """Random numbers for one replicate, the same wherever and in whatever order it runs."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,)))

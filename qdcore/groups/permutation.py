@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 
 from qdcore.foundation.pairs import FEW_ROWS, Effort
 from qdcore.foundation.types import Array
-from qdcore.foundation.work import batches, run_tasks, stream
+from qdcore.foundation.work import batches, run_tasks, slices, stream
 
 BLOCK_ROWS = 256
 MOST_COLUMNS, MOST_ENTRIES = 500, 2**24
@@ -28,7 +28,7 @@ def permuted_statistics(forms: Sequence[Forms], table: Array, replicates: int, e
     columns = min(MOST_COLUMNS, MOST_ENTRIES // len(table))
     streams = batches(1 + replicates, max(1, columns // (table.shape[1] - 1)))
     step = 2 if table.shape[1] == 2 and len(table) in TABLED_ROWS else 1  # Tables cost the same for any number.
-    tasks = [(forms, table, effort.seed, streams[k : k + step]) for k in range(0, len(streams), step)]
+    tasks = [(forms, table, effort.seed, streams[some]) for some in slices(len(streams), step)]
     return np.vstack(run_tasks(_run_batches, tasks, effort.executor, effort.progress))
 
 
@@ -76,9 +76,8 @@ def normal_forms(points: Array, bandwidths: Sequence[float], means: Sequence[flo
     """
     lengths = np.einsum("ij,ij->j", contrasts, contrasts, dtype=float)
     forms = np.outer(1 - np.array(means), lengths)
-    for start in range(0, len(points), BLOCK_ROWS):
-        own = slice(start, start + BLOCK_ROWS)
-        for first in range(start, len(points), 8 * BLOCK_ROWS):
+    for own in slices(len(points), BLOCK_ROWS):
+        for first in range(own.start, len(points), 8 * BLOCK_ROWS):
             others = slice(first, first + 8 * BLOCK_ROWS)
             squared = cdist(points[own], points[others], "sqeuclidean").astype(contrasts.dtype)
             block = np.empty_like(squared)
@@ -86,7 +85,7 @@ def normal_forms(points: Array, bandwidths: Sequence[float], means: Sequence[flo
                 np.maximum(np.multiply(squared, -0.5 / h**2, out=block), -40, out=block)  # Underflow is slow.
                 np.exp(block, out=block)
                 block -= mean
-                if first == start:  # This square holds each pair twice.
+                if first == own.start:  # This square holds each pair twice.
                     block[:, : len(block)] /= 2
                     np.fill_diagonal(block, 0)
                 form += 2 * np.einsum("ij,ij->j", contrasts[own], block @ contrasts[others])

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from qdcore.foundation.frames import time_kind
-from qdcore.foundation.names import name_words
 from qdcore.foundation.sample import merged
 from qdcore.foundation.types import Array
 from qdcore.models.circular import TURNS
 from qdcore.models.menu import SMALL_COUNT, data_kind, holds_labels
+from qdcore.names import name_words
 
 ColumnKind = Literal[
     "measurement", "count", "degrees", "radians", "hours", "label", "status", "calendar", "identifier", "skip"

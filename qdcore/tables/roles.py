@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdcore.tables.wording import name_words
+from qdcore.names import name_words
 
 COUNT_NAME = re.compile(r"counts?|freq\w*|n|observed|weights?", re.IGNORECASE)
 _UNNAMED = re.compile(r"|Unnamed: \d+(?:\.\d+)?|__index_level_\d+__|\.\.\.1|rownames|row\.names")
@@ -54,7 +54,7 @@ def identifies_rows(values: np.ndarray, written: list[str], place: Place) -> boo
     """Whether whole numbers are identifiers, by their name or by how they were issued. `written` samples them."""
     if len(values) < 3 or not _are_whole(values):
         return False
-    words, distinct = name_words(place.name) or [""], len(set(written)) == len(written)
+    words, distinct = name_words(place.name).split() or [""], len(set(written)) == len(written)
     if words[-1] in _ID_WORDS or (words[0] == "id" and len(words) > 1):
         return distinct or not place.alone
     if place.alone or not distinct or len(np.unique(values)) < len(values):
@@ -81,7 +81,7 @@ def are_dates(values: np.ndarray, place: Place) -> bool:
     """Whether numbers are dates: years, 20240301 and its like, a spreadsheet's count of days, or Unix time."""
     if len(values) < 3 or not _YEARS[0] <= values[0] < 1e19:
         return False
-    words, low, high, steps = " ".join(name_words(place.name)), values.min(), values.max(), np.diff(values)
+    words, low, high, steps = name_words(place.name), values.min(), values.max(), np.diff(values)
     if _YEARS[0] <= low and high <= _YEARS[1]:
         return not (place.alone or place.has_counts) and _YEAR_NAME.fullmatch(words) is not None
     named = _DATE_NAME.search(words) is not None

@@ -8,9 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from qdcore.names import name_words
 from qdcore.tables.grid import as_numpy, filled, matches
 from qdcore.tables.options import SET_TIMES
-from qdcore.tables.wording import excerpt, name_words
+from qdcore.tables.wording import excerpt
 
 HOUR, DAY = 3_600, 86_400
 _HALF = r"(?: ?(?P<half>[AaPp])\.? ?[Mm]\.?)"
@@ -87,7 +88,7 @@ def read_times(name: str, text: pa.StringArray, declared: str | None, setting: s
     only_duration = has("days") | has("minus") | (short & has("fraction")) | (of_day > DAY) | ~np.isnan(worded)
     hours = None if only_duration.any() or declared == "duration" else of_day / HOUR
 
-    words = " ".join(name_words(name))
+    words = name_words(name)
     in_hours = setting == "h:mm" or (setting != "m:ss" and _HOURS_NAME.search(words) is not None)
     in_minutes = short & (has("fraction") | (not in_hours))
     seconds = np.where(in_minutes, first * 60 + second, first * HOUR + second * 60 + third) + fraction

@@ -1,6 +1,5 @@
 """Pieces of the notes and messages."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,8 +30,3 @@ def row_excerpt(row: Sequence[str]) -> str:
 
 def mixed_units(column: str, units: Sequence[str]) -> str:
     return f'Column "{column}" mixes units: {quoted(units)}. Convert them to one.'
-
-
-def name_words(name: str) -> list[str]:
-    """Split a column's name into lower-case words, however they are joined: "PatientID", "patient_id"."""
-    return re.findall(r"[^\W_]+|[#№]", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())

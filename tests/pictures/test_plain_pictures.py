@@ -31,7 +31,7 @@ def trace(chart, name):
 @pytest.mark.parametrize("name", NAMES)
 def test_every_kind_is_drawn_with_finite_numbers(name):
     found = analysis(name)
-    offered = kinds.kinds_for(found)
+    offered = kinds._Asked(found, 0.05, (), True, (0,)).every()
     assert set(offered) >= (FIVE - {"qq"} if name == "labels" else FIVE) | MORE.get(name, set())
     for kind in set(offered) - {"overlay", "evidence", "spectrum"}:
         drawn = kinds.chart(found, kind, marks=(1.0, np.inf)).figure
