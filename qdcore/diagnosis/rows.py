@@ -31,6 +31,7 @@ class RowShare(Result):
 def leading_rows(study: Study, bandwidth: float) -> tuple[tuple[RowShare, ...], tuple[str, ...]]:
     """The rows with the largest shares, and notes."""
     distance, sample = study.distance, shown_sample(study)
+    sample = sample if sample.n == study.sample.n else study.sample  # A fitted end point uses up a row.
     notes: tuple[str, ...] = ()
     bandwidth = study.capped(bandwidth, max(MOST_DOF, 2 * study.dof(study.stops[0])))
     reference, judged = study.tested, np.arange(len(sample.values))

@@ -77,7 +77,7 @@ class Steps:
     def _simulated(self) -> tuple[Array, Array, Array, Array]:
         """Normal scores; there, the scale of the estimate's error and its overshoot; and each draw's largest error."""
         nodes, n = self.study.distance.nodes(self.study.stops[0]), self.shown.n
-        low, high = self.fit.normal_scores(np.clip(self.silent, -1e300, 1e300))
+        low, high = (self.fit.normal_scores(np.array([end]))[0] if np.isfinite(end) else end for end in self.silent)
         knots = np.unique(nodes.points.round(9))[1:-1]
         if len(knots) > MOST_CLASSES:
             knots = self.kernel.edges[1:-1]

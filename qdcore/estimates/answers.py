@@ -21,7 +21,7 @@ from qdcore.inference.procedure import Procedure
 from qdcore.inference.study import Study
 from qdcore.models import MODELS
 from qdcore.models.base import Fit
-from qdcore.models.search import fit_model
+from qdcore.models.search import bic, fit_model
 
 At = Mapping[str, object] | None
 MIX_ROWS = 2000
@@ -152,7 +152,7 @@ class Answers:
                     procedure, rows = Procedure.choose(MODELS[name], None, study.observations, study.computation)
                     fits[name] = fit_model(procedure.model, rows.sample.thinned(RIVAL_ROWS), procedure.fixed)
         for name, fit in fits.items():
-            criteria[name] = fit.parameter_count * math.log(study.sample.n) - 2 * fit.log_likelihood(study.sample)
+            criteria[name] = bic(fit, study.sample)
         worst = max(min(criteria.values()) + PLAUSIBLE, criteria.pop(self.fit.model.name))
         return {name: fits[name] for name in sorted(criteria, key=criteria.__getitem__) if criteria[name] <= worst}
 

@@ -56,10 +56,12 @@ class Population:
             return 1 - share - (start + (x - math.floor(x)) * (end - start))
 
         direction = 1 if excess(near) < 0 else -1
-        while direction * excess(far := near + direction * stride) < 0:
+        while direction * (beyond := excess(far := near + direction * stride)) < 0:
             if abs(far) > 1e150:
                 return direction * math.inf
             near, stride = far, 4 * stride
+        if math.isnan(beyond):  # A fit tried for an interval may leave a row no possible value.
+            return math.nan
         found = float(optimize.brentq(excess, near, far, xtol=1e-11 * stride))
         return next((value for value in self.masses if abs(found - value) < 1e-9 * stride), found)
 

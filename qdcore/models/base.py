@@ -313,6 +313,10 @@ class Model(ABC):
         """A chance to handle a fit that is not regular, such as one on a boundary."""
         return fit
 
+    def vet(self, fit: Fit, sample: Sample, *, refit: bool) -> Fit:
+        """After `search`: the checks that the family's own method makes against the rows. May raise FitError."""
+        return fit
+
     def tested(self, sample: Sample, fit: Fit) -> Sample:
         """The observations that the distance is taken over."""
         return sample

@@ -12,6 +12,7 @@ from qdcore.foundation.work import batches, pulse
 MOST_ROUNDS = 1500
 MOST_ENTRIES = 2**15  # Runs go side by side while their arrays stay about this small.
 NARROWEST = 1e-8  # The smallest variance of a component, as a share of the data's.
+SPARE_ROWS = 1.5  # A component holds at least this many rows more than there are columns.
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +113,7 @@ class Search:
     def _from_shares(self, shares: Array, points: Array) -> tuple[Components, Array]:
         """The M step, from each component's share (B, K, m) of each row's count; and whether each has rows enough."""
         sizes = np.maximum(shares.sum(axis=2), 1e-100)
-        large = sizes.min(axis=1) >= (1e-6 if "covariances" in self.fixed else points.shape[-1] + 1.5)
+        large = sizes.min(axis=1) >= (1e-6 if "covariances" in self.fixed else points.shape[-1] + SPARE_ROWS)
         means = self.fixed.get("means", shares @ points / sizes[..., None])
         deviations = points.mT[..., None, :, :] - means[..., None]
         covariances = (deviations * shares[:, :, None]) @ deviations.mT / sizes[..., None, None]

@@ -10,14 +10,15 @@ from scipy import special
 
 from qdcore.errors import FitError, InputError
 from qdcore.foundation.blend import Blend
-from qdcore.foundation.normal_tails import tail_scores
+from qdcore.foundation.normal_tails import normal_mass, tail_scores
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array, Params
 from qdcore.foundation.whitening import Whitening, sample_whitening
 from qdcore.models.base import Fit
 from qdcore.models.blends import Blended, OneColumn, moves, upper_products
-from qdcore.models.mixture_fitting import Components, Search
+from qdcore.models.mixture_fitting import NARROWEST, SPARE_ROWS, Components, Search
 from qdcore.models.parameters import COUNT, LOCATION, SCALE, Domain, covariance, vector
+from qdcore.models.search import bic, search
 from qdcore.models.stack import Estimates, stack_moments
 from qdcore.models.univariate import LARGEST_SCORE
 
@@ -71,29 +72,28 @@ class JointMixture(Blended):
             )
             advice = "It can choose too few, so if the fit is rejected, try fixing a larger number."
             return replace(fit, notes=(f"{note} {advice}",))
-        if by_bic < size:
-            reason = f"the data support only {by_bic} of the {size} components (by BIC)"
-            return replace(fit, irregularity=reason)
-        return fit
+        return _supported(fit, by_bic)
+
+    def _collapse(self) -> FitError:
+        cause = "a component collapses onto a few rows or tied values"
+        return self.failure(cause, "Check for outliers, or try fewer components")
 
     def _search(self, sample: Sample, fixed: Params, start: Fit | None) -> tuple[Params, int]:
         """The best parameters, and the number of components that BIC prefers."""
         whitening = sample_whitening(sample)
         held = _whitened(fixed, whitening)
 
-        def search(rows: Sample) -> Search:
+        def over(rows: Sample) -> Search:
             return Search(whitening.whiten(rows.values), rows.counts, held)
 
         if start is not None:
             by_bic, starts = start.params["components"], [Components(**_whitened(start.params, whitening))]
         else:
             many = sample if len(sample.values) <= BIC_ROWS else sample.thinned(BIC_ROWS)
-            by_bic, starts = self._explore(search(sample.thinned(SEARCH_ROWS)), search(many), fixed)
-        found = next((run for first in starts if (run := search(sample).climb(first, SETTLED))), None)
+            by_bic, starts = self._explore(over(sample.thinned(SEARCH_ROWS)), over(many), fixed)
+        found = next((run for first in starts if (run := over(sample).climb(first, SETTLED))), None)
         if found is None:
-            raise self.failure(
-                "a component collapses onto a few rows or tied values", "Check for outliers, or try fewer components"
-            )
+            raise self._collapse()
         params = _restored(found[1], whitening, ordered=not held)
         return {"components": len(params["weights"]), **params, **fixed}, by_bic
 
@@ -202,6 +202,19 @@ class NormalMixture(JointMixture, OneColumn):
         free = tuple(name for name in fit.free if params["components"] > 1 or name != "weights")
         return replace(fit, free=free, notes=() if "components" in fixed else (note,))
 
+    def vet(self, fit: Fit, sample: Sample, *, refit: bool) -> Fit:
+        weights, means, sds = (fit.params[name] for name in ("weights", "means", "sds"))
+        seen = weights * normal_mass(*((end - means) / sds for end in fit.interval))
+        thin = sample.n * seen.min() < (1 + SPARE_ROWS) * seen.sum() or sds.min() ** 2 < NARROWEST * sample.sd**2
+        if thin and "sds" in fit.free:
+            raise self._collapse()
+        if refit or fit.fixed != ("components",) or len(weights) == 1:
+            return fit
+        with contextlib.suppress(FitError):
+            if bic(rival := search(fit.model, sample, {}), sample) < bic(fit, sample):
+                return _supported(fit, rival.params["components"])
+        return fit
+
     def normal_scores(self, x: Array, params: Params) -> Array:
         return np.clip(tail_scores(self.cdf(x, params), self.sf(x, params)), -LARGEST_SCORE, LARGEST_SCORE)
 
@@ -213,6 +226,12 @@ class NormalMixture(JointMixture, OneColumn):
             short = self.normal_scores(middle, params) < z
             low, high = np.where(short, middle, low), np.where(short, high, middle)
         return (low + high) / 2
+
+
+def _supported(fit: Fit, by_bic: int) -> Fit:
+    if by_bic >= (size := fit.params["components"]):
+        return fit
+    return replace(fit, irregularity=f"the data support only {by_bic} of the {size} components (by BIC)")
 
 
 def _are_weights(values: Array) -> bool:

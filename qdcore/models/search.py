@@ -44,14 +44,17 @@ def search(model: Model, sample: Sample, fixed: Params, start: Fit | None = None
     fits, failure = [], model.failure(IMPOSSIBLE)
     for guess in guesses:
         try:
-            fits.append(_best_near(model.unfitted(guess, fixed), sample, rough=start is not None))
+            found = _best_near(model.unfitted(guess, fixed), sample, rough=start is not None)
+            fits.append(model.vet(found, sample, refit=start is not None))
         except FitError as error:
             failure = error
     if not fits:
         raise failure
-    if len(fits) == 1:
-        return fits[0]
-    return min(fits, key=lambda fit: fit.parameter_count * math.log(sample.n) - 2 * fit.log_likelihood(sample))
+    return fits[0] if len(fits) == 1 else min(fits, key=lambda fit: bic(fit, sample))
+
+
+def bic(fit: Fit, sample: Sample) -> float:
+    return fit.parameter_count * math.log(sample.n) - 2 * fit.log_likelihood(sample)
 
 
 def _best_near(fit: Fit, sample: Sample, *, rough: bool) -> Fit:

@@ -112,6 +112,9 @@ class Truncated(Univariate):
     def review(self, fit: Fit) -> Fit:
         return self.family.review(fit)
 
+    def vet(self, fit: Fit, sample: Sample, *, refit: bool) -> Fit:
+        return self.family.vet(fit, sample, refit=refit)
+
     def parameter_count(self, fit: Fit) -> int:
         return self.family.parameter_count(fit)
 
