@@ -46,7 +46,8 @@ class Board:
         self.work, self.account, self.extras, self.level = work, account, extras, work.view.level
         self.stops, dofs = account.analysis.study.stops, stop_dofs(account)
         trouble, place = st.container(), st.container()
-        self.columns = self._choose_columns()
+        with opening.controls("drawn"):
+            self.columns = self._choose_columns()
         shown = work.key, self.level, work.view.quantiles, work.view.limits, self.columns
         self.id = sha256(repr(shown).encode()).hexdigest()[:16]
         self.stop, typed = choice(account, work.view_key)

@@ -26,9 +26,9 @@ def workspace(aside: str = "", *, charts_first: bool = False) -> Workspace[FitAc
 
     With `charts_first`, a visit that opens on an example gets the controls only once its charts are drawn.
     """
-    held = charts_first and link.opens_on_example()
+    opening.hold_controls(wanted=charts_first and link.opens_on_example())
     link.follow(Settings, source.open_with)
-    with st.sidebar, opening.controls(held=held):
+    with st.sidebar, opening.controls("sidebar"):
         chosen, preset = source.choose(), source.current()[1]
         places = {"main": st.container()}
         sidebar.judging(preset)

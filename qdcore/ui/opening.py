@@ -17,13 +17,19 @@ def load_plotly() -> None:
         st.plotly_chart(NOTHING, height=10, theme=None, config={"staticPlot": True}, key="plotly loader")
 
 
-def controls(*, held: bool) -> DeltaGenerator:
-    """A place for controls. Those that are `held` give their values as usual, but are not shown until the next run."""
-    st.session_state["controls held"] = held and awaited()
-    if not st.session_state["controls held"]:
+def hold_controls(*, wanted: bool) -> None:
+    """Held controls give their values as usual, but are not shown until the next run."""
+    st.session_state["controls held"] = wanted and awaited()
+
+
+def controls(name: str) -> DeltaGenerator:
+    """A place for controls that may be held."""
+    if not st.session_state.get("controls held"):
         return st.container()
-    text.quiet("Loading the controls…")
-    return st.container(key="unseen-controls").popover("Controls")  # The browser builds nothing in a closed popover.
+    place = st.container()
+    with place:
+        text.quiet("Loading the controls…")
+    return place.container(key=f"unseen-{name}").popover(name)  # The browser builds nothing in a closed popover.
 
 
 def release_controls() -> None:
