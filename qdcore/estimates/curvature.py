@@ -58,13 +58,16 @@ class Curvature(Uncertainty):
         sample, dependence, size = self.sample, self.fit.dependence, len(self.fit.model.slopes)
         assert dependence is not None
         gradients, z = self.likelihood.row_gradients(), self.fit.row_scores(sample).mean(axis=1)
+        # A fit by spacings adds a row, open at one end, that is none of the series.
+        seen = np.flatnonzero(np.isfinite(sample.ends).all(axis=1) | (not self.fit.spaced))
+        order = seen[self.study.sample.positions]
         norms = np.sqrt(special.factorial(np.arange(1, HERMITE_TERMS + 1)))
         hermite = np.polynomial.hermite_e.hermevander(z, HERMITE_TERMS)[:, 1:] / norms
-        coefficients = np.linalg.lstsq(hermite, gradients[:, size:])[0]
-        rest = self.likelihood.chained(gradients[:, size:] - hermite @ coefficients)[sample.positions]
-        total, rho = rest.T @ rest, np.append(1, dependence.autocorrelations(sample.n - 1))
+        coefficients = np.linalg.lstsq(hermite[seen], gradients[seen, size:])[0]
+        rest = self.likelihood.chained(gradients[:, size:] - hermite @ coefficients)[order]
+        total, rho = rest.T @ rest, np.append(1, dependence.autocorrelations(len(order) - 1))
         for j, own in enumerate(coefficients, 1):
-            loads = self.likelihood.chained(np.tile(own, (len(z), 1)))[sample.positions]
+            loads = self.likelihood.chained(np.tile(own, (len(z), 1)))[order]
             total += loads.T @ linalg.matmul_toeplitz(rho**j, loads)
         return total / (1 - 1 / dependence.effective_rows)  # The series' own spread falls short by this much.
 

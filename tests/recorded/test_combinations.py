@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 import qdcore
 from qdcore.analyses.fit_analysis import FitAnalysis
@@ -55,3 +55,12 @@ def test_a_fit_with_nothing_in_the_recorded_range_has_no_quantile(rng):
     far_off = Fit(study.fit.model, {**study.fit.params, "intercept": -1e6})
     with np.errstate(all="ignore"):
         assert np.isnan(Population(far_off, {}, study.sample).quantile(0.9, 11, 0.2))
+
+
+def test_a_series_fitted_by_spacings_has_wider_intervals_than_plain_rows(rng):
+    z = signal.lfilter([0.6], [1, -0.8], rng.normal(size=300))
+    x = 5 + stats.weibull_min.ppf(stats.norm.cdf(z), 0.7)
+    series, plain = (qdcore.fit(x, "weibull-3", serial=each, replicates=19) for each in (True, False))
+    assert any("spacings" in note for note in series.notes)
+    # The mean of such a series varies 3 times as much as that of independent rows.
+    assert 2 < series.standard_errors["scale"] / plain.standard_errors["scale"] < 4
