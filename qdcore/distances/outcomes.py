@@ -58,12 +58,13 @@ def outcome_nodes(fit: Fit, sample: Sample, kernel: SpreadKernel) -> Nodes:
         )
         whole -= chances @ whole
         information += share * (whole.T * chances) @ whole
-        if slopes:  # Covariates that vary within the stratum add information, but no pattern.
-            information[:slopes, :slopes] += share * (chances @ own[:, 0] ** 2) * (varying.T * weights) @ varying
         lean = np.zeros(len(ends))
-        if slopes:  # A row of leverage h pulls the line to itself, so a chance P moves by -h P'' / 2.
-            stride = 2 * BEND * steps[0] / math.sqrt(chances @ own[:, 0] ** 2 + 1e-300)
-            up, down = (likelihood.fit_at(np.minimum(stride, 1) * sign).at(row).normal_scores(x) for sign in (1, -1))
+        if slopes:
+            # Covariates that vary within the stratum add information, but no pattern.
+            of_line = chances @ own[:, 0] ** 2
+            information[:slopes, :slopes] += share * of_line * (varying.T * weights) @ varying
+            # A row of leverage h pulls the line to itself, so a chance P moves by -h P'' / 2.
+            up, down = _either_side(likelihood, 2 * BEND * steps[0] / math.sqrt(of_line + 1e-300), row, x)
             lean = _scores(ends, z, [[up, z], [z, down]]) @ [-1, 1] / BEND**2 * slopes / sample.n / 2
         found.append((ends, share * chances, np.column_stack([whole, lean])))
     ends, chances, whole = map(np.concatenate, zip(*found, strict=True))
@@ -72,6 +73,16 @@ def outcome_nodes(fit: Fit, sample: Sample, kernel: SpreadKernel) -> Nodes:
     if fit.dependence is None:
         return nodes
     return nodes.correlated(_hermite_means(ends), fit.dependence.inflations(HERMITE_TERMS))
+
+
+def _either_side(likelihood: Likelihood, stride: Array, row: Array, x: Array) -> Array:
+    """The normal scores of x for one row of the design, with the line moved up and then down."""
+    with np.errstate(invalid="ignore"):
+        found = np.array([likelihood.fit_at(np.minimum(stride, 1) * sign).at(row).normal_scores(x) for sign in (1, -1)])
+    if np.isnan(found).any():
+        cause = "the recorded range holds so little of it that the rows cannot place its line"
+        raise likelihood.fit.model.failure(cause, "Try another model, or fewer covariates")
+    return found
 
 
 def _strata(fit: Fit, sample: Sample) -> list[Array]:

@@ -191,7 +191,9 @@ class NormalMixture(JointMixture, OneColumn):
     def guesses(self, sample: Sample, fixed: Params) -> list[Params]:
         """One for each number of components, for BIC to choose from."""
         rows, found = self.filled_in(sample, fixed), []
-        for size in [fixed["components"]] if "components" in fixed else range(1, MOST_SEARCHED + 1):
+        if "components" in fixed:
+            return [self.fit(rows, fixed).params]
+        for size in range(1, MOST_SEARCHED + 1):
             with contextlib.suppress(FitError):  # There may be too few distinct rows for so many.
                 found.append(self.fit(rows, {**fixed, "components": size}).params)
         return found

@@ -64,3 +64,10 @@ def test_a_series_fitted_by_spacings_has_wider_intervals_than_plain_rows(rng):
     assert any("spacings" in note for note in series.notes)
     # The mean of such a series varies 3 times as much as that of independent rows.
     assert 2 < series.standard_errors["scale"] / plain.standard_errors["scale"] < 4
+
+
+def test_truncated_models_with_a_fitted_end_can_be_ranked():
+    x = 5 + stats.weibull_min.ppf(RANKS, 1.4)
+    found = qdcore.compare_models(x, ["weibull-3", "normal"], truncate=(0, 20), replicates=19).candidates
+    assert [each.model for each in found] == ["weibull-3", "normal"]
+    assert found[0].bic == pytest.approx(qdcore.compare_models(x, ["weibull-3"], replicates=19).candidates[0].bic)
