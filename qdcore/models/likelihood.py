@@ -13,6 +13,7 @@ from qdcore.models.base import Fit
 
 NUDGE = 1e-3  # The step of a central difference, as a share of one that would move a row's log-likelihood by 1.
 LONGEST_STEP = 1e-2
+AS_IMPOSSIBLE = 1e60  # A row's log-likelihood beyond this would overflow in the choice of steps.
 MOST_ENTRIES = 2**20  # of parameter sets by rows, in one call
 
 
@@ -98,9 +99,9 @@ class Likelihood:
             steps = np.minimum(self.steps, longest)
             with np.errstate(all="ignore"):
                 rows = self._rows(point, np.vstack([np.zeros(size), axes, -axes]) * steps)
-            if not np.isfinite(rows[0]).all():
+            if not (possible := np.abs(rows) < AS_IMPOSSIBLE)[0].all():
                 return None
-            if not np.isfinite(rows).all():  # A nudge has carried the model's end past a row.
+            if not possible.all():  # A nudge has carried the model's end past a row.
                 self.steps = steps / 30
                 continue
             up, down = np.split(rows[1:] - rows[0], 2)
