@@ -42,6 +42,11 @@ def warm(function, repeats=3):
     return float(np.median(timeit.repeat(function, number=1, repeat=repeats + 1)[1:]))
 
 
+def in_turns(own, peer, rounds):
+    """Median seconds for each, taken alternately so that a busy moment slows both alike. `peer` gives its own time."""
+    return np.median([(warm(own), peer()) for _ in range(rounds)], axis=0).tolist()
+
+
 def _timed(prepare, arguments):
     work = prepare(np.random.default_rng(0), *arguments)
     warm_up()
@@ -129,12 +134,13 @@ def overview(_):
 
 
 def gamma(_):
-    for n, method, replicates, repeats in ((1000, "bootstrap", 999, 3), (100_000, "spectral", 99, 1)):
+    for n, method, replicates, rounds in ((1000, "bootstrap", 999, 9), (100_000, "spectral", 99, 1)):
         x = np.random.default_rng(0).gamma(2, size=n)
         peer = partial(stats.goodness_of_fit, stats.gamma, x, known_params={"loc": 0}, n_mc_samples=replicates, rng=0)
-        theirs = {f"SciPy with {replicates} replicates": np.median(timeit.repeat(peer, number=1, repeat=repeats))}
+        scan = partial(qdcore.scan, x, "gamma", method=method)
+        own, theirs = in_turns(scan, partial(timeit.timeit, peer, number=1), rounds)
         work = f"`scan`, gamma, {n:,} rows" + ", 999 replicates" * (method == "bootstrap")
-        beside(work, warm(partial(qdcore.scan, x, "gamma", method=method), 5), theirs)
+        beside(work, own, {f"SciPy with {replicates} replicates": theirs})
 
 
 def normal(options):
@@ -154,9 +160,13 @@ def large(options):
 
 def two_samples(options):
     x = np.random.default_rng(0).normal(size=(2000, 4))
-    own, pair = warm(_groups(np.random.default_rng(0), 2000), 5), np.array([[x[::2], x[1::2]]])
-    peers = {"one QuadratiK test": ask_peer(options.peers, "two_sample.py", "speed", pair)} if options.peers else {}
-    beside("`compare_groups`, 1,000 + 1,000 rows in 4 columns", own, peers)
+    compare, work = _groups(np.random.default_rng(0), 2000), "`compare_groups`, 1,000 + 1,000 rows in 4 columns"
+    if options.peers:
+        peer = partial(ask_peer, options.peers, "two_sample.py", "speed", np.array([[x[::2], x[1::2]]]))
+        own, theirs = in_turns(compare, peer, 5)
+        beside(work, own, {"one QuadratiK test": theirs})
+    else:
+        beside(work, warm(compare, 5), {})
     fresh("`compare_groups`, 50,000 + 50,000 rows in 4 columns", _groups, 100_000)
 
 

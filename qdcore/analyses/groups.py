@@ -95,8 +95,7 @@ def analyse_groups(
     study = GroupStudy(groups, computation, dof, part(progress, 0, main / 2))
     if dof is not None:
         study.bandwidth(dof)
-    verdict = study.verdict(part(progress, main / 2, main))
-    assessments, used = study.assessments(), study.groups
+    assessments, verdict, used = study.scan(part(progress, main / 2, main)), study.verdict(), study.groups
     pairs = compare_pairs(groups, study, part(progress, main, 0.99))
     unpaired = f"With over {MOST_PAIRED_GROUPS} groups, pairs are not compared. Compare those of interest alone."
     comparison = GroupComparison(

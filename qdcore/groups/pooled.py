@@ -9,10 +9,12 @@ import numpy as np
 from scipy import optimize
 
 from qdcore.errors import InputError
+from qdcore.foundation.cores import local_threads
 from qdcore.foundation.memo import remembered
 from qdcore.foundation.pairs import Effort, gaussian_line_sums, pair_distances
 from qdcore.foundation.sample import Sample
 from qdcore.foundation.types import Array
+from qdcore.foundation.work import run_tasks
 from qdcore.groups.data import size_imbalance
 from qdcore.groups.kernel import GroupKernel
 from qdcore.groups.permutation import TABLED_ROWS, Forms, normal_forms, precision
@@ -70,7 +72,9 @@ class PooledKernel(GroupKernel):
     def smoothed(self, values: Array, weights: Array, h: float) -> Array:
         points = self.place(values)
         blocks = np.array_split(points, len(points) // 256 + 1)
-        return np.vstack([KERNEL.matrix(block, points, h) @ weights for block in blocks])
+        with local_threads(worthwhile=len(blocks) > 2) as threads:
+            parts = run_tasks(lambda own: KERNEL.matrix(own, points, h) @ weights, list(zip(blocks)), threads)
+        return np.vstack(parts)
 
     def forms(self, bandwidths: Sequence[float], sizes: Array) -> Forms:
         counts, means = self.sample.counts, [1 - self.traces(h).first for h in bandwidths]

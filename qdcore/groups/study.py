@@ -65,7 +65,7 @@ class GroupStudy:
         self.plan = plan(groups, computation.method, dof, computation.seed, exact=computation.exact)
         self.groups, self.method = self.plan.groups, self.plan.method
         self.kernel = kernel or self._kernel(place, computation.effort(part(progress, 0, 0.65)))
-        sizes = self.groups.sizes
+        self._threaded, sizes = self.kernel.spectrum_rows >= FEWEST_THREADED_ROWS, self.groups.sizes
         ends = 0.65 + 0.35 * np.cumsum(np.append(0, sizes**2)) / (sizes @ sizes)
         self.within: list[Callable[[float], float]] = [
             self.kernel.within(counts, computation.effort(part(progress, ends[g], ends[g + 1])))
@@ -83,7 +83,7 @@ class GroupStudy:
         self, work: Callable[[float], Item], stops: Iterable[float], progress: Progress | None = None
     ) -> list[Item]:
         """Work on the kernel's matrix, with the cores shared among the stops."""
-        with local_threads(worthwhile=self.kernel.spectrum_rows >= FEWEST_THREADED_ROWS) as threads:
+        with local_threads(worthwhile=self._threaded) as threads:
             return run_tasks(work, [(each,) for each in stops], threads, progress)
 
     @cached_property
@@ -168,9 +168,14 @@ class GroupStudy:
             eigenvalues=constant * self.kernel.eigenvalues(h)[:LISTED_EIGENVALUES],
         )
 
-    def assessments(self) -> tuple[GroupAssessment, ...]:
-        self.evidence(self.stops)
-        return tuple(self._each(self.at, self.stops))
+    def scan(self, progress: Progress | None = None) -> tuple[GroupAssessment, ...]:
+        """Find the verdict, and assess each stop. The spectra are found meanwhile, as shuffling leaves a core idle."""
+        stops, meanwhile = self.stops, self._threaded and self.method == "permutation"
+        with local_threads(worthwhile=meanwhile) as threads:
+            if threads is not None:
+                threads.submit(lambda: list(map(self._look, stops)))  # They are remembered, and `at` finds any error.
+            self.verdict(progress)
+        return tuple(map(self.at, stops))
 
     def notes(self) -> list[str]:
         pooled, sizes, replicates = self.groups.pooled, self.groups.sizes, self.computation.replicates

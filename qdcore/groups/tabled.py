@@ -39,7 +39,8 @@ def tabled_forms(
     step, share = smaller - larger, float(sizes.min() / sizes.sum())
     rows = np.repeat(np.arange(len(counts)), counts.astype(int))
     copy = np.arange(len(rows)) - np.searchsorted(rows, rows)  # Of a row's copies, the first so many are marked.
-    marked = contrasts[rows] * np.sign(step) > (abs(step) * (copy + 0.5 - share * counts[rows]))[:, None]
+    halfway = (step * (copy + 0.5 - share * counts[rows])).astype(contrasts.dtype)[:, None]
+    marked = (np.greater if step > 0 else np.less)(contrasts[rows], halfway)
     points, words = points[rows], _words(marked)
     rates, centres = np.zeros((2, LANES), np.float32)
     rates[: len(means)], centres[: len(means)] = -0.5 / np.square(bandwidths), means
