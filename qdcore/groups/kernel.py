@@ -66,6 +66,9 @@ class GroupKernel(ABC):
     def nearest(self, dof: float) -> float:
         """The bandwidth whose DOF comes closest to this."""
 
+    def prepare(self, bandwidths: Sequence[float]) -> None:  # noqa: B027
+        """A chance to find the `eigenvalues` at all these bandwidths together."""
+
     @abstractmethod
     def eigenvalues(self, h: float) -> Array:
         """Those of (3.4) over n."""

@@ -56,6 +56,7 @@ class PooledKernel(GroupKernel):
         self._pair_sum = pair_sum(self.points, sample.counts, effort)
         self.matrix = Submatrix(self.points, sample.counts, most_rows, effort.seed)
         self.spectrum_rows, self.subsampled = len(self.matrix.points), not self.matrix.whole
+        self._prepared: dict[float, Array] = {}
 
     def place(self, values: Array) -> Array:
         return self._place(values)
@@ -154,10 +155,13 @@ class PooledKernel(GroupKernel):
         step = optimize.brentq(lambda x: math.log(self.dof(start * ratio**x) / dof), 0, 1, xtol=1e-10)
         return float(start * ratio**step)
 
+    def prepare(self, bandwidths: Sequence[float]) -> None:
+        self._prepared = dict(zip(bandwidths, self.matrix.eigenvalues(bandwidths), strict=True))
+
     @remembered
     def eigenvalues(self, h: float) -> Array:
         """For the subsample."""
-        return self.matrix.eigenvalues(h)
+        return self._prepared[h] if h in self._prepared else self.matrix.eigenvalues([h])[0]
 
     def null_spectrum(self, h: float, sizes: Array) -> Spectrum:
         """sum lambda chi-square(k - 1), with the mean and variance that relabelling gives groups of these sizes."""

@@ -172,9 +172,10 @@ class GroupStudy:
         """Find the verdict, and assess each stop. The spectra are found meanwhile, as shuffling leaves a core idle."""
         stops, meanwhile = self.stops, self._threaded and self.method == "permutation"
         with local_threads(worthwhile=meanwhile) as threads:
-            if threads is not None:
-                threads.submit(lambda: list(map(self._look, stops)))  # They are remembered, and `at` finds any error.
+            spectra = threads and threads.submit(self.kernel.prepare, stops)
             self.verdict(progress)
+            if spectra:
+                spectra.result()
         return tuple(map(self.at, stops))
 
     def notes(self) -> list[str]:

@@ -1,5 +1,6 @@
 """The kernel's matrix on a bounded number of rows: all of them, or a weighted subsample."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,15 +40,18 @@ class Submatrix:
         """From pairs of distinct observations, since the diagonal would hold the DOF below their number."""
         return (self._exact_traces if self.whole else self._weighted_traces)(self._matrix(h))
 
-    def eigenvalues(self, h: float) -> Array:
-        """Those of (3.4) over n, descending."""
+    def eigenvalues(self, bandwidths: Sequence[float]) -> list[Array]:
+        """Those of (3.4) over n, descending. NumPy lets other threads run only if it is to find over 500 at once."""
+        found = np.linalg.eigvalsh(np.array(list(map(self._centred, bandwidths))))[:, ::-1]
+        return [each[each > 1e-12 * abs(each[0])] for each in found]
+
+    def _centred(self, h: float) -> Array:
         matrix = self._matrix(h)
         rows = matrix @ self.weights
         _centre(matrix, rows, float(self.weights @ rows))
         matrix *= np.sqrt(self.weights)
         matrix *= np.sqrt(self.weights)[:, None]
-        found = np.linalg.eigvalsh(matrix)[::-1]
-        return found[found > 1e-12 * abs(found[0])]
+        return matrix
 
     def _matrix(self, h: float) -> Array:
         matrix = self._squared * (-0.5 / h**2)
