@@ -7,11 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from streamlit import config
+from streamlit import config, delta_generator
 from streamlit.web import cli
 
 
 def launch(script: Path, flags: list[str]) -> None:
+    # Before its first element Streamlit asks whether it is in a REPL, which looks up the file of every loaded module.
+    # The flag that skips this is private. Should it go, the first visitor only waits a third of a second longer.
+    delta_generator._use_warning_has_been_displayed = True
     cli.main(["run", str(script), *flags], prog_name="streamlit")
 
 
