@@ -115,7 +115,7 @@ def browser_moves(sizes=(1000, 1_000_000)):
     return found
 
 
-def first_charts(rounds=5):
+def first_charts(rounds=9):
     """Seconds to the first charts in a browser with an empty cache, for the dashboard and then the bare page.
 
     Each has two figures: as the server's first visitor, and as a later one. They are medians over `rounds` servers.
