@@ -124,8 +124,8 @@ class Truncated(Univariate):
         if np.isinf(np.minimum(below, above)).all():
             return below, above
         cut = self.family.cdf(np.array([self._start]), params), self.family.sf(np.array([self.high]), params)
-        below, above = np.where(cut[0] > 0, np.inf, below), np.where(cut[1] > 0, np.inf, above)
-        return (below, above) if below.ndim > 1 else (below.item(), above.item())  # for a stack, or for one fit
+        low, high = np.where(cut[0] > 0, np.inf, below), np.where(cut[1] > 0, np.inf, above)
+        return (low, high) if low.ndim > 1 else (low.item(), high.item())  # for a stack, or for one fit
 
     def located(self, line: Array, params: Params) -> Params:
         return self.family.located(line, params)
